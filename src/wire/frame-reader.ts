@@ -1,0 +1,106 @@
+// A frame is a five-byte header and a message. The header is the XOR of the four bytes that follow,
+// then the message's length, little-endian.
+import { P4Error } from "../errors.ts";
+import { concat, copy, decodeUtf8, NO_BYTES, readUint32 } from "./bytes.ts";
+import { RpcMessage } from "./rpc-message.ts";
+
+export const HEADER_BYTES = 5;
+
+/** The largest message that is accepted. File content comes in pieces of at most 10 MiB. */
+export const MAX_MESSAGE_BYTES = 256 * 1024 * 1024;
+
+/** The length of a message that holds an empty `func` and nothing else. */
+const MIN_MESSAGE_BYTES = 10;
+
+/** Undoes link compression, a bounded piece at a time. */
+export interface Inflater {
+  /** Takes more input. Called only after `next` has given `undefined`. */
+  push(bytes: Uint8Array): void;
+  /** The next output, valid until the following call, or `undefined` when more input is needed. */
+  next(): Uint8Array | undefined;
+}
+
+/**
+ * Turns bytes, cut anywhere, into messages. Call `next` until it gives `undefined`, then `push` more.
+ * A message may be a view of the pushed chunk and is valid until the following `next`; by the time `next` gives
+ * `undefined`, the reader holds no view. Memory grows with the bytes that came, never with a claimed length.
+ */
+export class FrameReader {
+  #chunk = NO_BYTES;
+  #at = 0;
+  #inflater: Inflater | undefined;
+  /** Copies of the start of a header or a message that the last chunk cut short. */
+  #pieces: Uint8Array[] = [];
+  #piecesSize = 0;
+  /** The length of the message being read, once its header is complete. */
+  #length: number | undefined;
+  #first = true;
+
+  push(chunk: Uint8Array): void {
+    if (this.#inflater) this.#inflater.push(chunk);
+    else this.#use(chunk);
+  }
+
+  /** Everything after the last message is compressed. */
+  inflateWith(inflater: Inflater): void {
+    if (this.#inflater) throw new P4Error("ProtocolError", "The server turned compression on twice.");
+    this.#inflater = inflater;
+    inflater.push(this.#chunk.subarray(this.#at));
+    this.#use(NO_BYTES);
+  }
+
+  next(): RpcMessage | undefined {
+    if (this.#length === undefined) {
+      const header = this.#take(HEADER_BYTES);
+      if (!header) return undefined;
+      this.#length = this.#lengthIn(header);
+    }
+    const body = this.#take(this.#length);
+    if (!body) return undefined;
+    this.#length = undefined;
+    this.#first = false;
+    return new RpcMessage(body);
+  }
+
+  #use(chunk: Uint8Array): void {
+    // Views of a Node `Buffer` are slower to make than those of a plain array.
+    this.#chunk = new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.length);
+    this.#at = 0;
+  }
+
+  #take(size: number): Uint8Array | undefined {
+    while (this.#piecesSize + this.#chunk.length - this.#at < size) {
+      if (this.#at < this.#chunk.length) {
+        this.#pieces.push(copy(this.#chunk.subarray(this.#at)));
+        this.#piecesSize += this.#chunk.length - this.#at;
+      }
+      const inflated = this.#inflater?.next();
+      this.#use(inflated ?? NO_BYTES);
+      if (!inflated) return undefined;
+    }
+    const rest = this.#chunk.subarray(this.#at, this.#at += size - this.#piecesSize);
+    if (this.#piecesSize === 0) return rest;
+    const whole = concat([...this.#pieces, rest]);
+    this.#pieces = [];
+    this.#piecesSize = 0;
+    return whole;
+  }
+
+  #lengthIn(header: Uint8Array): number {
+    const length = readUint32(header, 1);
+    if (header[0] !== (header[1] ^ header[2] ^ header[3] ^ header[4]) || length < MIN_MESSAGE_BYTES) {
+      throw new P4Error("ProtocolError", this.#first ? describeStranger(header) : "A message has a bad checksum.");
+    }
+    if (length > MAX_MESSAGE_BYTES) {
+      throw new P4Error("ProtocolError", `A message of ${length} bytes is over the limit of ${MAX_MESSAGE_BYTES}.`);
+    }
+    return length;
+  }
+}
+
+function describeStranger(header: Uint8Array): string {
+  const isTlsRecord = (header[0] === 0x15 || header[0] === 0x16) && header[1] === 3;
+  if (isTlsRecord) return 'The server speaks TLS: put "ssl:" before the port.';
+  const start = JSON.stringify(decodeUtf8(header));
+  return `The peer is not a Perforce server: its answer starts with ${start}, which has a bad checksum.`;
+}

@@ -1,0 +1,119 @@
+// A message is a list of fields, each `name NUL length(4, little-endian) value NUL`.
+// Fields without a name are a command's arguments. The field `func` names the callback to run.
+import { P4Error } from "../errors.ts";
+import { decodeLossless, readUint32 } from "./bytes.ts";
+
+/** The longest field name that is accepted. Attribute and job field names are the longest real ones. */
+export const MAX_NAME_BYTES = 64 * 1024;
+
+/** The most fields that one message may hold. */
+export const MAX_FIELDS = 16 * 1024 * 1024;
+
+const NAME_SLOTS = 4096;
+const knownNames: string[] = new Array(NAME_SLOTS).fill("");
+
+/** The same few names come in every record. Reusing their strings saves decoding and interning them. */
+function nameAt(bytes: Uint8Array, start: number, end: number): string {
+  let hash = 0;
+  for (let at = start; at < end; at++) hash = (hash * 31 + bytes[at]) | 0;
+  const slot = hash & (NAME_SLOTS - 1);
+  const known = knownNames[slot];
+  let matched = 0;
+  if (known.length === end - start) {
+    while (matched < known.length && known.charCodeAt(matched) === bytes[start + matched]) matched++;
+    if (matched === known.length) return known;
+  }
+  const name = decodeLossless(bytes.subarray(start, end));
+  if (name.length === end - start && name.length < 64) knownNames[slot] = name;
+  return name;
+}
+
+function malformed(what: string): P4Error {
+  return new P4Error("ProtocolError", `The server sent a malformed message: ${what}.`);
+}
+
+/** One received message. It is a view: its bytes are valid only as long as those that it was read from. */
+export class RpcMessage {
+  readonly body: Uint8Array;
+  readonly func: string;
+  readonly names: string[] = [];
+  /** Where each field's value starts and ends in `body`, two numbers a field. */
+  readonly spans: number[] = [];
+  #positions: Map<string, number> | undefined;
+
+  constructor(body: Uint8Array) {
+    this.body = body;
+    const { names, spans } = this;
+    let func: string | undefined;
+    for (let at = 0; at < body.length;) {
+      let nameEnd = at;
+      while (nameEnd < body.length && body[nameEnd] !== 0) nameEnd++;
+      const start = nameEnd + 5;
+      const end = start + readUint32(body, nameEnd + 1);
+      if (end >= body.length || body[end] !== 0) throw malformed("a field runs past its end");
+      if (nameEnd - at > MAX_NAME_BYTES) throw malformed("a field's name is too long");
+      if (names.length === MAX_FIELDS) throw malformed("it has too many fields");
+      const name = nameAt(body, at, nameEnd);
+      if (name === "func") func = nameAt(body, start, Math.min(end, start + 200));
+      names.push(name);
+      spans.push(start, end);
+      at = end + 1;
+    }
+    if (func === undefined) throw malformed("it names no function");
+    this.func = func;
+  }
+
+  /** The value of the field at a position. */
+  valueAt(position: number): Uint8Array {
+    return this.body.subarray(this.spans[2 * position], this.spans[2 * position + 1]);
+  }
+
+  has(name: string): boolean {
+    return this.#find(name) >= 0;
+  }
+
+  bytes(name: string): Uint8Array | undefined {
+    const position = this.#find(name);
+    return position < 0 ? undefined : this.valueAt(position);
+  }
+
+  /** A value as text that keeps its bytes. */
+  text(name: string): string | undefined {
+    const position = this.#find(name);
+    if (position < 0) return undefined;
+    const start = this.spans[2 * position], end = this.spans[2 * position + 1];
+    return end - start <= 16 ? nameAt(this.body, start, end) : decodeLossless(this.body.subarray(start, end));
+  }
+
+  number(name: string): number | undefined {
+    const text = this.text(name);
+    return text === undefined ? undefined : parseInt(text, 10) || 0;
+  }
+
+  /** A value without which the callback cannot run. */
+  required(name: string): string {
+    return this.text(name) ?? this.#missing(name);
+  }
+
+  requiredBytes(name: string): Uint8Array {
+    return this.bytes(name) ?? this.#missing(name);
+  }
+
+  /** The values of `name0`, `name1` and so on. */
+  list(name: string): string[] {
+    const values: string[] = [];
+    for (let value; (value = this.text(name + values.length)) !== undefined;) values.push(value);
+    return values;
+  }
+
+  #missing(name: string): never {
+    throw malformed(`${this.func} lacks the field "${name}"`);
+  }
+
+  /** When a name comes twice, the later value counts. */
+  #find(name: string): number {
+    if (this.names.length < 64) return this.names.lastIndexOf(name);
+    this.#positions ??= new Map(this.names.map((key, position) => [key, position]));
+    return this.#positions.get(name) ?? -1;
+  }
+}
