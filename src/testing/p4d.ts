@@ -1,0 +1,176 @@
+// A throwaway server. No top-level node: import, so that replay, which shares its entry point, runs anywhere.
+import type { ChildProcess } from "node:child_process";
+import type { AddressInfo } from "node:net";
+import { P4Error } from "../errors.ts";
+import { builtin, hasSystem } from "../node/builtins.ts";
+
+/** How to start a throwaway server. */
+export interface P4dOptions {
+  /** The server's executable. The default is the `P4D` environment variable, or else `p4d` on the PATH. */
+  readonly program?: string;
+  /** Starts a Unicode server. */
+  readonly unicode?: boolean;
+  /** Starts a server that ignores the case of names. */
+  readonly caseInsensitive?: boolean;
+  /** Listens on an `ssl:` port, with a new self-made certificate. */
+  readonly ssl?: boolean;
+  /** More arguments for `p4d`. */
+  readonly args?: readonly string[];
+}
+
+/** A server on the loopback address that starts empty. */
+export interface P4d {
+  /** The value for the `port` setting, such as `127.0.0.1:40123`. */
+  readonly port: string;
+  /** The temporary directory that holds the server's database, depots and log. */
+  readonly root: string;
+  /** The server's release, such as `2015.1`. */
+  readonly release: string;
+  /** Stops the server and removes its root. May be called twice. */
+  close(): Promise<void>;
+  /** The same as `close`. */
+  [Symbol.asyncDispose](): Promise<void>;
+}
+
+type Environment = Record<string, string | undefined>;
+
+const START_ATTEMPTS = 5;
+const START_TIMEOUT_MS = 60_000;
+
+function defaultProgram(): string {
+  return builtin("process").env.P4D || "p4d";
+}
+
+/** The release of a server program, or `undefined` when it cannot be run. */
+export function releaseOf(program?: string): string | undefined {
+  if (!hasSystem) return undefined;
+  try {
+    const { stdout } = builtin("child_process").spawnSync(program ?? defaultProgram(), ["-V"], { encoding: "utf8" });
+    return /^Rev\. P4D\/[^/]+\/(\d+\.\d+)/m.exec(stdout ?? "")?.[1];
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether `startP4d` can find a server program. */
+export function hasP4d(program?: string): boolean {
+  return releaseOf(program) !== undefined;
+}
+
+/** Starts an empty Perforce server for a test. Needs Node, Deno or Bun, and the `p4d` program. */
+export async function startP4d(options: P4dOptions = {}): Promise<P4d> {
+  if (!hasSystem) throw new P4Error("UsageError", "Starting p4d needs Node, Deno or Bun. Replay a recording here.");
+  const fs = builtin("fs");
+  const named = options.program ?? defaultProgram();
+  const program = /[\\/]/.test(named) && fs.existsSync(named) ? fs.realpathSync(named) : named;
+  const release = releaseOf(program);
+  if (!release) {
+    const advice = "Put Perforce's server on the PATH, or name it in the P4D environment variable";
+    throw new P4Error("UsageError", `Cannot run "${named}" as p4d. ${advice}.`);
+  }
+
+  const root = fs.realpathSync(fs.mkdtempSync(`${builtin("os").tmpdir()}/p4wire-p4d-`));
+  const removeRoot = () => fs.promises.rm(root, { recursive: true, force: true, maxRetries: 5 });
+  try {
+    const env = isolatedEnvironment(root);
+    const common = ["-r", root, "-J", "off", ...(options.caseInsensitive ? ["-C1"] : [])];
+    if (options.unicode) await prepare(program, [...common, "-xi"], root, env);
+    if (options.ssl) {
+      fs.mkdirSync(env.P4SSLDIR!, { mode: 0o700 });
+      await prepare(program, [...common, "-Gc"], root, env);
+    }
+    for (let attempt = 1;; attempt++) {
+      const port = `${options.ssl ? "ssl:" : ""}127.0.0.1:${await freePort()}`;
+      const server = launch(program, [...common, "-L", "log", "-p", port, ...options.args ?? []], root, env);
+      const failure = await server.failure;
+      if (failure === undefined) {
+        let closing: Promise<void> | undefined;
+        const close = () => closing ??= server.stop().then(removeRoot);
+        return { port, root, release, close, [Symbol.asyncDispose]: close };
+      }
+      await server.stop();
+      const reason = failure + (fs.existsSync(`${root}/log`) ? fs.readFileSync(`${root}/log`, "utf8") : "");
+      // Another program can take the port between our look and the server's bind.
+      if (attempt === START_ATTEMPTS || !/listen on \S+ failed/.test(reason)) throw didNotStart(reason);
+    }
+  } catch (error) {
+    await removeRoot();
+    throw error;
+  }
+}
+
+function didNotStart(reason: string): P4Error {
+  return new P4Error("ConnectionError", `p4d did not start: ${reason.trim()}`);
+}
+
+/** The caller's own Perforce settings could point the server at a real journal or root. */
+function isolatedEnvironment(root: string): Environment {
+  const inherited = Object.entries(builtin("process").env).filter(([name]) => !/^P4/i.test(name));
+  return { ...Object.fromEntries(inherited), PWD: root, P4ENVIRO: `${root}/enviro`, P4SSLDIR: `${root}/ssl` };
+}
+
+function prepare(program: string, args: string[], cwd: string, env: Environment): Promise<void> {
+  return new Promise((resolve, reject) => {
+    builtin("child_process").execFile(program, args, { cwd, env }, (error) => {
+      if (error) reject(didNotStart(error.message));
+      else resolve();
+    });
+  });
+}
+
+function freePort(): Promise<number> {
+  return new Promise((resolve, reject) => {
+    const probe = builtin("net").createServer().on("error", reject).listen(0, "127.0.0.1", () => {
+      const { port } = probe.address() as AddressInfo;
+      probe.close(() => resolve(port));
+    });
+  });
+}
+
+interface Launched {
+  /** Why the server did not start, or `undefined` once it listens. */
+  readonly failure: Promise<string | undefined>;
+  stop(): Promise<void>;
+}
+
+function launch(program: string, args: string[], root: string, env: Environment): Launched {
+  const process = builtin("process");
+  // p4d forks for each connection, so it gets a process group that can be ended as a whole.
+  const forks = process.platform !== "win32";
+  const server = builtin("child_process").spawn(program, args, { cwd: root, env, detached: forks });
+  const processes = forks && server.pid ? [server, spawnWatchdog(server.pid, root)] : [server];
+  const ended = processes.map((child) => new Promise((resolve) => child.on("exit", resolve).on("error", resolve)));
+
+  let timer: ReturnType<typeof setTimeout>;
+  const failure = new Promise<string | undefined>((resolve) => {
+    let output = "";
+    const listen = (chunk: unknown) => {
+      output = (output + chunk).slice(-4096);
+      // The server says this only after it has bound its port.
+      if (/Server starting/i.test(output)) resolve(undefined);
+    };
+    server.stdout.on("data", listen);
+    server.stderr.on("data", listen);
+    server.on("close", () => resolve(output)).on("error", (error) => resolve(error.message));
+    timer = setTimeout(resolve, START_TIMEOUT_MS, `it never said that it was starting (is -q given?). ${output}`);
+  }).finally(() => clearTimeout(timer));
+
+  async function stop(): Promise<void> {
+    try {
+      if (forks) process.kill(-server.pid!, "SIGKILL");
+    } catch { /* The group has already ended. */ }
+    for (const child of processes) child.kill("SIGKILL");
+    await Promise.all(ended);
+    for (const child of processes) for (const pipe of [child.stdin, child.stdout, child.stderr]) pipe?.destroy();
+  }
+  return { failure, stop };
+}
+
+/** Cleans up if this process dies without `close`, as on Ctrl-C: the shell's input then ends. */
+function spawnWatchdog(group: number, root: string): ChildProcess {
+  const script = 'read _; kill -s KILL -- "-$1"; command -p rm -rf -- "$2" || command -p rm -rf -- "$2"';
+  return builtin("child_process").spawn("/bin/sh", ["-c", script, "sh", String(group), root], {
+    detached: true,
+    stdio: ["pipe", "ignore", "ignore"],
+  });
+}

@@ -1,0 +1,41 @@
+import { build, type BuildOptions, type Plugin, stop } from "npm:esbuild@0.28";
+import { resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+
+/** The repository's folder. */
+export const projectRoot: string = fileURLToPath(new URL("../..", import.meta.url));
+
+/** Resolves `npm:name@1/subpath` as `name/subpath` in the repository's node_modules. */
+export const npmSpecifiers: Plugin = {
+  name: "npm-specifiers",
+  setup(builder) {
+    builder.onResolve({ filter: /^npm:/ }, ({ path, kind }) => {
+      return builder.resolve(path.replace(/^npm:(@?[^@]+)@[^/]+/, "$1"), { kind, resolveDir: projectRoot });
+    });
+  },
+};
+
+/**
+ * Bundles a TypeScript file (a URL, or a path from the repository's folder) into one that Node 20 runs.
+ * Returns `outfile`, which should end in `.mjs`.
+ */
+export async function bundleForNode(entry: string | URL, outfile: string, options: BuildOptions = {}): Promise<string> {
+  try {
+    await build({
+      entryPoints: [entry instanceof URL ? fileURLToPath(entry) : resolve(projectRoot, entry)],
+      outfile,
+      bundle: true,
+      format: "esm",
+      platform: "node",
+      target: "node20",
+      // Packages in CommonJS require Node's modules at run time.
+      banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
+      plugins: [npmSpecifiers],
+      logLevel: "silent",
+      ...options,
+    });
+    return outfile;
+  } finally {
+    await stop();
+  }
+}
