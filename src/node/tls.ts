@@ -1,0 +1,46 @@
+import type { TLSSocket } from "node:tls";
+import { P4Error, reasonOf } from "../errors.ts";
+import type { TransportOptions } from "../transport/for-port.ts";
+import { formatAddress, type SocketPort } from "../transport/port.ts";
+import type { Link } from "../transport/transport.ts";
+import { builtin } from "./builtins.ts";
+import { StreamLink } from "./stream-link.ts";
+import { dial, established, peerAddressOf } from "./tcp.ts";
+
+// Deno's and Bun's TLS libraries differ from Node's OpenSSL.
+const isDeno = "Deno" in globalThis;
+const isBun = "Bun" in globalThis;
+
+/** Opens a TLS link to a server with any key. The caller must judge `link.tls` before it writes. */
+export async function openTls(port: SocketPort, options: TransportOptions, signal: AbortSignal): Promise<Link> {
+  const plain = await dial(port, signal);
+  const peerAddress = peerAddressOf(plain);
+  try {
+    const socket = builtin("tls").connect({
+      socket: plain,
+      host: port.host,
+      servername: builtin("net").isIP(port.host) ? undefined : port.host,
+      ca: options.ca,
+      rejectUnauthorized: false,
+      minVersion: options.allowTls10 && !isDeno ? "TLSv1" : "TLSv1.2",
+      ciphers: options.allowTls10 && !isDeno && !isBun ? "DEFAULT:@SECLEVEL=0" : undefined,
+    });
+    await established(socket, "secureConnect", signal);
+    const link = new StreamLink(socket, socket);
+    link.peerAddress = peerAddress;
+    link.tls = { fingerprint: fingerprintOf(socket), verified: socket.authorized };
+    socket.on("data", (chunk) => link.receive(chunk));
+    return link;
+  } catch (cause) {
+    plain.destroy();
+    signal.throwIfAborted();
+    const address = formatAddress(port.host, port.port);
+    throw new P4Error("ConnectionError", `TLS with ${address} failed (${reasonOf(cause)}).`, { cause });
+  }
+}
+
+function fingerprintOf(socket: TLSSocket): string {
+  const { createHash, X509Certificate } = builtin("crypto");
+  const key = new X509Certificate(socket.getPeerCertificate().raw).publicKey.export({ type: "spki", format: "der" });
+  return createHash("sha1").update(key).digest("hex").toUpperCase().replace(/..(?!$)/g, "$&:");
+}

@@ -1,0 +1,34 @@
+import { P4Error } from "../errors.ts";
+import { hasSystem } from "../node/builtins.ts";
+import { parsePort } from "./port.ts";
+import type { Transport } from "./transport.ts";
+
+/** The settings that concern a transport. */
+export interface TransportOptions {
+  /** Accepts TLS 1.0 and 1.1, which old servers need. */
+  readonly allowTls10?: boolean;
+  /** The certificate authorities to trust instead of the runtime's own, as PEM. */
+  readonly ca?: string | string[];
+  /** The token that the relay asks for. */
+  readonly relayToken?: string;
+}
+
+/** The transport that a port names. Its code loads when the first link opens. */
+export function transportFor(port: string, options: TransportOptions = {}): Transport {
+  const parsed = parsePort(port);
+  return {
+    async open(signal) {
+      if (parsed.kind === "relay") throw new P4Error("UsageError", "This build cannot reach a relay.");
+      if (!hasSystem) {
+        throw new P4Error(
+          "UsageError",
+          `A browser or an edge worker cannot open a ${parsed.kind}: port. ` +
+            "Run p4wire-relay beside the server, and set the port to its URL, such as wss://relay.example.com/main.",
+        );
+      }
+      if (parsed.kind === "rsh") return (await import("../node/rsh.ts")).openRsh(parsed.command, signal);
+      if (parsed.kind === "ssl") return (await import("../node/tls.ts")).openTls(parsed, options, signal);
+      return (await import("../node/tcp.ts")).openTcp(parsed, signal);
+    },
+  };
+}
