@@ -1,0 +1,63 @@
+// A file's content in the server's form (UTF-8, LF, perhaps gzip) and in the workspace's.
+import type { Awaitable } from "../awaitable.ts";
+import type { Charset } from "../text/charsets.ts";
+import { type FileType, isTextual } from "./file-type.ts";
+import { chain, type Filter } from "./filter.ts";
+import { lineEndOf, readLineEnds, writeLineEnds } from "./line-endings.ts";
+
+export type { Filter };
+
+/** All that decides how a file looks in the workspace. */
+export interface ContentFormat {
+  type: FileType;
+  /** The charset of `unicode` files. */
+  charset: Charset;
+  /** Whether `utf8` files are written with a byte order mark. */
+  utf8Bom: boolean;
+  /** Whether local line ends are CRLF. */
+  windows: boolean;
+}
+
+// Kept, as an import() for each of many small files is slow even when the module is loaded.
+let transcoding: typeof import("./transcode.ts") | undefined;
+let compression: typeof import("./gzip.ts") | undefined;
+
+/** The P4CHARSET that the file has in the workspace, unless its characters pass unchanged. */
+function charsetOf({ type, charset, utf8Bom }: ContentFormat): string | undefined {
+  if (type.kind === "utf16") return "utf16";
+  if (type.kind === "utf8") return utf8Bom ? "utf8-bom" : "utf8";
+  return type.kind === "unicode" && charset.id !== 0 && charset.name !== "utf8unchecked" ? charset.name : undefined;
+}
+
+async function charsetFilter(direction: "encodeCharset" | "decodeCharset", name?: string): Promise<Filter | undefined> {
+  return name === undefined ? undefined : (transcoding ??= await import("./transcode.ts"))[direction](name);
+}
+
+/** Expands the content of a `gzipped` type, and does nothing else. */
+export async function gunzipFilter(): Promise<Filter> {
+  return (compression ??= await import("./gzip.ts")).createGunzip();
+}
+
+async function gzipFilter(): Promise<Filter> {
+  return (compression ??= await import("./gzip.ts")).createGzip();
+}
+
+/** A filter for one file that the server sends, or `undefined` when its bytes pass unchanged. */
+export function toWorkspace(format: ContentFormat): Awaitable<Filter | undefined> {
+  const { type, windows } = format;
+  const lines = isTextual(type) ? writeLineEnds(lineEndOf(type, windows)) : undefined;
+  const charset = charsetOf(format);
+  if (charset === undefined && !type.gzipped) return lines;
+  return Promise.all([type.gzipped ? gunzipFilter() : undefined, charsetFilter("encodeCharset", charset)])
+    .then(([gunzip, encode]) => chain(gunzip, chain(lines, encode)));
+}
+
+/** A filter for one file that goes to the server, or `undefined` when its bytes pass unchanged. */
+export function toServer(format: ContentFormat): Awaitable<Filter | undefined> {
+  const { type, windows } = format;
+  const lines = isTextual(type) ? readLineEnds(lineEndOf(type, windows)) : undefined;
+  const charset = charsetOf(format);
+  if (charset === undefined && !type.gzipped) return lines;
+  return Promise.all([charsetFilter("decodeCharset", charset), type.gzipped ? gzipFilter() : undefined])
+    .then(([decode, gzip]) => chain(chain(decode, lines), gzip));
+}
