@@ -24,6 +24,11 @@ function native(path: string): string | Buffer {
   throw fileError("EILSEQ", `${isWindows ? "Windows" : "Deno"} cannot use a name that is not UTF-8; ${advice}`, path);
 }
 
+/** Deno answers some requests for bytes with text. */
+function fromNative(path: string | Buffer): string {
+  return typeof path === "string" ? path : decodeLossless(path);
+}
+
 function modeOf({ writable, executable }: Permissions): number {
   return 0o444 | (writable ? 0o222 : 0) | (executable ? 0o111 : 0);
 }
@@ -129,7 +134,7 @@ export function diskFileSystem(): WorkspaceFileSystem {
   }
   const fs = builtin("fs");
   let observedMask: number | undefined;
-  const realPath = (path: string) => decodeLossless(fs.realpathSync.native(native(path), "buffer"));
+  const realPath = (path: string) => fromNative(fs.realpathSync.native(native(path), "buffer"));
   const makeDirectory = (path: string) => void fs.mkdirSync(native(path), { recursive: true });
 
   const disk = withShortcuts({
@@ -137,14 +142,14 @@ export function diskFileSystem(): WorkspaceFileSystem {
     realPath,
     makeDirectory,
     stat: (path) => stat(fs, path),
-    readDirectory: (path) => fs.readdirSync(native(path), "buffer").map(decodeLossless),
+    readDirectory: (path) => fs.readdirSync(native(path), "buffer").map(fromNative),
     makeTemporaryDirectory: (prefix) => realPath(fs.mkdtempSync(paths.join(temporaryRoot(), prefix))),
     removeDirectory: (path) => fs.rmdirSync(native(path)),
     remove: (path) => despiteReadOnly(path, () => fs.unlinkSync(native(path))),
     rename: (from, to) => despiteReadOnly(to, () => fs.renameSync(native(from), native(to))),
     open: (path) => open(fs, path),
     create: (path, permissions) => create(fs, path, permissions),
-    readLink: (path) => decodeLossless(fs.readlinkSync(native(path), "buffer")),
+    readLink: (path) => fromNative(fs.readlinkSync(native(path), "buffer")),
     makeLink: (path, target) => fs.symlinkSync(native(target), native(path)),
     setPermissions(path, permissions) {
       const mask = fileCreationMask() ?? (observedMask ??= observeMask(fs, path)) ?? 0o022;

@@ -9,7 +9,7 @@ export type SettingSource = "config" | "enviro" | "process";
 
 /** Perforce's variables as they were at one moment. Their values stay out of `inspect` and JSON. */
 export interface Environment {
-  /** The value from the nearest P4CONFIG file that has one, else the P4ENVIRO file, else the process. */
+  /** The value from the nearest P4CONFIG file that has one, else the process, else the P4ENVIRO file. */
   get(name: string): string | undefined;
   sourceOf(name: string): SettingSource | undefined;
   /** The outermost P4CONFIG file, which is the one that P4Python names. */
@@ -24,10 +24,12 @@ export interface Environment {
 
 interface Setting {
   readonly value: string | undefined;
-  readonly source: SettingSource;
+  readonly source: SettingSource | undefined;
 }
 
 const paths = pathsFor(isWindows ? "windows" : "posix");
+/** In `p4`, a variable of the process hides one that `p4 set` stored in the P4ENVIRO file. */
+const PRECEDENCE = ["config", "process", "enviro"] as const;
 const HOME = isWindows ? "USERPROFILE" : "HOME";
 
 function keyOf(name: string): string {
@@ -61,18 +63,19 @@ function* candidateConfigFiles(cwd: string, name: string): Generator<string> {
 /** Reads the settings that `p4` would use in a directory. What the runtime does not allow to be read is left out. */
 export function loadEnvironment(cwd: string | undefined): Environment {
   const listed = allEnvironmentVariables();
-  const inherited = new Map(listed?.map(([name, value]) => [keyOf(name), value]));
-  const fromFiles = { config: new Map<string, string>(), enviro: new Map<string, string>() };
+  const layers: Record<SettingSource, Map<string, string | undefined>> = {
+    config: new Map(),
+    process: new Map(listed?.map(([name, value]) => [keyOf(name), value])),
+    enviro: new Map(),
+  };
 
   function find(name: string): Setting {
     const key = keyOf(name);
-    // An empty value in a file hides those below it.
-    for (const source of ["config", "enviro"] as const) {
-      if (fromFiles[source].has(key)) return { value: fromFiles[source].get(key), source };
-    }
     // Where Deno grants variables one by one they cannot be listed, so each is kept from its first use.
-    if (!listed && !inherited.has(key)) inherited.set(key, environmentVariable(name));
-    return { value: inherited.get(key), source: "process" };
+    if (!listed && !layers.process.has(key)) layers.process.set(key, environmentVariable(name));
+    // An empty value hides those below it.
+    const source = PRECEDENCE.find((source) => layers[source].get(key) !== undefined);
+    return { value: source && layers[source].get(key), source };
   }
 
   const home = () => find(HOME).value?.replace(/(?<=.)[/\\]$/, "") || undefined;
@@ -83,12 +86,12 @@ export function loadEnvironment(cwd: string | undefined): Environment {
     return directory && paths.join(directory, name);
   }
 
-  function load(path: string, source: keyof typeof fromFiles): boolean {
+  function load(path: string, source: SettingSource): boolean {
     const lines = readLines(path);
     for (const setting of lines?.map(parseLine) ?? []) {
-      if (!setting || fromFiles[source].has(setting.key)) continue;
+      if (!setting || layers[source].has(setting.key)) continue;
       const { key, value } = setting;
-      fromFiles[source].set(
+      layers[source].set(
         key,
         source === "config" ? value.replaceAll("$configdir", () => paths.parent(path)) : value,
       );

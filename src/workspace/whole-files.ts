@@ -76,9 +76,8 @@ export function randomName(): string {
 
 /** Adds the shortcuts for whole files, unless they are there. The file system may be an instance of a class. */
 export function withShortcuts(fileSystem: FileSystem): WorkspaceFileSystem {
-  if ("readFile" in fileSystem && "readTextFile" in fileSystem && "writeFile" in fileSystem) {
-    return fileSystem as WorkspaceFileSystem;
-  }
+  const { readFile, readTextFile, writeFile } = fileSystem as Partial<WorkspaceFileSystem>;
+  if (readFile && readTextFile && writeFile) return fileSystem as WorkspaceFileSystem;
   return {
     style: fileSystem.style,
     stat: (path) => fileSystem.stat(path),

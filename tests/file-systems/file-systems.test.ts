@@ -1,0 +1,54 @@
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import fs from "node:fs";
+import { diskFileSystem } from "../../src/node/disk-file-system.ts";
+import { memoryFileSystem } from "../../src/workspace/memory-file-system.ts";
+import { opfsFileSystem } from "../../src/workspace/opfs-file-system.ts";
+import { withShortcuts } from "../../src/workspace/whole-files.ts";
+import { contract, runCase } from "./contract.ts";
+
+for (const [kind, make] of Object.entries({ disk: diskFileSystem, memory: memoryFileSystem })) {
+  for (const [name, check] of Object.entries(contract)) Deno.test(`${kind}: ${name}`, () => runCase(make(), check));
+}
+
+Deno.test("disk: honours the umask with no permission to ask for it", () =>
+  runCase(diskFileSystem(), async (files, root) => {
+    await files.writeFile(
+      `${root}/script.mjs`,
+      `import { diskFileSystem } from "${import.meta.resolve("../../src/node/disk-file-system.ts")}";
+       const disk = diskFileSystem();
+       disk.create("${root}/created", { writable: false, executable: true }).close();
+       disk.create("${root}/changed", { writable: false, executable: false }).close();
+       disk.setPermissions("${root}/changed", { writable: true, executable: false });`,
+    );
+    const deno = [Deno.execPath(), "run", "--no-prompt", `--allow-read=${root}`, `--allow-write=${root}`];
+    execFileSync("sh", ["-c", 'umask 007 && exec "$@"', "sh", ...deno, `${root}/script.mjs`]);
+    assert.deepEqual(["created", "changed"].map((name) => fs.statSync(`${root}/${name}`).mode & 0o777), [0o550, 0o660]);
+    assert.deepEqual(fs.readdirSync(root).sort(), ["changed", "created", "script.mjs"]);
+  }));
+
+Deno.test("disk: writeFile keeps a private file private", () =>
+  runCase(diskFileSystem(), async (files, root) => {
+    fs.writeFileSync(`${root}/private`, "old", { mode: 0o600 });
+    await files.writeFile(`${root}/private`, "new");
+    assert.equal(fs.statSync(`${root}/private`).mode & 0o777, 0o600);
+  }));
+
+Deno.test("a failed writeFile leaves the old file and no other", async () => {
+  const memory = memoryFileSystem();
+  await memory.writeFile("/file", "old");
+  const full = withShortcuts({
+    ...memory,
+    writeFile: undefined,
+    async create(path, permissions) {
+      return { ...await memory.create(path, permissions), write: () => Promise.reject(new Error("full")) };
+    },
+  });
+  await assert.rejects(full.writeFile("/file", "new"), /full/);
+  assert.deepEqual([await memory.readDirectory("/"), await memory.readTextFile("/file")], [["file"], "old"]);
+});
+
+Deno.test("OPFS outside a browser points to the memory file system", async () => {
+  await assert.rejects(opfsFileSystem(), { _tag: "UsageError", message: /memoryFileSystem/ });
+  await assert.rejects(opfsFileSystem("../up"), { _tag: "UsageError", message: /cannot name/ });
+});
