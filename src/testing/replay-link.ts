@@ -1,0 +1,173 @@
+// Plays the server's side of one connection. It sends recorded messages up to the next one that the client owes.
+import { type P4Error, reasonOf } from "../errors.ts";
+import type { Link } from "../transport/transport.ts";
+import { Severity } from "../wire/server-message.ts";
+import { contentOf, isRequest, joinUpload, type Message, MessageReader, MessageWriter } from "./message.ts";
+import type { Command } from "./recording.ts";
+import { describe, isHousekeeping, type Script } from "./script.ts";
+import { SecretFilter } from "./secrets.ts";
+import { substituter, type Substitutions, withoutClientFacts } from "./volatile.ts";
+
+export interface LinkOptions {
+  readonly substitutions: Substitutions;
+  readonly timeout: number;
+  /** A socket cannot carry an exception, so a mismatch has to go out as a Perforce error. */
+  readonly overSocket: boolean;
+}
+
+const GENERIC_ILLEGAL = 4;
+
+export class ReplayLink implements Link {
+  readonly peerAddress = "127.0.0.1:1666";
+  readonly #script: Script;
+  readonly #options: LinkOptions;
+  readonly #toRecorded: (message: Message) => Message;
+  readonly #toReal: (message: Message) => Message;
+  readonly #reader = new MessageReader("client");
+  readonly #writer = new MessageWriter();
+  readonly #secrets = new SecretFilter();
+  #handshake: Message | undefined;
+  #greeted = false;
+  #command: Command | undefined;
+  /** The position in the command of the message that the client owes. */
+  #at = 0;
+  /** What the client has said in this command, without housekeeping. */
+  #said: Message[] = [];
+  #upload: Message[] = [];
+  #ended: { error?: P4Error } | undefined;
+  #wake: (() => void) | undefined;
+
+  constructor(script: Script, options: LinkOptions) {
+    this.#script = script;
+    this.#options = options;
+    this.#toRecorded = substituter(options.substitutions);
+    this.#toReal = substituter(Object.fromEntries(Object.entries(options.substitutions).map(([a, b]) => [b, a])));
+  }
+
+  async read(): Promise<Uint8Array | null> {
+    for (;;) {
+      if (this.#ended?.error) throw this.#ended.error;
+      const bytes = this.#writer.take();
+      if (bytes.length > 0) return bytes;
+      if (this.#ended) return null;
+      const timer = this.#command && setTimeout(() => this.#stalled(), this.#options.timeout);
+      await new Promise<void>((resolve) => this.#wake = resolve);
+      clearTimeout(timer);
+    }
+  }
+
+  write(bytes: Uint8Array): void {
+    if (this.#ended) return;
+    try {
+      for (const message of this.#reader.read(bytes)) this.#receive(message);
+    } catch (error) {
+      // Stray bytes on a socket are no reason to stop answering other connections' lookups.
+      if (this.#script.anyOrder) this.#end();
+      else this.#fail(`the client's bytes are not Perforce messages (${reasonOf(error)})`);
+    }
+    this.#wake?.();
+  }
+
+  close(): void {
+    const rest = this.#ended || this.#script.anyOrder ? [] : this.#command?.messages.slice(this.#at) ?? [];
+    const owed = rest.find((message) => message.from === "client" && message.func !== "flush2");
+    if (owed && rest.some(({ func }) => func === "release")) {
+      this.#script.fail(`in ${describe(this.#said[0])}, expected ${describe(owed)}, but the client closed the link`);
+    }
+    this.#end();
+    this.#writer.take();
+  }
+
+  #receive(raw: Message): void {
+    if (this.#ended || raw.func === "compress2") return;
+    if (raw.func.startsWith("release")) return this.close();
+    if (contentOf(raw)) return void this.#upload.push(raw);
+    for (const whole of [...joinUpload(this.#upload.splice(0)), raw]) {
+      if (this.#ended) return;
+      const message = this.#toRecorded(withoutClientFacts(this.#secrets.apply(whole)));
+      if (message.func === "protocol" && !this.#handshake) this.#handshake = message;
+      else if (this.#command) this.#continue(this.#command, message);
+      else if (isRequest(message)) this.#begin(message);
+      // After a refusal, answers to what was already sent can still arrive.
+      else if (!this.#script.anyOrder) this.#fail(`expected a new command, got ${describe(message)}`);
+    }
+  }
+
+  #begin(request: Message): void {
+    this.#said = [request];
+    if (!this.#find()) this.#refuse(() => this.#script.explainRequest(this.#handshake, request));
+  }
+
+  #continue(command: Command, message: Message): void {
+    const expected: Message | undefined = command.messages[this.#at];
+    // The recorded client gave up here. How much it still says before it does depends on timing.
+    if (!expected && !isRequest(message)) return;
+    if (!isHousekeeping(message)) this.#said.push(message);
+    if (expected && this.#script.accepts(expected, message)) return this.#play(command, this.#at + 1);
+    // Commands with the same request, such as two of `client -i`, differ only in what the client says later.
+    this.#script.giveBack(command);
+    if (!isHousekeeping(message) && this.#find()) return;
+    const reason = () =>
+      expected ? this.#script.explain(expected, message) : `expected the link to close, got ${describe(message)}`;
+    this.#refuse(() => `in ${describe(this.#said[0])}, ${reason()}`);
+  }
+
+  #find(): boolean {
+    const found = this.#script.take(this.#handshake, this.#said);
+    if (!found) return false;
+    this.#greet(this.#script.recording.connections[found.command.connection].server);
+    this.#play(found.command, found.at);
+    return true;
+  }
+
+  #play(command: Command, from: number): void {
+    const { messages } = command;
+    this.#command = command;
+    for (this.#at = from; messages[this.#at]?.from === "server"; this.#at++) this.#send(messages[this.#at]);
+    if (this.#at < messages.length) return;
+    if (command.dropped && !this.#script.anyOrder) this.#end();
+    else if (messages.findLast(({ func }) => func === "release")) this.#command = undefined;
+  }
+
+  #greet(greeting: Message | undefined): void {
+    if (!this.#greeted && greeting) this.#send(greeting);
+    this.#greeted = true;
+  }
+
+  #send(message: Message): void {
+    this.#secrets.apply(message);
+    this.#writer.write(this.#toReal(this.#script.bindings.apply(message)));
+  }
+
+  #refuse(explain: () => string): void {
+    if (!this.#script.anyOrder) return this.#fail(explain());
+    this.#sendError(`${describe(this.#said[0])} needs a real server: this is a recording, which does not hold it.`);
+  }
+
+  #sendError(text: string): void {
+    const code = String(Severity.failed << 28 | 1 << 24 | GENERIC_ILLEGAL << 16);
+    this.#greet(this.#script.recording.connections.find(({ server }) => server)?.server);
+    const fields = [["code0", code], ["fmt0", "%reason%"], ["reason", text]] as const;
+    this.#writer.write({ from: "server", func: "client-Message", fields });
+    this.#writer.write({ from: "server", func: "release", fields: [] });
+    this.#command = undefined;
+  }
+
+  #stalled(): void {
+    const owed = this.#command?.messages[this.#at];
+    const wanted = owed ? describe(owed) : "the link to close";
+    this.#fail(`in ${describe(this.#said[0])}, expected ${wanted}, got nothing for ${this.#options.timeout} ms`);
+  }
+
+  #fail(reason: string): void {
+    const error = this.#script.fail(reason);
+    if (this.#options.overSocket) this.#sendError(error.message);
+    this.#end(this.#options.overSocket ? undefined : error);
+  }
+
+  #end(error?: P4Error): void {
+    this.#ended ??= { error };
+    this.#command = undefined;
+    this.#wake?.();
+  }
+}

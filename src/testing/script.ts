@@ -1,0 +1,134 @@
+// Decides which recorded command answers a client, on all of a replay's connections together.
+import { P4Error } from "../errors.ts";
+import { decodeUtf8 } from "../wire/bytes.ts";
+import { Bindings, valuesOf } from "./bindings.ts";
+import { argumentsOf, type Field, type Message } from "./message.ts";
+import type { Command, Recording } from "./recording.ts";
+
+const SHOWN_CHARACTERS = 300;
+
+/** A request as it would be typed, or another message's function. */
+export function describe(message: Message): string {
+  if (!message.func.startsWith("user-")) return message.func;
+  return `"${["p4", message.func.slice("user-".length), ...argumentsOf(message)].join(" ")}"`;
+}
+
+/** Shows a long value from a little before the point where it differs from the other. */
+function excerpt(value: Field[1] | undefined, other: Field[1] | undefined): string {
+  if (value === undefined) return "nothing";
+  const [text, otherText] = [value, other ?? ""].map((one) => typeof one === "string" ? one : decodeUtf8(one));
+  let same = 0;
+  while (same < text.length && text[same] === otherText[same]) same++;
+  const start = text.length > SHOWN_CHARACTERS ? Math.max(0, same - 40) : 0, end = start + SHOWN_CHARACTERS;
+  return JSON.stringify((start > 0 ? "…" : "") + text.slice(start, end) + (end < text.length ? "…" : ""));
+}
+
+/** Whether a message belongs to the connection more than to the command during which it came. */
+export function isHousekeeping({ func }: Message): boolean {
+  return func === "flush2" || func === "crypto";
+}
+
+export class Script {
+  readonly bindings: Bindings = new Bindings();
+  readonly recording: Recording;
+  readonly anyOrder: boolean;
+  /** The first mismatch. It is kept, because the code under test may swallow the error. */
+  failure: P4Error | undefined;
+  readonly #unused: Set<Command>;
+
+  constructor(recording: Recording, anyOrder: boolean) {
+    this.recording = recording;
+    this.anyOrder = anyOrder;
+    this.#unused = new Set(recording.commands);
+  }
+
+  /** The commands that may come next, the most likely first. */
+  #candidates(): Command[] {
+    if (this.anyOrder) {
+      return this.recording.commands.filter(({ messages }) => messages.some(({ func }) => func === "release"))
+        .reverse();
+    }
+    // Only each connection's own order binds, and any link may play any connection: timing decides the rest.
+    const next = new Map<number, Command>();
+    for (const command of this.#unused) if (!next.has(command.connection)) next.set(command.connection, command);
+    return [...next.values()];
+  }
+
+  /** Whether a later message of a command is the recorded one. */
+  accepts(expected: Message, got: Message, learn = true): boolean {
+    // A lookup has no history, so it cannot know whether the client should hold a ticket by now.
+    const ignored = this.anyOrder && got.func === "crypto" ? () => true : undefined;
+    return this.bindings.differences(expected, got, learn, ignored).length === 0;
+  }
+
+  /**
+   * Takes the command in which the client said these things: a request, and any answers so far.
+   * Returns it with the position after the last of them.
+   */
+  take(handshake: Message | undefined, said: readonly Message[]): { command: Command; at: number } | undefined {
+    const isSetting = (name: string) => name !== "tag" && !name.startsWith("argument ");
+    for (const ignored of this.anyOrder ? [undefined, isSetting] : [undefined]) {
+      for (const command of this.#candidates()) {
+        const [request] = command.messages;
+        if (this.bindings.differences(request, said[0], false, ignored).length > 0) continue;
+        if (this.#handshakeDifferences(command, handshake).length > 0) continue;
+        const own = command.messages.filter((message) => message.from === "client" && !isHousekeeping(message));
+        if (!said.every((got, at) => at === 0 || (own[at] && this.accepts(own[at], got, false)))) continue;
+        said.forEach((got, at) => this.bindings.differences(own[at], got, true));
+        this.#unused.delete(command);
+        return { command, at: command.messages.indexOf(own[said.length - 1]) + 1 };
+      }
+    }
+    return undefined;
+  }
+
+  /** Undoes `take`, for a command that turned out to be another with the same request. */
+  giveBack(command: Command): void {
+    const unused = this.recording.commands.filter((one) => one === command || this.#unused.has(one));
+    this.#unused.clear();
+    for (const one of unused) this.#unused.add(one);
+  }
+
+  #handshakeDifferences(command: Command, got: Message | undefined): string[] {
+    const expected = this.recording.connections[command.connection].client;
+    return this.anyOrder || !expected || !got ? [] : this.bindings.differences(expected, got, false);
+  }
+
+  /** Says why no command fits a request. */
+  explainRequest(handshake: Message | undefined, request: Message): string {
+    const candidates = this.#candidates();
+    if (candidates.length === 0) return `expected no more commands, got ${describe(request)}`;
+    const nearest = candidates.find(({ messages }) => describe(messages[0]) === describe(request)) ?? candidates[0];
+    if (!this.accepts(nearest.messages[0], request, false)) return this.explain(nearest.messages[0], request);
+    return this.explain(this.recording.connections[nearest.connection].client!, handshake!);
+  }
+
+  explain(expected: Message, got: Message): string {
+    const recorded = this.bindings.apply(expected);
+    const names = this.bindings.differences(expected, got, false);
+    if (names.some((name) => name === "func" || name.startsWith("argument "))) {
+      return `expected ${describe(recorded)}, got ${describe(got)}`;
+    }
+    const a = valuesOf(recorded), b = valuesOf(got);
+    const lines = names.map((name) =>
+      `\n  ${name}: expected ${excerpt(a.get(name), b.get(name))}, got ${excerpt(b.get(name), a.get(name))}`
+    );
+    return `${describe(got)} differs from the recorded one${lines.join("")}`;
+  }
+
+  /** Notes a mismatch, and returns the error for it. */
+  fail(reason: string): P4Error {
+    const error = new P4Error("ProtocolError", `Replay: ${reason}\nIf the change is meant, record the session again.`);
+    this.failure ??= error;
+    return error;
+  }
+
+  assertDone(): void {
+    if (this.failure) throw this.failure;
+    const [first] = this.#unused;
+    if (!first) return;
+    const count = `${this.#unused.size} of ${this.recording.commands.length} recorded commands`;
+    const name = describe(this.bindings.apply(first.messages[0]));
+    throw new P4Error("UsageError", `Replay: ${count} never ran. The first is ${name}.`);
+  }
+}
