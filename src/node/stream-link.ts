@@ -6,7 +6,7 @@ import type { Link, PeerIdentity } from "../transport/transport.ts";
 
 const MAX_UNSENT_BYTES = 256 * 1024;
 /** How long the last bytes get to leave when a link closes. */
-export const LINGER_MS = 500;
+const LINGER_MS = 500;
 
 /** A link over Node's streams: a socket, or the pipes of a program. Its owner passes the input to `receive`. */
 export class StreamLink implements Link {

@@ -35,8 +35,21 @@ export async function openTls(port: SocketPort, options: TransportOptions, signa
     plain.destroy();
     signal.throwIfAborted();
     const address = formatAddress(port.host, port.port);
-    throw new P4Error("ConnectionError", `TLS with ${address} failed (${reasonOf(cause)}).`, { cause });
+    throw new P4Error("ConnectionError", `TLS with ${address} failed. ${explain(cause, options)}`, { cause });
   }
+}
+
+function explain(failure: unknown, { allowTls10 }: TransportOptions): string {
+  const clue = `${(failure as { code?: string }).code} ${reasonOf(failure)}`;
+  if (/UNSUPPORTED_PROTOCOL|PROTOCOL_VERSION|HANDSHAKE_FAILURE|peer is incompatible/.test(clue)) {
+    const old = "The server seems to offer only TLS 1.0 or 1.1";
+    if (isDeno) return `${old}, which Deno cannot speak, even with allowTls10. Use Node, or a relay that runs in Node.`;
+    if (!allowTls10) return `${old}. Upgrade it, or set allowTls10 to accept that.`;
+  }
+  if (/ECONNRESET|EPIPE|WRONG_VERSION_NUMBER|PACKET_LENGTH|corrupt message|peer closed/.test(clue)) {
+    return 'The server does not seem to speak TLS: remove "ssl:" from the port.';
+  }
+  return reasonOf(failure);
 }
 
 function fingerprintOf(socket: TLSSocket): string {

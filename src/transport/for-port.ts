@@ -18,7 +18,7 @@ export function transportFor(port: string, options: TransportOptions = {}): Tran
   const parsed = parsePort(port);
   return {
     async open(signal) {
-      if (parsed.kind === "relay") throw new P4Error("UsageError", "This build cannot reach a relay.");
+      if (parsed.kind === "relay") return (await import("./websocket.ts")).openRelay(parsed.url, options, signal);
       if (!hasSystem) {
         throw new P4Error(
           "UsageError",

@@ -1,0 +1,199 @@
+import type { WebSocket } from "npm:ws@8";
+import { reasonOf } from "../src/errors.ts";
+import { CreditChannel } from "../src/transport/credit-channel.ts";
+import {
+  CLOSE_NORMAL,
+  decodeFrame,
+  encodeFrame,
+  type Frame,
+  MAX_DATA_BYTES,
+  MAX_REASON_LENGTH,
+  violation,
+} from "../src/transport/relay-protocol.ts";
+import type { Link } from "../src/transport/transport.ts";
+import { copy } from "../src/wire/bytes.ts";
+import { admit, reach, Refusal } from "./admission.ts";
+import type { RelayRequest, Settings } from "./options.ts";
+
+/** How long a peer gets to take its last bytes once the other is gone. */
+const LINGER_MS = 1000;
+/** A smaller message is a view that would keep a whole read buffer alive. */
+const COPY_BELOW_BYTES = 32 * 1024;
+
+/** Buffers whose frames have left. A new one for each frame would double the cost of a download. */
+const spareBuffers: Uint8Array[] = [];
+const MAX_SPARE_BUFFERS = 16;
+
+/** One client: admits it, carries its bytes to its server and back, and cleans up. */
+export class Connection {
+  /** Resolves once both sockets are closed. Never rejects. */
+  readonly done: Promise<void>;
+  readonly #socket: WebSocket;
+  readonly #settings: Settings;
+  readonly #ending = new AbortController();
+  readonly #timers = new Set<ReturnType<typeof setTimeout>>();
+  readonly #bytes = { up: 0, down: 0 };
+  #channel?: CreditChannel;
+  #server?: Link;
+  #outcome?: string;
+  #heard = true;
+  #lastData = performance.now();
+  /** Resolves when the last frame has left for the client. */
+  #sent: Promise<unknown> = Promise.resolve();
+
+  constructor(socket: WebSocket, request: RelayRequest, settings: Settings, refusal?: Refusal) {
+    this.#socket = socket;
+    this.#settings = settings;
+    socket.on("message", (message, isBinary) => this.#receive(message as Uint8Array, isBinary));
+    socket.on("pong", () => this.#heard = true);
+    // Answering every ping of a client that does not read would fill the memory.
+    socket.on("ping", (data) => socket.bufferedAmount === 0 && socket.pong(data));
+    socket.on("error", (error) => this.end(new Refusal("protocol", error.message)));
+    if (refusal) this.end(refusal);
+    this.done = this.#run(request);
+  }
+
+  /** Tells the client why, and closes both sides. */
+  end(refusal: Refusal): void {
+    if (this.#ending.signal.aborted) return;
+    this.#outcome ??= refusal.code;
+    this.#send({ type: "error", code: refusal.code, message: refusal.message.slice(0, MAX_REASON_LENGTH) });
+    this.#socket.close(CLOSE_NORMAL);
+    this.#windDown();
+  }
+
+  async #run(request: RelayRequest): Promise<void> {
+    const started = performance.now();
+    const closed = new Promise<void>((resolve) =>
+      this.#socket.on("close", (code) => {
+        this.#outcome ??= code === CLOSE_NORMAL ? "client-closed" : "client-lost";
+        this.#windDown();
+        resolve();
+      })
+    );
+    try {
+      await this.#carry(await this.#open(request));
+    } catch (error) {
+      // What the operator's hooks throw may hold secrets.
+      this.end(error instanceof Refusal ? error : new Refusal("internal", "The relay's authorization check failed."));
+    }
+    await Promise.all([this.#server?.close(), closed]);
+    for (const timer of this.#timers) clearTimeout(timer);
+    this.#log(request, Math.round(performance.now() - started));
+  }
+
+  async #open(request: RelayRequest): Promise<Link> {
+    const { signal } = this.#ending;
+    signal.throwIfAborted();
+    const deadline = this.#after(this.#settings.handshakeTimeout, () => {
+      this.end(
+        new Refusal("timeout", "The Perforce server is unreachable or the authorization check hangs: timed out."),
+      );
+    });
+    const ended = new Promise<never>((_, reject) => signal.addEventListener("abort", () => reject(signal.reason)));
+    this.#server = await reach(await Promise.race([admit(request, this.#settings), ended]), signal);
+    signal.throwIfAborted();
+    clearTimeout(deadline);
+    return this.#server;
+  }
+
+  async #carry(server: Link): Promise<void> {
+    const { window, idleTimeout, pingInterval } = this.#settings;
+    const client = this.#channel = new CreditChannel(window, (frame) => this.#send(frame));
+    this.#send({ type: "ready", window, address: server.peerAddress, fingerprint: server.tls?.fingerprint });
+    this.#after(pingInterval, () => this.#ping());
+    if (idleTimeout > 0) this.#watchIdleness();
+
+    const download = this.#pump(server, client, "down").then(() => {
+      this.#outcome ??= "server-closed";
+      this.#socket.close(CLOSE_NORMAL);
+    }, (error) => this.end(new Refusal("server-lost", `The Perforce server went away. ${reasonOf(error)}`)));
+    // If the server takes no more, its last words still have to reach the client, so `download` reports the end.
+    const upload = this.#pump(client, server, "up").then(() => server.close(), () => {});
+    await Promise.all([download, upload]);
+  }
+
+  async #pump(from: Pick<Link, "read">, to: Pick<Link, "write">, direction: "up" | "down"): Promise<void> {
+    for (let chunk; (chunk = await from.read());) {
+      this.#bytes[direction] += chunk.length;
+      this.#lastData = performance.now();
+      await to.write(chunk);
+      // Credit alone is no bound, as a client can grant it without reading.
+      if (direction === "down" || this.#socket.bufferedAmount > this.#settings.window) await this.#sent;
+    }
+  }
+
+  #receive(message: Uint8Array, isBinary: boolean): void {
+    this.#heard = true;
+    if (this.#ending.signal.aborted) return;
+    try {
+      if (!isBinary) throw violation("text");
+      if (!this.#channel) throw violation("a frame before the greeting");
+      this.#channel.receive(decodeFrame(message.length < COPY_BELOW_BYTES ? copy(message) : message));
+    } catch (error) {
+      this.end(new Refusal("protocol", reasonOf(error)));
+    }
+  }
+
+  #send(frame: Frame): void {
+    const scratch = frame.type === "data" ? spareBuffers.pop() ?? new Uint8Array(MAX_DATA_BYTES + 1) : undefined;
+    this.#sent = new Promise<void>((resolve) =>
+      this.#socket.send(encodeFrame(frame, scratch), (error) => {
+        if (scratch && !error && spareBuffers.length < MAX_SPARE_BUFFERS) spareBuffers.push(scratch);
+        resolve();
+      })
+    );
+  }
+
+  #ping(): void {
+    if (!this.#heard) return this.end(new Refusal("ping", "The client did not answer a ping."));
+    this.#heard = false;
+    this.#socket.ping();
+    this.#after(this.#settings.pingInterval, () => this.#ping());
+  }
+
+  #watchIdleness(): void {
+    const { idleTimeout } = this.#settings;
+    const left = this.#lastData + idleTimeout - performance.now();
+    if (left > 0) this.#after(left, () => this.#watchIdleness());
+    else this.end(new Refusal("idle", `It was idle for ${idleTimeout} ms.`));
+  }
+
+  #windDown(): void {
+    if (this.#ending.signal.aborted) return;
+    this.#ending.abort();
+    this.#channel?.end();
+    this.#after(LINGER_MS, () => {
+      this.#socket.terminate();
+      this.#server?.close();
+    });
+  }
+
+  #after(delay: number, action: () => void): ReturnType<typeof setTimeout> {
+    const timer = setTimeout(() => {
+      this.#timers.delete(timer);
+      action();
+    }, delay);
+    this.#timers.add(timer);
+    return timer;
+  }
+
+  #log({ address, headers, origin, target }: RelayRequest, ms: number): void {
+    const forwardedFor = headers["x-forwarded-for"];
+    const entry = {
+      time: new Date(),
+      address,
+      forwardedFor,
+      origin,
+      target,
+      outcome: this.#outcome,
+      ...this.#bytes,
+      ms,
+    };
+    try {
+      this.#settings.log?.(
+        JSON.stringify(entry, (_, value) => typeof value === "string" ? value.slice(0, 200) : value),
+      );
+    } catch { /* A broken log must not take the other clients down. */ }
+  }
+}

@@ -1,0 +1,113 @@
+/**
+ * A relay that carries Perforce's bytes between WebSockets and the servers that its operator names.
+ *
+ * @module
+ */
+import { createServer as createHttpServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
+import { createServer as createHttpsServer } from "node:https";
+import type { AddressInfo, Socket } from "node:net";
+import { WebSocketServer } from "npm:ws@8";
+import { toP4Error } from "../src/errors.ts";
+import { formatAddress } from "../src/transport/port.ts";
+import { MAX_DATA_BYTES, SUBPROTOCOL } from "../src/transport/relay-protocol.ts";
+import { describeRequest, lastSegment, offeredProtocols, Refusal } from "./admission.ts";
+import { Connection } from "./connection.ts";
+import { type RelayOptions, type Settings, settingsFrom } from "./options.ts";
+
+export type { RelayLimits, RelayOptions, RelayRequest, RelayTarget } from "./options.ts";
+
+/** A running relay. */
+export interface Relay {
+  /** Its address, such as `ws://127.0.0.1:8080`. Add `/` and a target's name to get a client's `port`. */
+  readonly url: string;
+  /** Stops listening, and ends the connections that are still open after `drainTimeout`. May be called twice. */
+  close(): Promise<void>;
+  /** The same as `close`. */
+  [Symbol.asyncDispose](): Promise<void>;
+}
+
+/** Room beyond `maxConnections` for health checks, unfinished requests and clients that are being turned away. */
+const SPARE_SOCKETS = 1024;
+const NOT_A_CLIENT = `This is a p4wire relay. It speaks WebSocket with the subprotocol ${SUBPROTOCOL}.\n`;
+
+/** Starts a relay, and resolves once it listens. Needs Node or Deno. */
+export async function startRelay(options: RelayOptions): Promise<Relay> {
+  const settings = settingsFrom(options);
+  const server = createServer(options, settings);
+  const sockets = new Set<Socket>();
+  const connections = new Set<Connection>();
+  let admitted = 0;
+  let closing: Promise<void> | undefined;
+
+  const upgrader = new WebSocketServer({
+    noServer: true,
+    clientTracking: false,
+    autoPong: false,
+    maxPayload: MAX_DATA_BYTES + 1,
+    handleProtocols: () => SUBPROTOCOL,
+    verifyClient: ({ req }, answer) => answer(offeredProtocols(req).includes(SUBPROTOCOL), 400, NOT_A_CLIENT),
+  });
+  // Refusals follow the upgrade, because a browser hides the reason for a failed one from the page.
+  server.on("upgrade", (request, socket, head) =>
+    upgrader.handleUpgrade(request, socket, head, async (webSocket) => {
+      const refusal = closing ? stopping() : admitted >= settings.maxConnections ? full() : undefined;
+      const connection = new Connection(webSocket, describeRequest(request), settings, refusal);
+      connections.add(connection);
+      if (!refusal) admitted++;
+      await connection.done;
+      if (!refusal) admitted--;
+      connections.delete(connection);
+    }));
+  server.on("request", answerPlainRequest);
+  server.on("connection", (socket) => sockets.add(socket.on("close", () => sockets.delete(socket))));
+
+  async function stop(): Promise<void> {
+    const unbound = new Promise((resolve) => server.close(resolve));
+    const endAll = () => connections.forEach((connection) => connection.end(stopping()));
+    const timer = setTimeout(endAll, settings.drainTimeout);
+    await Promise.all(Array.from(connections, ({ done }) => done));
+    clearTimeout(timer);
+    for (const socket of sockets) socket.destroy();
+    await Promise.all([unbound, ...Array.from(connections, ({ done }) => done)]);
+  }
+
+  const host = options.host || "127.0.0.1";
+  await new Promise<void>((resolve, reject) => server.on("error", reject).listen(options.port, host, resolve))
+    .catch((error) => {
+      throw toP4Error(error, "ConnectionError", `The relay cannot listen on ${formatAddress(host, options.port)}`);
+    });
+  const url = `${options.tls ? "wss" : "ws"}://${formatAddress(host, (server.address() as AddressInfo).port)}`;
+  const close = () => closing ??= stop();
+  return { url, close, [Symbol.asyncDispose]: close };
+}
+
+function createServer({ tls }: RelayOptions, { handshakeTimeout, maxConnections }: Settings): Server {
+  const timeouts = {
+    headersTimeout: handshakeTimeout,
+    requestTimeout: handshakeTimeout,
+    connectionsCheckingInterval: Math.min(handshakeTimeout, 1000),
+  };
+  try {
+    const server = tls
+      ? createHttpsServer({ ...timeouts, handshakeTimeout, cert: tls.cert, key: tls.key })
+      : createHttpServer(timeouts);
+    server.maxConnections = maxConnections + SPARE_SOCKETS;
+    return server.setTimeout(handshakeTimeout);
+  } catch (error) {
+    throw toP4Error(error, "UsageError", "The relay cannot use its certificate and key");
+  }
+}
+
+function answerPlainRequest(request: IncomingMessage, response: ServerResponse): void {
+  const isHealthCheck = lastSegment(request) === "health";
+  response.writeHead(isHealthCheck ? 200 : 426, { "content-type": "text/plain", connection: "close" });
+  response.end(isHealthCheck ? "ok\n" : NOT_A_CLIENT);
+}
+
+function stopping(): Refusal {
+  return new Refusal("stopping", "The relay is stopping. Connect again.");
+}
+
+function full(): Refusal {
+  return new Refusal("full", "The relay is full. Try again later, or raise its maxConnections.");
+}

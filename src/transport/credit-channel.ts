@@ -1,0 +1,91 @@
+// A browser cannot pause a WebSocket, so each end sends only as much as the other has given it credit for.
+import type { Awaitable } from "../awaitable.ts";
+import { P4Error } from "../errors.ts";
+import { Inbox } from "./inbox.ts";
+import { type Frame, MAX_DATA_BYTES, violation } from "./relay-protocol.ts";
+
+/** A frame costs at least this much credit, which bounds the number of frames that a window holds. */
+const MIN_FRAME_COST = 1024;
+
+function costOf(bytes: Uint8Array): number {
+  return Math.max(bytes.length, MIN_FRAME_COST);
+}
+
+/** One end of a relayed stream, the same in the client and in the relay. It holds at most one window of input. */
+export class CreditChannel {
+  readonly #send: (frame: Frame) => void;
+  readonly #window: number;
+  readonly #inbox = new Inbox();
+  #unsent: Uint8Array[] = [];
+  #ownCredit: number;
+  #peerCredit: number;
+  /** The cost of what was read since the last grant. */
+  #consumed = 0;
+  #room?: Promise<void>;
+  #makeRoom?: () => void;
+  #failure?: Error;
+
+  constructor(window: number, send: (frame: Frame) => void) {
+    this.#window = this.#ownCredit = this.#peerCredit = window;
+    this.#send = send;
+  }
+
+  /** Takes a frame from the peer. Throws if it breaks the rules. */
+  receive(frame: Frame): void {
+    if (frame.type === "data") {
+      if ((this.#peerCredit -= costOf(frame.bytes)) < 0) throw violation("more data than it had credit for");
+      this.#inbox.push(frame.bytes);
+    } else if (frame.type === "credit") {
+      if ((this.#ownCredit += frame.bytes) > this.#window) throw violation("more credit than the window holds");
+      this.#flush();
+    } else throw violation(`an unexpected "${frame.type}" frame`);
+  }
+
+  async read(): Promise<Uint8Array | null> {
+    if (this.#consumed >= this.#window / 4 && !this.#inbox.ended) {
+      this.#send({ type: "credit", bytes: this.#consumed });
+      this.#peerCredit += this.#consumed;
+      this.#consumed = 0;
+    }
+    const chunk = await this.#inbox.read();
+    if (chunk) this.#consumed += costOf(chunk);
+    return chunk;
+  }
+
+  /** Gives a promise if some of the bytes wait for credit. Once it resolves, the channel holds no view of them. */
+  write(bytes: Uint8Array): Awaitable<void> {
+    if (this.#inbox.ended) {
+      return Promise.reject(this.#failure ?? new P4Error("ConnectionError", "The connection is closed."));
+    }
+    for (let at = 0; at < bytes.length; at += MAX_DATA_BYTES) {
+      this.#unsent.push(bytes.subarray(at, at + MAX_DATA_BYTES));
+    }
+    this.#flush();
+    if (this.#unsent.length > 0) return this.#room ??= new Promise((resolve) => this.#makeRoom = resolve);
+  }
+
+  /** The peer is gone. What it sent can still be read. */
+  end(error?: Error): void {
+    if (!this.#inbox.ended) this.#failure = error;
+    this.#inbox.end(error);
+    this.#unsent = [];
+    this.#flush();
+  }
+
+  /** This end is done, and drops what it has not read. */
+  discard(): void {
+    this.#inbox.discard();
+    this.end();
+  }
+
+  #flush(): void {
+    while (this.#unsent.length > 0) {
+      if (costOf(this.#unsent[0]) > this.#ownCredit) return;
+      const bytes = this.#unsent.shift()!;
+      this.#ownCredit -= costOf(bytes);
+      this.#send({ type: "data", bytes });
+    }
+    this.#makeRoom?.();
+    this.#room = this.#makeRoom = undefined;
+  }
+}
