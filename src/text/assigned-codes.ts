@@ -13,7 +13,10 @@ const ASSIGNED: Readonly<Record<string, readonly Block[] | undefined>> = {
   cp1250: [{ codes: "80 82 84-87 89-8f 91-97 99-ff" }],
   cp1251: [{ codes: "80-97 99-ff" }],
   cp1253: [{ codes: "80 82-87 89 8b 91-97 99 9b a0-a9 ab-d1 d3-fe" }],
-  "iso8859-7": [{ codes: "80-ad af-d1 d3-fe" }],
+  "iso8859-2": [{ codes: "a0-ff" }],
+  "iso8859-5": [{ codes: "a0-ff" }],
+  "iso8859-7": [{ codes: "a0-ad af-d1 d3-fe" }],
+  "iso8859-15": [{ codes: "a0-ff" }],
   shiftjis: [{
     trails: "40-7e 80-fc",
     codes: `a1-df 8140-81ac 81b8-81bf 81c8-81ce 81da-81e8 81f0-81f7 81fc 824f-8258 8260-8279 8281-829a 829f-82f1

@@ -62,6 +62,10 @@ function adjustEucJp(table: Map<number, number>): number[] {
 /** Loads the code page of a P4CHARSET that is not a form of Unicode. */
 export async function loadCharsetPage(name: string): Promise<CodePage> {
   const table = await readTable(TABLE_NAMES[name] ?? name.replace("-", ""));
+  if (/^iso8859-(?!1$)/.test(name)) {
+    // Only Latin-1 has the C1 control characters.
+    for (let code = 0x80; code < 0xa0; code++) table.delete(code);
+  }
   const userDefined = name === "shiftjis" ? adjustShiftJis(table) : name === "eucjp" ? adjustEucJp(table) : [];
   userDefined.forEach((code, i) => table.has(code) || table.set(code, FIRST_USER_DEFINED + i));
   const page = indexTable(name, table);

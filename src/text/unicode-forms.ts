@@ -74,10 +74,10 @@ export function wideFormOf(charsetName: string): WideForm | undefined {
   return { unitBytes: bits === "16" ? 2 : 4, bigEndian: order === "be", marked: mark ? mark === "-bom" : !order };
 }
 
-/** A reader for one file. A byte order mark at its start overrules the form's order. */
-export function createWideReader({ unitBytes, bigEndian }: WideForm): CharacterReader {
+/** A reader for one file. With `obeysMark`, a byte order mark at its start overrules the form's order. */
+export function createWideReader({ unitBytes, bigEndian }: WideForm, obeysMark: boolean): CharacterReader {
   const swappedMark = 0xfffe * 256 ** (unitBytes - 2);
-  let atStart = true;
+  let atStart = obeysMark;
 
   function unitAt(bytes: Uint8Array, at: number): number {
     let unit = 0;

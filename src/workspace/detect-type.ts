@@ -21,7 +21,6 @@ export const DETECTION_BYTES = 64 * 1024;
 const PDF = /^255044462D/;
 const UTF8_MARK = /^EFBBBF/;
 const UTF16_MARK = /^(FFFE|FEFF)(?!0000)/;
-const UTF32_MARK = /^(FFFE0000|0000FEFF)/;
 /** GIF, JPEG, gzip, compress, zip and compact, which the server would gain nothing by compressing. */
 const COMPRESSED = /^(474946|FFD8FF(E0|E1|EE)|1F8B|1F9D|504B0304|FF1F)/;
 const MAGIC_BYTES = 5;
@@ -54,10 +53,11 @@ function reads(head: Uint8Array, read: CharacterReader, visit?: (point: number) 
   return true;
 }
 
-function isWideText(head: Uint8Array, form: WideForm, hasMark: boolean): boolean {
-  let characters = hasMark ? -1 : 0;
+/** Like Perforce, this pays no heed to a mark's byte order, so big-endian UTF-16 usually counts as binary. */
+function isWideText(head: Uint8Array, form: WideForm): boolean {
+  let characters = 0;
   let spaces = 0;
-  const valid = reads(head, createWideReader(form), (point) => {
+  const valid = reads(head, createWideReader(form, false), (point) => {
     characters++;
     if (isSpace(point)) spaces++;
   });
@@ -67,19 +67,15 @@ function isWideText(head: Uint8Array, form: WideForm, hasMark: boolean): boolean
 /** The kind of text that the bytes are, if they are text. */
 function detectText(head: Uint8Array, magic: string, charset: Charset): string | undefined {
   if (PDF.test(magic)) return undefined;
-  if (UTF16_MARK.test(magic)) return isWideText(head, wideFormOf("utf16")!, true) ? "utf16" : undefined;
+  if (UTF16_MARK.test(magic)) return isWideText(head, wideFormOf("utf16")!) ? "utf16" : undefined;
   const { hasControls, isAscii } = scan(head);
   if (UTF8_MARK.test(magic)) return hasControls ? undefined : reads(head, readUtf8) ? "utf8" : "text";
   if (isAscii && !hasControls) return "text";
 
   const form = wideFormOf(charset.name);
   if (form) {
-    if (form.unitBytes === 4 && UTF32_MARK.test(magic)) {
-      // Perforce looks for this mark in the first eight bytes as one number, and so in effect never finds it.
-      return magic.startsWith("0000") && isWideText(head, form, true) ? "unicode" : undefined;
-    }
-    if (form.unitBytes === 2 && /^(0000|FFFE|FEFF)/.test(magic)) return undefined;
-    return isWideText(head, form, false) ? "unicode" : undefined;
+    const hasForeignMark = /^(FFFE|FEFF)/.test(magic) || (form.unitBytes === 2 && magic.startsWith("0000"));
+    return !hasForeignMark && isWideText(head, form) ? "unicode" : undefined;
   }
   if (hasControls) return undefined;
   if (charset.id === 0) return "text";

@@ -1,5 +1,5 @@
 // Which lines two files do not share. Lines are numbers here, and equal lines have equal numbers.
-import library from "npm:@jest/diff-sequences@30";
+import { diffArrays } from "npm:diff@9";
 
 /** The lines from `start` up to `end`, counted from 0. */
 export interface Span {
@@ -15,34 +15,23 @@ export interface Hunk {
 
 type OnRun = (length: number, beforeStart: number, afterStart: number) => void;
 
-// The package's declarations describe its CommonJS build, where the function sits one level deeper.
-const diffSequences = library as unknown as (
-  beforeLength: number,
-  afterLength: number,
-  isSame: (beforeAt: number, afterAt: number) => boolean,
-  onRun: OnRun,
-) => void;
+/** Where the search for the shortest diff gives up. Its time grows with the square of this. */
+const MAX_EDITS = 1000;
+/** Enough that a few moved lines do not decide where a file is cut. */
+const CUT_WITNESSES = 15;
 
-/** The comparisons that a search for the shortest diff may take: enough for some 10,000 changed lines. */
-const SEARCH_BUDGET = 30_000_000;
-const OVER_BUDGET = Symbol("over budget");
-
-/** Reports the runs of a longest common subsequence, or reports nothing and returns false if that takes too long. */
-function searchExactly(before: Int32Array, after: Int32Array, budget: number, onRun: OnRun): boolean {
-  const runs: Parameters<OnRun>[] = [];
-  let left = budget + 32 * (before.length + after.length);
-  const isSame = (i: number, j: number) => {
-    if (--left < 0) throw OVER_BUDGET;
-    return before[i] === after[j];
-  };
-  try {
-    diffSequences(before.length, after.length, isSame, (...run) => void runs.push(run));
-  } catch (thrown) {
-    if (thrown === OVER_BUDGET) return false;
-    throw thrown;
+/** Reports the runs of a longest common subsequence, or reports nothing and returns false if it takes more edits. */
+function searchExactly(before: Int32Array, after: Int32Array, maxEditLength: number, onRun: OnRun): boolean {
+  // Of several diffs that are equally short, a search from the end most often finds the one that Perforce shows.
+  const changes = diffArrays([...before].reverse(), [...after].reverse(), { maxEditLength });
+  let beforeAt = 0;
+  let afterAt = 0;
+  for (const { added, removed, count } of changes?.reverse() ?? []) {
+    if (!added && !removed) onRun(count, beforeAt, afterAt);
+    if (!added) beforeAt += count;
+    if (!removed) afterAt += count;
   }
-  for (const run of runs) onRun(...run);
-  return true;
+  return changes !== undefined;
 }
 
 /** The positions of the lines that the other file has too. */
@@ -51,20 +40,43 @@ function sharedPositions(lines: Int32Array, other: Int32Array): Int32Array {
   return lines.map((_, i) => i).filter((i) => present.has(lines[i]));
 }
 
+/** The position of each line that occurs just once, and -1 for the others. */
+function uniquePositions(lines: Int32Array): Map<number, number> {
+  const positions = new Map<number, number>();
+  lines.forEach((line, at) => positions.set(line, positions.has(line) ? -1 : at));
+  return positions;
+}
+
+/** Where to cut `after` so that its halves line up with those of `before`, judged by nearby lines that are unique. */
+function matchingCut(before: Int32Array, after: Int32Array, middle: number): number {
+  const [inBefore, inAfter] = [uniquePositions(before), uniquePositions(after)];
+  const cuts: number[] = [];
+  for (let at = middle; at < before.length && cuts.length < CUT_WITNESSES; at++) {
+    const partner = inAfter.get(before[at]) ?? -1;
+    if (partner >= 0 && inBefore.get(before[at]) === at) cuts.push(Math.max(partner - (at - middle), 0));
+  }
+  return cuts.sort((a, b) => a - b)[cuts.length >> 1] ?? after.length >> 1;
+}
+
 /** Reports common runs in order. They are the longest possible, unless the files are both big and far apart. */
-function search(before: Int32Array, after: Int32Array, budget: number, onRun: OnRun): void {
-  if (searchExactly(before, after, budget, onRun)) return;
+function search(before: Int32Array, after: Int32Array, maxEdits: number, onRun: OnRun): void {
+  if (before.length === 0 || after.length === 0) return;
+  // A single line cannot be cut in half, and is quick to search for.
+  if (searchExactly(before, after, before.length === 1 ? Infinity : maxEdits, onRun)) return;
   const inBefore = sharedPositions(before, after);
   const inAfter = sharedPositions(after, before);
-  const parts = inBefore.length + inAfter.length < 0.9 * (before.length + after.length) ? 1 : 2;
-  // Lines without a partner are left out. Where that helps too little, each half is searched by itself.
-  for (let part = 0; part < parts; part++) {
-    const cut = (all: Int32Array) => all.subarray(all.length * part / parts, all.length * (part + 1) / parts);
-    const [from, to] = [cut(inBefore), cut(inAfter)];
-    search(from.map((i) => before[i]), to.map((j) => after[j]), budget / parts, (length, i, j) => {
-      for (let line = 0; line < length; line++) onRun(1, from[i + line], to[j + line]);
+  if (inBefore.length + inAfter.length < 0.95 * (before.length + after.length)) {
+    // Leaving out the lines that have no partner loses nothing.
+    return search(inBefore.map((i) => before[i]), inAfter.map((j) => after[j]), maxEdits, (length, i, j) => {
+      for (let line = 0; line < length; line++) onRun(1, inBefore[i + line], inAfter[j + line]);
     });
   }
+  // This limit keeps the time for both halves to that of the whole.
+  const limit = Math.ceil(maxEdits / Math.SQRT2);
+  const middle = before.length >> 1;
+  const cut = matchingCut(before, after, middle);
+  search(before.subarray(0, middle), after.subarray(0, cut), limit, onRun);
+  search(before.subarray(middle), after.subarray(cut), limit, (length, i, j) => onRun(length, middle + i, cut + j));
 }
 
 /** Moves each hunk as far down as equal lines allow, as Perforce does. One that reaches the next joins it. */
@@ -102,7 +114,7 @@ export function findHunks(before: Int32Array, after: Int32Array): Hunk[] {
     beforeAt = beforeStart + length;
     afterAt = afterStart + length;
   };
-  search(before, after, SEARCH_BUDGET, onRun);
+  search(before, after, MAX_EDITS, onRun);
   onRun(0, before.length, after.length);
   return slideDown(hunks, before, after);
 }

@@ -129,10 +129,10 @@ export function encodeCharset(name: string): Awaitable<Filter> {
   return loadLegacy(name).then((legacy) => transcode(UTF8, legacy));
 }
 
-/** From the named P4CHARSET to the server's UTF-8. Only `utf8unchecked` and its variant let bad bytes through. */
+/** From the named P4CHARSET to the server's UTF-8. Of the UTF-8 charsets, Perforce checks only `utf8-bom`. */
 export function decodeCharset(name: string): Awaitable<Filter> {
-  if (name.startsWith("utf8")) return name.includes("unchecked") ? setUtf8Mark(false) : transcode(UTF8, UTF8);
+  if (name.startsWith("utf8")) return name === "utf8-bom" ? transcode(UTF8, UTF8) : setUtf8Mark(false);
   const form = wideFormOf(name);
-  if (form) return transcode({ name, read: createWideReader(form) }, UTF8);
+  if (form) return transcode({ name, read: createWideReader(form, true) }, UTF8);
   return loadLegacy(name).then((legacy) => transcode(legacy, UTF8));
 }

@@ -56,7 +56,8 @@ export function toWorkspace(format: ContentFormat): Awaitable<Filter | undefined
 export function toServer(format: ContentFormat): Awaitable<Filter | undefined> {
   const { type, windows } = format;
   const lines = isTextual(type) ? readLineEnds(lineEndOf(type, windows)) : undefined;
-  const charset = charsetOf(format);
+  // The utf8 type is always checked, and may always have a mark.
+  const charset = type.kind === "utf8" ? "utf8-bom" : charsetOf(format);
   if (charset === undefined && !type.gzipped) return lines;
   return Promise.all([charsetFilter("decodeCharset", charset), type.gzipped ? gzipFilter() : undefined])
     .then(([decode, gzip]) => chain(chain(decode, lines), gzip));

@@ -1,0 +1,83 @@
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import fc from "npm:fast-check@4";
+import { isEncoding, loadEncoding, UTF8 } from "../../src/text/encodings.ts";
+
+const hex = (bytes) => Buffer.from(bytes).toString("hex");
+
+Deno.test("encodings give the bytes that Python's give", async () => {
+  const samples = [
+    ["UTF-8", "\ufeffé", "efbbbfc3a9"],
+    ["ascii", "a", "61"],
+    ["latin1", "\x80é", "80e9"],
+    ["ISO-8859-15", "€", "a4"],
+    ["cp1252", "€", "80"],
+    ["windows-1251", "Ж", "c6"],
+    ["koi8_r", "Ж", "f6"],
+    ["cp437", "é", "82"],
+    ["mac_roman", "€", "db"],
+    ["shift_jis", "日ｱ", "93fab1"],
+    ["cp932", "ⅰ", "fa40"],
+    ["euc_jp", "日丂", "c6fc8fb0a1"],
+    ["euc_kr", "한", "c7d1"],
+    ["gbk", "中", "d6d0"],
+    ["big5", "十", "a451"],
+  ];
+  for (const [name, text, bytes] of samples) {
+    const codec = await loadEncoding(name);
+    assert.equal(hex(codec.encode(text)), bytes, name);
+    assert.equal(codec.decode(Buffer.from(bytes, "hex")), text, name);
+  }
+});
+
+Deno.test("every name that is known loads, and extends ASCII", async () => {
+  const numbered = Array.from({ length: 1300 }, (_, n) => [`cp${n}`, `iso8859_${n}`, `latin${n}`]).flat();
+  const names = [
+    ...numbered.filter(isEncoding),
+    "koi8_u",
+    "koi8_t",
+    "tis_620",
+    "cyrillic",
+    "greek",
+    "hebrew",
+    "arabic",
+    "thai",
+  ];
+  assert.ok(names.length > 60);
+  for (const name of names) {
+    const codec = await loadEncoding(name);
+    const high = codec.decode(Uint8Array.from({ length: 128 }, (_, i) => 128 + i)).replaceAll("\ufffd", "");
+    assert.ok([...high].every((character) => character > "\x7f"), name);
+    assert.equal(codec.decode(codec.encode(`a%\\~${high}`)), `a%\\~${high}`, name);
+  }
+});
+
+Deno.test("unknown encodings, and those that do not extend ASCII, are refused", async () => {
+  for (const name of ["klingon", "", "raw", "utf-16", "cp037", "constructor"]) assert.equal(isEncoding(name), false);
+  await assert.rejects(loadEncoding("klingon"), { _tag: "UsageError", message: /"klingon"/ });
+});
+
+Deno.test("decoding is lenient and encoding is strict", async () => {
+  const codec = await loadEncoding("shift_jis");
+  assert.equal(codec.decode(Uint8Array.of(0x93, 0x0a, 0x93)), "\ufffd\n\ufffd");
+  assert.equal((await loadEncoding("ascii")).decode(Uint8Array.of(0xe9)), "\ufffd");
+  assert.throws(() => codec.encode("a😀"), { _tag: "UsageError", message: /shift_jis has no character U\+1F600/ });
+});
+
+Deno.test("a stream decodes like the whole, wherever it is cut", async () => {
+  const codecs = [UTF8, ...await Promise.all(["cp1252", "shift_jis", "euc_jp", "gbk"].map(loadEncoding))];
+  fc.assert(
+    fc.property(fc.constantFrom(...codecs), fc.array(fc.uint8Array({ maxLength: 4 })), (codec, chunks) => {
+      const whole = codec.decode(Buffer.concat(chunks));
+      const decode = codec.createDecoder();
+      const pieces = chunks.map((chunk) => {
+        const borrowed = Buffer.from(chunk);
+        const text = decode(borrowed, false);
+        borrowed.fill(0);
+        return text;
+      });
+      assert.equal(pieces.join("") + decode(new Uint8Array(), true), whole);
+    }),
+    { seed: 1, numRuns: 1000 },
+  );
+});
