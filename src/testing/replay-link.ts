@@ -31,6 +31,8 @@ export class ReplayLink implements Link {
   #command: Command | undefined;
   /** The position in the command of the message that the client owes. */
   #at = 0;
+  /** Whether a command is under way. After `release`, the client may keep its last answers until its next request. */
+  #awaited = false;
   /** What the client has said in this command, without housekeeping. */
   #said: Message[] = [];
   #upload: Message[] = [];
@@ -50,7 +52,7 @@ export class ReplayLink implements Link {
       const bytes = this.#writer.take();
       if (bytes.length > 0) return bytes;
       if (this.#ended) return null;
-      const timer = this.#command && setTimeout(() => this.#stalled(), this.#options.timeout);
+      const timer = this.#awaited ? setTimeout(() => this.#stalled(), this.#options.timeout) : undefined;
       await new Promise<void>((resolve) => this.#wake = resolve);
       clearTimeout(timer);
     }
@@ -88,13 +90,15 @@ export class ReplayLink implements Link {
       if (message.func === "protocol" && !this.#handshake) this.#handshake = message;
       else if (this.#command) this.#continue(this.#command, message);
       else if (isRequest(message)) this.#begin(message);
-      // After a refusal, answers to what was already sent can still arrive.
-      else if (!this.#script.anyOrder) this.#fail(`expected a new command, got ${describe(message)}`);
+      // Answers to what was sent before a refusal or a release can still arrive.
+      else if (this.#script.anyOrder || message.func === "flush2") continue;
+      else this.#fail(`expected a new command, got ${describe(message)}`);
     }
   }
 
   #begin(request: Message): void {
     this.#said = [request];
+    this.#awaited = true;
     if (!this.#find()) this.#refuse(() => this.#script.explainRequest(this.#handshake, request));
   }
 
@@ -126,7 +130,7 @@ export class ReplayLink implements Link {
     for (this.#at = from; messages[this.#at]?.from === "server"; this.#at++) this.#send(messages[this.#at]);
     if (this.#at < messages.length) return;
     if (command.dropped && !this.#script.anyOrder) this.#end();
-    else if (messages.findLast(({ func }) => func === "release")) this.#command = undefined;
+    else if (!this.#awaited) this.#command = undefined;
   }
 
   #greet(greeting: Message | undefined): void {
@@ -135,7 +139,9 @@ export class ReplayLink implements Link {
   }
 
   #send(message: Message): void {
-    this.#secrets.apply(message);
+    if (message.func === "release") this.#awaited = false;
+    // The filter has to see a prompt to know its answer.
+    if (message.func === "client-Prompt") this.#secrets.apply(message);
     this.#writer.write(this.#toReal(this.#script.bindings.apply(message)));
   }
 
@@ -149,7 +155,7 @@ export class ReplayLink implements Link {
     this.#greet(this.#script.recording.connections.find(({ server }) => server)?.server);
     const fields = [["code0", code], ["fmt0", "%reason%"], ["reason", text]] as const;
     this.#writer.write({ from: "server", func: "client-Message", fields });
-    this.#writer.write({ from: "server", func: "release", fields: [] });
+    this.#send({ from: "server", func: "release", fields: [] });
     this.#command = undefined;
   }
 
