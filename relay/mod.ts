@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { createPrivateKey, X509Certificate } from "node:crypto";
 import { createServer as createHttpServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import { createServer as createHttpsServer } from "node:https";
 import type { AddressInfo, Socket } from "node:net";
@@ -88,6 +89,10 @@ function createServer({ tls }: RelayOptions, { handshakeTimeout, maxConnections 
     connectionsCheckingInterval: Math.min(handshakeTimeout, 1000),
   };
   try {
+    // Deno would find a bad pair only when the first client comes.
+    if (tls && !new X509Certificate(tls.cert).checkPrivateKey(createPrivateKey(tls.key))) {
+      throw new Error("they do not belong together");
+    }
     const server = tls
       ? createHttpsServer({ ...timeouts, handshakeTimeout, cert: tls.cert, key: tls.key })
       : createHttpServer(timeouts);
