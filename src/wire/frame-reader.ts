@@ -37,15 +37,20 @@ export class FrameReader {
   #first = true;
 
   push(chunk: Uint8Array): void {
-    if (this.#inflater) this.#inflater.push(chunk);
+    if (this.#inflater) this.#inflater.push(copy(chunk));
     else this.#use(chunk);
+  }
+
+  /** Copies what is left of the pushed chunk, so that its owner may reuse it early. */
+  detach(): void {
+    this.#use(copy(this.#chunk.subarray(this.#at)));
   }
 
   /** Everything after the last message is compressed. */
   inflateWith(inflater: Inflater): void {
     if (this.#inflater) throw new P4Error("ProtocolError", "The server turned compression on twice.");
     this.#inflater = inflater;
-    inflater.push(this.#chunk.subarray(this.#at));
+    inflater.push(copy(this.#chunk.subarray(this.#at)));
     this.#use(NO_BYTES);
   }
 

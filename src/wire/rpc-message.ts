@@ -1,7 +1,7 @@
 // A message is a list of fields, each `name NUL length(4, little-endian) value NUL`.
 // Fields without a name are a command's arguments. The field `func` names the callback to run.
 import { P4Error } from "../errors.ts";
-import { decodeLossless, readUint32 } from "./bytes.ts";
+import { copy, decodeLossless, readUint32 } from "./bytes.ts";
 
 /** The longest field name that is accepted. Attribute and job field names are the longest real ones. */
 export const MAX_NAME_BYTES = 64 * 1024;
@@ -61,6 +61,11 @@ export class RpcMessage {
     }
     if (func === undefined) throw malformed("it names no function");
     this.func = func;
+  }
+
+  /** A copy that stays valid while more is read. */
+  retain(): RpcMessage {
+    return new RpcMessage(copy(this.body));
   }
 
   /** The value of the field at a position. */

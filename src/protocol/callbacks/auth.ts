@@ -1,0 +1,168 @@
+// Challenges, password prompts, tickets and single sign-on.
+import type { Awaitable } from "../../awaitable.ts";
+import { P4Error, toP4Error } from "../../errors.ts";
+import { findTicket } from "../../settings/ticket-store.ts";
+import { decodeLossless, encodeUtf8, fromHex, toHex } from "../../wire/bytes.ts";
+import type { Fields } from "../../wire/frame-writer.ts";
+import type { RpcMessage } from "../../wire/rpc-message.ts";
+import { messageFromFields } from "../../wire/server-message.ts";
+import { md5Hex } from "../../workspace/digest.ts";
+import type { Callbacks, Command } from "../command.ts";
+import { encrypt } from "../lucifer.ts";
+
+/** From 2010.1, proofs cover the server's address, so that a man in the middle cannot pass them on. */
+const ADDRESS_BINDING_LEVEL = 29;
+/** Old servers keep only this much of a password. */
+const TRUNCATED_BYTES = 16;
+const MAX_SSO_BYTES = 128 * 1024;
+
+class Dialogue {
+  lastAnswer: Uint8Array = new Uint8Array(0);
+  /** The digest of the password that was just proved. It keys what follows: a new password, or the ticket. */
+  provedDigest: string | undefined;
+  /** The address that the server files tickets under. */
+  ticketHost: string | undefined;
+}
+
+function secretBytes(command: Command, secret: string | Uint8Array, message?: RpcMessage): Uint8Array {
+  let bytes: Uint8Array;
+  try {
+    bytes = typeof secret === "string" ? command.codec.encode(secret) : secret;
+  } catch {
+    // The codec's own message would quote a character of the secret.
+    throw new P4Error("UsageError", `The password cannot be written in the encoding "${command.settings.encoding}".`);
+  }
+  return message?.has("truncate") ? bytes.subarray(0, TRUNCATED_BYTES) : bytes;
+}
+
+/** A ticket is used as it is, and a password by its digest. */
+function digestOf(command: Command, secret: string, message?: RpcMessage): string {
+  return /^[0-9A-F]{32}$/i.test(secret) ? secret : md5Hex(secretBytes(command, secret, message));
+}
+
+function bindToAddress(command: Command, proof: string): string {
+  const { peerAddress } = command.connection.channel.link;
+  return peerAddress && command.server.level >= ADDRESS_BINDING_LEVEL ? md5Hex(proof, peerAddress) : proof;
+}
+
+/** The user as the tickets file names it. */
+function ticketUser(command: Command, message: RpcMessage): string {
+  const user = message.text("user") ?? decodeLossless(command.codec.encode(command.settings.user));
+  return command.server.caseInsensitive ? user.replace(/[A-Z]/g, (letter) => letter.toLowerCase()) : user;
+}
+
+async function inStore<T>(action: () => Awaitable<T>): Promise<T> {
+  try {
+    return await action();
+  } catch (thrown) {
+    throw toP4Error(thrown, "CallbackError", "The ticket store failed");
+  }
+}
+
+/** What may prove the user's identity, best first. The store is read each time: another program may renew. */
+async function secretsOf(command: Command, user: string): Promise<string[]> {
+  const { settings } = command;
+  const tickets = await inStore(() => settings.ticketStore.list());
+  const host = command.state(Dialogue).ticketHost;
+  const stored = (host && findTicket(tickets, host, user)) || findTicket(tickets, settings.port, user);
+  const secrets = [stored, command.connection.shared.credentials.current(settings), settings.ambientPassword];
+  return [...new Set(secrets)].filter((secret): secret is string => Boolean(secret));
+}
+
+async function answerChallenge(command: Command, message: RpcMessage): Promise<void> {
+  const challenge = message.requiredBytes("token");
+  command.state(Dialogue).ticketHost = message.text("serverAddress");
+  const [token = "", token2] = (await secretsOf(command, ticketUser(command, message)))
+    .map((secret) => bindToAddress(command, md5Hex(challenge, digestOf(command, secret, message))));
+  const daddr = command.connection.channel.link.peerAddress;
+  command.out.fields({ daddr, token, token2 }).end(message.required("confirm"));
+}
+
+/** Puts an answer in the form that the prompt asks for: a proof, a cipher text, a digest or plain. */
+function protect(command: Command, message: RpcMessage, answer: Uint8Array, isSecret: boolean): Fields {
+  const dialogue = command.state(Dialogue);
+  const salt = message.bytes("digest"), seed = message.bytes("mangle");
+  if (answer.length === 0) return { data: "" };
+  if (salt) {
+    const digest = dialogue.provedDigest = md5Hex(secretBytes(command, answer, message));
+    const data = bindToAddress(command, salt.length > 0 ? md5Hex(digest, salt) : digest);
+    return { daddr: command.connection.channel.link.peerAddress, data };
+  }
+  if (seed) {
+    const key = md5Hex(seed, message.requiredBytes("user"), dialogue.provedDigest ?? "");
+    // `data2` marks the repetition of a new password, the last use of the old one.
+    if (message.has("data2")) dialogue.provedDigest = undefined;
+    return { data: toHex(encrypt(secretBytes(command, answer, message), key)) };
+  }
+  return { data: isSecret ? md5Hex(answer) : answer };
+}
+
+async function answerPrompt(command: Command, message: RpcMessage): Promise<void> {
+  const dialogue = command.state(Dialogue);
+  const fields = command.fieldsOf(message);
+  const text = fields.get("data") ?? messageFromFields(fields).text;
+  if (!message.has("noprompt")) {
+    const answer = await command.answerTo(text, message.has("noecho")) ??
+      (command.request.name === "login" ? "" : undefined);
+    if (typeof answer !== "string" && !(answer instanceof Uint8Array)) {
+      throw command.missingInput(`an answer to ${JSON.stringify(text.trim())}`);
+    }
+    dialogue.lastAnswer = secretBytes(command, answer);
+  }
+  command.reply(message, protect(command, message, dialogue.lastAnswer, message.has("noecho") || /pass/i.test(text)));
+}
+
+/** From 2010.2 a ticket comes masked with a secret that both sides know. */
+async function unmaskTicket(command: Command, message: RpcMessage, isOwn: boolean): Promise<string> {
+  const masked = message.required("data"), salt = message.text("digest");
+  if (salt === undefined) return masked;
+  const proved = isOwn ? command.state(Dialogue).provedDigest : undefined;
+  const ownName = command.server.caseInsensitive ? command.settings.user.toLowerCase() : command.settings.user;
+  const key = proved ?? digestOf(command, (await secretsOf(command, ownName))[0] ?? "");
+  const mask = encrypt(fromHex(salt), key);
+  return toHex(fromHex(masked).map((byte, i) => byte ^ mask[i]));
+}
+
+async function setPassword(command: Command, message: RpcMessage): Promise<void> {
+  const { settings, connection } = command;
+  const fold = (name: string) => command.server.caseInsensitive ? name.toLowerCase() : name;
+  const named = message.has("user") ? command.decode(message.requiredBytes("user")) : settings.user;
+  const isOwn = fold(named) === fold(settings.user) || message.has("userChanged");
+  const secret = await unmaskTicket(command, message, isOwn);
+  command.state(Dialogue).provedDigest = undefined;
+  // As a line and not a message, the printed ticket stays out of errors and logs.
+  if (message.has("output")) return command.results.line(command.present(secret));
+  if (isOwn) connection.shared.credentials.issue(settings, secret);
+
+  const user = ticketUser(command, message), host = message.text("serverAddress") ?? settings.port;
+  const action = message.text("data2");
+  await inStore(async () => {
+    if (action === "login") await settings.ticketStore.set({ Host: host, User: user, Ticket: secret });
+    if (action !== "logout") return;
+    for (const key of new Set([host, settings.port])) await settings.ticketStore.delete(key, user);
+  });
+}
+
+async function signOn(command: Command, message: RpcMessage): Promise<void> {
+  const { onSingleSignOn, port } = command.settings;
+  const fields = [...command.fieldsOf(message)].filter(([name]) => !["func2", "state", "confirm"].includes(name));
+  const variables = { ssoArgs: "", data: "", ...Object.fromEntries(fields), P4PORT: port };
+  const answer = onSingleSignOn && await command.results.delivery.ask(() => onSingleSignOn(variables));
+  const [status, text] = typeof answer === "string" ? ["pass", answer] : answer ? ["fail", answer.fail] : ["unset", ""];
+  command.reply(message, { status, sso: encodeUtf8(text).subarray(0, MAX_SSO_BYTES) });
+}
+
+function openUrl(command: Command, message: RpcMessage): void {
+  const url = message.required("url"), { onOpenUrl } = command.settings;
+  if (!/^https?:\/\//i.test(url)) return command.complain("The server asked to open a URL that is not http or https.");
+  command.notify(`Navigate to URL: ${url}`, 91);
+  if (onOpenUrl) command.results.delivery.run(() => onOpenUrl(url));
+}
+
+export const authCallbacks: Callbacks = {
+  "client-Crypto": answerChallenge,
+  "client-Prompt": answerPrompt,
+  "client-SetPassword": setPassword,
+  "client-SSO": signOn,
+  "client-OpenUrl": openUrl,
+};

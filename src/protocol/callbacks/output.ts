@@ -1,0 +1,161 @@
+// Records, messages, and the content of printed files.
+import { P4Error } from "../../errors.ts";
+import { parseDefinition } from "../../forms/definition.ts";
+import { specFromFields } from "../../forms/from-fields.ts";
+import { parseForm } from "../../forms/parse.ts";
+import { UTF8 } from "../../text/encodings.ts";
+import { copy, decodeUtf8, NO_BYTES } from "../../wire/bytes.ts";
+import { MAX_MESSAGE_BYTES } from "../../wire/frame-reader.ts";
+import { type P4Record, RecordBuilder, recordFrom } from "../../wire/records.ts";
+import type { RpcMessage } from "../../wire/rpc-message.ts";
+import { localMessage, messageFromFields, Severity } from "../../wire/server-message.ts";
+import type { Callbacks, Command } from "../command.ts";
+
+/** "Unicode server permits only unicode enabled clients." */
+const UNICODE_CLIENTS_ONLY = 7190;
+
+const FORM_ALIASES = new Map([
+  ["workspace", "client"],
+  ["changelist", "change"],
+  ["submit", "change"],
+  ["shelve", "change"],
+  ["jobs", "job"],
+]);
+
+/** The type of spec that a command reads or writes. */
+export function specTypeOf(commandName: string): string {
+  return FORM_ALIASES.get(commandName) ?? commandName;
+}
+
+/** Output that spans messages. */
+class Unfinished {
+  /** The fields of a record that comes in parts. */
+  fields = new Map<string, string>();
+  fieldBytes = 0;
+  /** Holds the start of a character that a piece of text cut short. */
+  decodeText: ((bytes: Uint8Array, last: boolean) => string) | undefined;
+  #command: Command;
+
+  constructor(command: Command) {
+    this.#command = command;
+  }
+
+  addFields(message: RpcMessage): void {
+    if ((this.fieldBytes += message.body.length) > 2 * MAX_MESSAGE_BYTES) {
+      throw new P4Error("ProtocolError", `A record's parts exceed the limit of ${2 * MAX_MESSAGE_BYTES} bytes.`);
+    }
+    for (const [name, value] of this.#command.fieldsOf(message)) this.fields.set(name, value);
+  }
+
+  takeFields(): Map<string, string> {
+    const { fields } = this;
+    this.fields = new Map();
+    this.fieldBytes = 0;
+    return fields;
+  }
+
+  endText(): void {
+    const rest = this.decodeText?.(NO_BYTES, true);
+    this.decodeText = undefined;
+    if (rest) this.#command.results.content("outputText", rest);
+  }
+
+  /** Other output ends both. */
+  interrupt(): void {
+    this.endText();
+    if (this.fieldBytes > 0) this.takeFields();
+  }
+
+  dispose(): void {
+    this.endText();
+  }
+}
+
+function recordFromFields(command: Command, fields: Map<string, string>): P4Record {
+  const specdef = fields.get("specdef"), form = fields.get("data");
+  if (specdef !== undefined) command.connection.shared.definitions.set(specTypeOf(command.request.name), specdef);
+  if (specdef !== undefined && (form !== undefined || fields.has("specFormatted"))) {
+    const definition = parseDefinition(specdef);
+    const spec = form === undefined ? specFromFields(definition, fields) : parseForm(definition, form);
+    if (!command.raw) return spec;
+    const present = (value: string | string[] = "") =>
+      Array.isArray(value) ? value.map((line) => command.present(line)) : command.present(value);
+    return Object.fromEntries(Object.entries(spec).map(([name, value]) => [name, present(value)])) as P4Record;
+  }
+  const builder = new RecordBuilder(fields.size);
+  for (const [name, value] of fields) {
+    if (name === "specdef" || name === "specFormatted") continue;
+    // A job's fields are never lists, even where a name ends in a digit.
+    if (command.request.name === "jobs") builder.set(name, command.present(value));
+    else builder.add(name, command.present(value));
+  }
+  return builder.record as P4Record;
+}
+
+function outputRecord(command: Command, message: RpcMessage): void {
+  const unfinished = command.state(Unfinished);
+  unfinished.endText();
+  if (unfinished.fieldBytes > 0 || command.request.name === "jobs" || message.names.includes("specdef")) {
+    unfinished.addFields(message);
+    return command.results.record(recordFromFields(command, unfinished.takeFields()));
+  }
+  command.results.record(recordFrom(message, command.raw ? copy : command.codec === UTF8 ? undefined : command.decode));
+}
+
+/** The server's report on its own work comes as text after the results, each line behind three dashes. */
+function trackLines(bytes: Uint8Array): string[] | undefined {
+  if (bytes[0] !== 0x2d) return undefined;
+  const lines = decodeUtf8(bytes).trimEnd().split("\n");
+  const isReport = lines.every((line) => line.startsWith("--- ")) &&
+    lines.some((line) => /^--- (lapse |rpc |usage |memory |db\.)/.test(line));
+  return isReport ? lines.map((line) => line.slice(4)) : undefined;
+}
+
+function outputText(command: Command, message: RpcMessage): void {
+  const bytes = message.requiredBytes("data");
+  const track = command.settings.track && trackLines(bytes);
+  if (track) return track.forEach((line) => command.results.trackOutput.push(line));
+  if (command.raw) return command.results.content("outputText", bytes);
+  const unfinished = command.state(Unfinished);
+  // An empty piece ends a file.
+  if (bytes.length === 0) unfinished.endText();
+  const text = bytes.length === 0 ? "" : (unfinished.decodeText ??= command.codec.createDecoder())(bytes, false);
+  command.results.content("outputText", text);
+}
+
+function outputMessage(command: Command, message: RpcMessage): void {
+  command.state(Unfinished).interrupt();
+  const parsed = messageFromFields(command.fieldsOf(message));
+  const guessedWrong = command.server.unicode && command.settings.charset === undefined && command.charset.id === 0;
+  if (guessedWrong && parsed.msgid === UNICODE_CLIENTS_ONLY) command.needsUnicode = true;
+  else command.report(parsed);
+  if (parsed.severity >= Severity.fatal) command.connection.spent = true;
+}
+
+function outputPlain(command: Command, message: RpcMessage, severity: number): void {
+  command.state(Unfinished).interrupt();
+  const text = command.decode(message.requiredBytes("data"));
+  if (severity === Severity.info) command.results.line(command.present(text));
+  else command.report(localMessage(severity, text.trimEnd()));
+}
+
+/** The form of messages for API levels before 2002.1: NUL-ended numbers, then the texts. */
+function outputOldMessage(command: Command, message: RpcMessage): void {
+  const [severity, generic, count, ...rest] = command.decode(message.requiredBytes("data")).split("\0");
+  const texts = rest.slice(2 * Number(count) + 1, 3 * Number(count) + 1).reverse();
+  command.report(localMessage(Number(severity) || 0, texts.join("\n").replaceAll("%%", "%"), Number(generic) || 0));
+}
+
+export const outputCallbacks: Callbacks = {
+  "client-FstatInfo": outputRecord,
+  "client-FstatPartial": (command, message) => command.state(Unfinished).addFields(message),
+  "client-Message": outputMessage,
+  "client-HandleError": outputOldMessage,
+  "client-OutputText": outputText,
+  "client-OutputBinary": (command, message) => command.results.content("outputBinary", message.requiredBytes("data")),
+  "client-OutputInfo": (command, message) => outputPlain(command, message, Severity.info),
+  "client-OutputData": (command, message) => outputPlain(command, message, Severity.info),
+  "client-ErrorPause": (command, message) => outputPlain(command, message, Severity.failed),
+  "client-OutputError": (command, message) =>
+    outputPlain(command, message, message.has("warning") ? Severity.warning : Severity.failed),
+};

@@ -1,0 +1,156 @@
+import { type Awaitable, isPending } from "../awaitable.ts";
+import { P4Error, toP4Error } from "../errors.ts";
+import type { Link } from "../transport/transport.ts";
+import { copy } from "../wire/bytes.ts";
+import { FrameReader } from "../wire/frame-reader.ts";
+import { FrameWriter } from "../wire/frame-writer.ts";
+import type { RpcMessage } from "../wire/rpc-message.ts";
+
+/** The buffer size that the handshake announces. The server keeps its unanswered requests below it. */
+export const WINDOW_BYTES = 1024 * 1024;
+
+const MAX_READ_AHEAD = 16 * WINDOW_BYTES;
+
+/**
+ * Messages over a link. A received message is valid until the next `next`, `flush` or `receive`.
+ * While a write waits for room, the channel goes on reading, so two full pipes cannot deadlock.
+ */
+export class Channel {
+  readonly link: Link;
+  readonly out: FrameWriter = new FrameWriter();
+  /** Milliseconds that a wait may pass without any bytes moving; 0 for ever. */
+  idleTimeout = 0;
+  /** Whether the link or the peer ended the channel, and not our side. */
+  lost = false;
+
+  #reader = new FrameReader();
+  #deflate: ((bytes: Uint8Array) => Uint8Array) | undefined;
+  #arrived: Uint8Array[] = [];
+  #arrivedBytes = 0;
+  #reading = false;
+  #failure: P4Error | undefined;
+  #closing: Awaitable<void> = undefined;
+  #wake: (() => void) | undefined;
+
+  constructor(link: Link) {
+    this.link = link;
+  }
+
+  get open(): boolean {
+    return this.#failure === undefined;
+  }
+
+  /** The next message that has already arrived. */
+  next(): RpcMessage | undefined {
+    try {
+      return this.#reader.next();
+    } catch (thrown) {
+      throw this.#lose(thrown);
+    }
+  }
+
+  /** Sends what is queued, and waits for more bytes. Call it when `next` gives nothing. */
+  async receive(): Promise<void> {
+    if (this.out.size > 0 && this.open) await this.flush()?.catch(() => {/* What has arrived may say why. */});
+    while (this.#arrived.length === 0) {
+      this.listen();
+      await this.#change();
+    }
+    const chunk = this.#arrived.shift()!;
+    this.#arrivedBytes -= chunk.length;
+    this.#reader.push(chunk);
+  }
+
+  /** Keeps a read pending, which also notices a drop between commands. */
+  listen(): void {
+    if (this.#reading || !this.open || this.#arrivedBytes > MAX_READ_AHEAD) return;
+    // The link may now reuse the memory of its last chunk.
+    this.#reader.detach();
+    if (this.#arrived.length > 0) this.#arrived.push(copy(this.#arrived.pop()!));
+    this.#reading = true;
+    Promise.resolve(this.link.read()).then(this.#onRead, this.#lose);
+  }
+
+  /** Sends what is queued. Returns a promise when the link is full or has failed. */
+  flush(): Promise<void> | undefined {
+    if (this.#failure) return Promise.reject(this.#failure);
+    try {
+      const room = this.#write();
+      return isPending(room) ? this.#awaitRoom(room) : undefined;
+    } catch (thrown) {
+      return Promise.reject(this.#lose(thrown));
+    }
+  }
+
+  /** Answers `compress1`. Everything after it, and after our answer, is deflated. */
+  async compress(): Promise<void> {
+    const { createDeflater, createInflater } = await import("../wire/compression.ts");
+    this.#reader.inflateWith(createInflater());
+    this.out.end("compress2");
+    const sent = this.flush();
+    this.#deflate = createDeflater();
+    await sent;
+  }
+
+  /** Sends what is queued without waiting, and ends the link. Pending waits fail with `reason`. */
+  close(reason: P4Error): Awaitable<void> {
+    if (this.open && this.out.size > 0) this.flush()?.catch(() => {/* The link is going away. */});
+    this.#end(reason);
+    return this.#closing;
+  }
+
+  #write(): Awaitable<void> {
+    const bytes = this.out.take();
+    return bytes.length === 0 ? undefined : this.link.write(this.#deflate?.(bytes) ?? bytes);
+  }
+
+  async #awaitRoom(room: Promise<void>): Promise<void> {
+    let sent = false;
+    room.then(() => {
+      sent = true;
+      this.#wake?.();
+    }, this.#lose);
+    while (!sent) {
+      this.listen();
+      await this.#change();
+    }
+  }
+
+  #change(): Promise<void> {
+    if (this.#failure) return Promise.reject(this.#failure);
+    const timer = this.idleTimeout > 0 ? setTimeout(this.#onTimeout, this.idleTimeout) : undefined;
+    return new Promise((resolve) => {
+      this.#wake = () => {
+        if (timer !== undefined) clearTimeout(timer);
+        this.#wake = undefined;
+        resolve();
+      };
+    });
+  }
+
+  #onRead = (chunk: Uint8Array | null): void => {
+    this.#reading = false;
+    if (chunk === null) return void this.#lose(new P4Error("ConnectionError", "The server closed the connection."));
+    this.#arrived.push(chunk);
+    this.#arrivedBytes += chunk.length;
+    this.#wake?.();
+  };
+
+  #onTimeout = (): void => {
+    this.#lose(new P4Error("TimeoutError", `The server was silent for ${this.idleTimeout} ms (idleTimeout).`));
+  };
+
+  #lose = (thrown: unknown): P4Error => {
+    const error = toP4Error(thrown, "ConnectionError", "The connection to the server broke");
+    this.lost ||= this.open;
+    this.#end(error);
+    return error;
+  };
+
+  #end(reason: P4Error): void {
+    if (this.#failure) return;
+    this.#failure = reason;
+    this.#closing = (async () => await this.link.close())().catch(() => {/* It is closed all the same. */});
+    this.#wake?.();
+  }
+}

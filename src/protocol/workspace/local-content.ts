@@ -1,0 +1,99 @@
+// A workspace file as the server would store it.
+import type { Awaitable } from "../../awaitable.ts";
+import { P4Error } from "../../errors.ts";
+import { concat, copy, encodeUtf8 } from "../../wire/bytes.ts";
+import { createMd5 } from "../../workspace/digest.ts";
+import type { FileInfo, FileSource } from "../../workspace/file-system.ts";
+import { type ContentFormat, toServer } from "../../workspace/translate.ts";
+import type { Workspace } from "./workspace.ts";
+
+/** A path that the guard has passed, with what is there. */
+export interface LocalFile {
+  readonly path: string;
+  readonly info: FileInfo | undefined;
+  readonly format: ContentFormat;
+}
+
+export async function localFile(workspace: Workspace, requested: string, format: ContentFormat): Promise<LocalFile> {
+  const path = await workspace.guard.entry(requested);
+  return { path, info: await workspace.fileSystem.stat(path), format };
+}
+
+/** The same file, read without any translation. */
+export function asBinary(file: LocalFile): LocalFile {
+  const type = { ...file.format.type, kind: "binary", gzipped: false } as const;
+  return { ...file, format: { ...file.format, type } };
+}
+
+/** Whether the file is there, and is a symlink exactly if its type says so. */
+export function fitsType({ info, format }: LocalFile): boolean {
+  return info !== undefined && (info.kind === "symlink") === (format.type.kind === "symlink");
+}
+
+/** Opens a regular file, also through a symlink if the guard allows where that leads. */
+export async function openLocal(workspace: Workspace, file: LocalFile): Promise<FileSource> {
+  const isLink = file.info?.kind === "symlink";
+  const path = isLink ? await workspace.guard.target(file.path) : file.path;
+  const info = isLink ? await workspace.fileSystem.stat(path) : file.info;
+  if (!info) throw new P4Error("FileError", `open for read: ${file.path}: No such file or directory`);
+  // Reading a pipe or a device might never end.
+  if (info.kind !== "file") throw new P4Error("FileError", `open for read: ${file.path}: Not a regular file`);
+  return await workspace.fileSystem.open(path);
+}
+
+/** Passes the file's content to `take`, piece by piece. Each piece is only lent. */
+export async function readLocal(
+  workspace: Workspace,
+  file: LocalFile,
+  take: (bytes: Uint8Array) => Awaitable<unknown>,
+): Promise<void> {
+  if (file.format.type.kind === "symlink") {
+    return void await take(encodeUtf8(`${await workspace.fileSystem.readLink(file.path)}\n`));
+  }
+  const filter = await toServer(file.format);
+  const source = await openLocal(workspace, file);
+  const { delivery } = workspace.command.results;
+  try {
+    for (let chunk; (chunk = await source.read());) {
+      if (delivery.stopped) throw delivery.stopped;
+      for (const piece of filter?.push(chunk) ?? [chunk]) await take(piece);
+    }
+    for (const piece of filter?.end() ?? []) await take(piece);
+  } finally {
+    await source.close();
+  }
+}
+
+export async function localBytes(workspace: Workspace, file: LocalFile): Promise<Uint8Array> {
+  const pieces: Uint8Array[] = [];
+  await readLocal(workspace, file, (piece) => pieces.push(copy(piece)));
+  return concat(pieces);
+}
+
+/** The file's digest: MD5, or the kind that a newer server names. */
+export async function localDigest(workspace: Workspace, file: LocalFile, digestType = "md5"): Promise<string> {
+  const uncompressed = { ...file, format: { ...file.format, type: { ...file.format.type, gzipped: false } } };
+  let size = file.info?.size ?? 0;
+  if (digestType === "GitText") {
+    // Git's digest starts with the length after translation, and leaves out the line end that follows a link.
+    size = file.format.type.kind === "symlink" ? -1 : 0;
+    await readLocal(workspace, uncompressed, (piece) => size += piece.length);
+  }
+  const hasher = digestType === "md5"
+    ? createMd5()
+    : (await import("../../workspace/strong-digest.ts")).createHasher(digestType, size);
+  const isGitLink = digestType === "GitText" && file.format.type.kind === "symlink";
+  await readLocal(workspace, uncompressed, (piece) => hasher.update(isGitLink ? piece.subarray(0, size) : piece));
+  return hasher.hex();
+}
+
+/** Whether the file has one of these digests. One that cannot be read differs. */
+export async function hasDigest(
+  workspace: Workspace,
+  file: LocalFile,
+  digests: (string | undefined)[],
+  digestType?: string,
+): Promise<string | undefined> {
+  const local = await localDigest(workspace, file, digestType).catch(() => undefined);
+  return digests.find((digest) => digest !== undefined && digest.toUpperCase() === local?.toUpperCase());
+}

@@ -1,0 +1,86 @@
+// Tagged output is flat: `rev0`, `rev1`, `how0,1`. Records nest those fields as arrays, as P4Python's do.
+import { P4Error } from "../errors.ts";
+import { decodeUtf8 } from "./bytes.ts";
+import type { RpcMessage } from "./rpc-message.ts";
+
+/** A field of a record. Indexed fields are arrays, with `null` where the server skipped an index. */
+export type P4Value = string | (P4Value | null)[];
+
+/** One tagged result. */
+export interface P4Record {
+  [field: string]: P4Value | undefined;
+}
+
+/** The highest array index that is accepted. */
+export const MAX_INDEX = 16 * 1024 * 1024;
+
+const INDEXED = /^\d+(,\d+){0,3}$/;
+
+/** Gathers fields into a record. With the `raw` encoding its values are bytes. */
+export class RecordBuilder {
+  readonly record: Record<string, unknown> = {};
+  /** Real gaps are few. A name such as `sha256` would need more, and stays a plain field. */
+  #spareGaps: number;
+
+  constructor(fieldCount: number) {
+    this.#spareGaps = 4 * fieldCount + 64;
+  }
+
+  add(name: string, value: unknown): void {
+    const last = name.charCodeAt(name.length - 1);
+    if (last >= 0x30 && last <= 0x39 && this.#addIndexed(name, value)) return;
+    // `otherOpen` comes as a list, and then again as its count.
+    this.set(Array.isArray(this.record[name]) ? `${name}s` : name, value);
+  }
+
+  /** Adds a field whose name is never an index. */
+  set(name: string, value: unknown): void {
+    if (name !== "__proto__") this.record[name] = value;
+    else Object.defineProperty(this.record, name, { value, enumerable: true, writable: true, configurable: true });
+  }
+
+  #addIndexed(name: string, value: unknown): boolean {
+    let split = name.length;
+    while (split > 0 && "0123456789,".includes(name[split - 1])) split--;
+    const base = name.slice(0, split), suffix = name.slice(split);
+    if (base === "" || !INDEXED.test(suffix) || /^(open)?attr(Prop)?-/.test(base)) return false;
+    // diff2 sends `depotFile` and `depotFile2`: two fields, not a list.
+    const existing = Object.hasOwn(this.record, base) ? this.record[base] : [];
+    if (!Array.isArray(existing)) return false;
+
+    const indices = suffix.split(",").map(Number);
+    let level: unknown = existing;
+    for (const index of indices) {
+      if (index > MAX_INDEX) throw new P4Error("ProtocolError", `The index in the field "${name}" is too large.`);
+      if (level !== undefined && !Array.isArray(level)) return false;
+      const gaps = Math.max(0, index - (level?.length ?? 0));
+      if (gaps > this.#spareGaps) return false;
+      this.#spareGaps -= gaps;
+      level = level?.[index] ?? undefined;
+    }
+
+    let list: unknown[] = existing;
+    this.set(base, list);
+    for (const [depth, index] of indices.entries()) {
+      while (list.length < index) list.push(null);
+      if (depth === indices.length - 1) list[index] = value;
+      else list = (list[index] ??= []) as unknown[];
+    }
+    return true;
+  }
+}
+
+/** Builds the record that a message holds. Without `decode`, its values are UTF-8. */
+export function recordFrom(message: RpcMessage, decode?: (bytes: Uint8Array) => unknown): P4Record {
+  const { names, spans, body } = message;
+  const builder = new RecordBuilder(names.length);
+  // One decoding serves every field, provided that each byte became one character.
+  const whole = decode ? "" : decodeUtf8(body);
+  const aligned = whole.length === body.length;
+  for (let i = 0; i < names.length; i++) {
+    if (names[i] === "func" || names[i] === "") continue;
+    const value = aligned ? whole.slice(spans[2 * i], spans[2 * i + 1]) : (decode ?? decodeUtf8)(message.valueAt(i));
+    builder.add(names[i], value);
+  }
+  return builder.record as P4Record;
+}
