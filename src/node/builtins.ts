@@ -6,6 +6,7 @@ import type * as fs from "node:fs";
 import type * as net from "node:net";
 import type * as os from "node:os";
 import type nodeProcess from "node:process";
+import type * as stream from "node:stream";
 import type * as tls from "node:tls";
 import type * as zlib from "node:zlib";
 
@@ -17,6 +18,7 @@ interface Builtins {
   net: typeof net;
   os: typeof os;
   process: typeof nodeProcess;
+  stream: typeof stream;
   tls: typeof tls;
   zlib: typeof zlib;
 }
