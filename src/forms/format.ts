@@ -48,6 +48,8 @@ function formatField({ name, kind, alwaysShown }: FieldDefinition, value: unknow
   const text = textOf(name, value);
   if (kind === "text") return `${name}:\n${indent(linesOf(text))}`;
   const line = trimBlanks(text);
+  // P4Python sends a label's bare `#head` as it is, which leaves the label static. Ported code gets the same label.
+  if (name === "Revision" && /^#\w+$/.test(line)) return `${name}:\t${line}\n`;
   const needsQuotes = kind === "word" && line.includes("#") && !line.includes('"');
   return `${name}:\t${checkedLine(name, needsQuotes ? `"${line}"` : line, false)}\n`;
 }
