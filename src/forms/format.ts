@@ -23,9 +23,10 @@ function textOf(place: string, value: unknown): string {
 function checkedLine(place: string, line: string, inList: boolean): string {
   const { end, quoted } = scanValue(line);
   if (quoted) throw refusal(place, "a double quote is not closed");
-  // Only a list's line may go on inside its quotes, as the command of a trigger does.
-  const unquoted = inList ? line.slice(0, end).replace(/"[^"]*"/g, "") + line.slice(end) : line;
-  if (/[\r\n]/.test(unquoted)) {
+  // Only a list's line may go on inside its quotes, as the command of a trigger does. The server puts those quotes
+  // back only around a space; without one, the next fetch would show two lines.
+  const outside = line.slice(0, end).replace(/"[^"]*"/g, (word) => inList && word.includes(" ") ? "" : word);
+  if (/[\r\n]/.test(outside + line.slice(end))) {
     throw refusal(place, `it holds a line break${inList ? "; give each line as an array item of its own" : ""}`);
   }
   const isComment = inList && line.startsWith("##", end) && (end === 0 || " \t".includes(line[end - 1]));
