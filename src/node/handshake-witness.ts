@@ -1,6 +1,10 @@
 // Deno's node:tls (as of 2.9) checks no signature at all for a certificate that its parser refuses, and that
 // includes every one that p4d makes. Anyone could show a copy of it. So in Deno we watch the handshake go by and
-// check the signatures ourselves, which only TLS 1.2 allows: 1.3 encrypts them.
+// check the signatures ourselves, which only TLS 1.2 allows: 1.3 encrypts them, and Deno gives out no keys.
+//
+// That is enough because the signature covers both sides' random numbers and the server's half of the key exchange,
+// from which Deno derives the session's keys. A handshake without one, such as a resumed session, is refused.
+// Remove this file once tests/transport/tls.test.ts passes without it.
 import type { X509Certificate } from "node:crypto";
 import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
@@ -68,7 +72,10 @@ export function witnessHandshake(socket: Socket): Witness {
   };
 }
 
-/** Whether every certificate is current and truly signed by the next, up to one of the authorities. */
+/**
+ * Whether every certificate is current and truly signed by the next, up to one of the authorities.
+ * For a chain that its parser refuses, Deno only compares the issuers' names.
+ */
 export function chainsTo(chain: X509Certificate[], authorities: string | readonly string[]): boolean {
   const pems = [authorities].flat().join("\n").match(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g) ??
     [];

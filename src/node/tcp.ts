@@ -6,7 +6,7 @@ import { builtin } from "./builtins.ts";
 import { StreamLink } from "./stream-link.ts";
 
 const READ_BYTES = 256 * 1024;
-const KEEP_ALIVE_MS = 60_000;
+export const KEEP_ALIVE_MS = 60_000;
 
 /** Opens a plain TCP link. */
 export async function openTcp(port: SocketPort, signal: AbortSignal): Promise<Link> {

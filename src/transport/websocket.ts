@@ -7,7 +7,6 @@ import {
   decodeFrame,
   encodeFrame,
   type Frame,
-  MAX_DATA_BYTES,
   SUBPROTOCOL,
   tokenProtocol,
   violation,
@@ -44,11 +43,8 @@ export async function openRelay(url: string, options: TransportOptions, signal: 
 
 async function connector({ ca }: TransportOptions): Promise<(url: string, protocols: string[]) => Socket> {
   if (hasSystem && !("Deno" in globalThis) && !("Bun" in globalThis)) {
-    const { default: NodeWebSocket } = await import("npm:ws@8");
-    const settings = { ca, perMessageDeflate: false, maxPayload: MAX_DATA_BYTES + 1 };
-    return (url, protocols) =>
-      new NodeWebSocket(url, protocols, settings)
-        .on("upgrade", ({ socket }) => socket.setKeepAlive(true, 60_000)) as unknown as Socket;
+    const { connectWebSocket } = await import("../node/web-socket.ts");
+    return (url, protocols) => connectWebSocket(url, protocols, ca) as unknown as Socket;
   }
   return (url, protocols) => Object.assign(new WebSocket(url, protocols), { binaryType: "arraybuffer" }) as Socket;
 }
@@ -115,9 +111,13 @@ function converse(socket: Socket, url: string): { link: Promise<Link>; fail(erro
 }
 
 function unreachable(url: string, detail: string | undefined): P4Error {
+  // Deno answers a certificate that it distrusts by trying HTTP/2, and reports only how that went.
+  const denoAdvice = "Deno" in globalThis && url.startsWith("wss:")
+    ? " If a private authority signed its certificate, name that in DENO_CERT: Deno's WebSocket cannot use the ca option."
+    : "";
   return new P4Error(
     "ConnectionError",
     `Cannot connect to the relay at ${url}${detail ? ` (${detail})` : ""}. ` +
-      `Check the URL, and that a relay that speaks ${SUBPROTOCOL} runs there.`,
+      `Check the URL, and that a relay that speaks ${SUBPROTOCOL} runs there.${denoAdvice}`,
   );
 }

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { createServer } from "node:tls";
+import { startRelay } from "../../relay/mod.ts";
 import { startP4d } from "../../src/testing/p4d.ts";
 import { bundleForNode } from "../support/bundle.ts";
 import { liveTest } from "../support/live.ts";
@@ -21,13 +22,8 @@ liveTest("a certificate is verified only for its authority and its host name", "
   using folder = scratch();
   const { ca, cert, key } = await certify(folder);
   await using server = await listen(createServer({ cert, key }, echo));
-  for (
-    const [host, options, verified] of [["localhost", { ca }, true], ["localhost", {}, false], [
-      "127.0.0.1",
-      { ca },
-      false,
-    ]]
-  ) {
+  const cases = [["localhost", { ca }, true], ["localhost", {}, false], ["127.0.0.1", { ca }, false]];
+  for (const [host, options, verified] of cases) {
     await using link = await open(`ssl:${host}:${server.number}`, options);
     assert.equal(link.tls.verified, verified, `${host} with ${Object.keys(options)}`);
     assert.equal(link.peerAddress, server.port);
@@ -48,7 +44,7 @@ liveTest("TLS with Perforce's own certificate", ["p4d", "p4", "node"], async (t)
   const [fingerprint] = FINGERPRINT.exec(
     (await realP4({ port: secure.port, home: folder.path })(["trust", "-y"])).stdout,
   );
-  const script = await bundleForNode("tests/transport/in-node.ts", folder.join("in-node.mjs"));
+  const script = await bundleForNode("tests/transport/ask-version.ts", folder.join("ask-version.mjs"));
   const inNode = async (port, options = {}) =>
     JSON.parse((await run("node", [script, port, JSON.stringify(options)])).stdout);
   const [cert, key] = ["certificate", "privatekey"].map((name) =>
@@ -92,11 +88,14 @@ liveTest("TLS with Perforce's own certificate", ["p4d", "p4", "node"], async (t)
     await assert.rejects(open(terminator.lines[0]), /refuses TLS 1\.2.*use Node/);
   });
 
+  // Deno's node:tls by itself accepts this server.
   await t.step("a server that has the certificate but not its private key is refused", async () => {
     const { stdout: wrongKey } = await run("node", ["-e", WRONG_KEY, "--", key]);
     await using terminator = await terminate(wrongKey, "TLSv1.2");
     assert.match((await inNode(terminator.lines[0])).error, /TLS with .* failed/);
-    await assert.rejects(open(terminator.lines[0]), /did not prove/);
+    await assert.rejects(open(terminator.lines[0]), /TLS with .* failed/);
+    await using relay = await startRelay({ port: 0, targets: { main: { port: terminator.lines[0], fingerprint } } });
+    await assert.rejects(open(`${relay.url}/main`), /TLS with .* failed/);
   });
 });
 

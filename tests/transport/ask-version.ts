@@ -1,4 +1,4 @@
-// Run in Node as: PORT OPTIONS. Prints what a link to that p4d says, or its error.
+// Run as: PORT OPTIONS. Prints what a link to that p4d says, or its error.
 import process from "node:process";
 import { open, serverVersion } from "./peers.ts";
 
