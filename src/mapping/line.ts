@@ -10,6 +10,8 @@ export interface Line {
   readonly kind: LineKind;
   readonly left: string;
   readonly right: string;
+  /** Set on a line that stronger ones hide from every path, but that a join still needs. */
+  readonly hidden?: boolean;
 }
 
 function badLine(line: string, cause: string): P4Error {

@@ -44,8 +44,8 @@ export function overlaps(first: Pattern, second: Pattern): Overlap[] {
     for (;; mustTake = false) {
       const place = (i * (b.length + 1) + j) * 2 + Number(mustTake);
       if (deadEnds.has(place)) break;
-      trail.push([place, found.length]);
       const x: Step | undefined = a[i], y: Step | undefined = b[j];
+      if ((x?.wildcard ?? y?.wildcard) !== undefined) trail.push([place, found.length]);
       if (x?.wildcard !== undefined && y?.wildcard !== undefined) {
         // Both take the same unknown text, and then one of them ends.
         const dots = x.dots && y.dots;

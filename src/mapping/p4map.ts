@@ -9,7 +9,7 @@ function checkedText(value: unknown): string {
 }
 
 function linesOf(rows: readonly Row[]): Line[] {
-  return rows.map(({ kind, left, right }) => ({ kind, left: left.text, right: right.text })).reverse();
+  return rows.map((row) => ({ ...row, left: row.left.text, right: row.right.text })).reverse();
 }
 
 /**
@@ -42,6 +42,9 @@ export class P4Map {
   /**
    * The map from the left of `first` to the right of `second`, through the paths that they share in the middle.
    * It treats case as `first` does. Fails with a `UsageError` when the wildcards combine in too many ways.
+   *
+   * From right to left, the result's exclusions can hide too much when both maps move files around. To go that way,
+   * join `second.reverse()` to `first.reverse()`.
    */
   static join(first: P4Map, second: P4Map): P4Map {
     if (!(first instanceof P4Map && second instanceof P4Map)) {
@@ -80,7 +83,7 @@ export class P4Map {
 
   /** The number of lines in `asArray()`. */
   count(): number {
-    return this.#rows.length;
+    return this.#listed().length;
   }
 
   /** Whether `count()` is 0. */
@@ -115,22 +118,22 @@ export class P4Map {
     // `&` treats the two sides differently, so its overlaps are worked out before they swap.
     const settled = this.#settled || this.#lines.some(({ kind }) => kind === "&");
     const lines = settled ? linesOf(this.#rows) : this.#lines;
-    return this.#derive(lines.map(({ kind, left, right }) => ({ kind, left: right, right: left })), settled);
+    return this.#derive(lines.map((line) => ({ ...line, left: line.right, right: line.left })), settled);
   }
 
   /** The left side of each line, with its `-`, `+` or `&`. */
   lhs(): string[] {
-    return linesOf(this.#rows).map(({ kind, left }) => formatPaths(kind + left));
+    return this.#listed().map(({ kind, left }) => formatPaths(kind + left));
   }
 
   /** The right side of each line. */
   rhs(): string[] {
-    return linesOf(this.#rows).map(({ right }) => formatPaths(right));
+    return this.#listed().map(({ right }) => formatPaths(right));
   }
 
   /** The lines, as a spec's `View` takes them. */
   asArray(): string[] {
-    return linesOf(this.#rows).map(({ kind, left, right }) => formatPaths(kind + left, right));
+    return this.#listed().map(({ kind, left, right }) => formatPaths(kind + left, right));
   }
 
   /** The lines, each followed by a newline. */
@@ -144,10 +147,15 @@ export class P4Map {
       : disambiguate(this.#lines, this.#foldCase);
   }
 
+  #listed(): Line[] {
+    return linesOf(this.#rows).filter(({ hidden }) => !hidden);
+  }
+
   #insert(lines: string | readonly string[], right: string | undefined): void {
     const added = right === undefined
       ? [lines].flat().map(checkedText).flatMap(parseLines)
       : [lineOf([lines, right].map(checkedText))];
+    if (this.#settled) this.#lines = this.#listed();
     for (const line of added) this.#lines.push(line);
     this.#settled = false;
     this.#table = undefined;

@@ -1,10 +1,9 @@
 // A view in the form that answers questions: strongest row first, and all that a row loses spelled out as exclusions.
 import type { Line, LineKind } from "./line.ts";
 import { overlaps, tooWild } from "./overlap.ts";
-import { covers, fill, match, parsePattern, type Pattern } from "./wildcard.ts";
+import { fill, match, parsePattern, type Pattern, sampleOf } from "./wildcard.ts";
 
-export interface Row {
-  readonly kind: LineKind;
+export interface Row extends Omit<Line, "left" | "right"> {
   readonly left: Pattern;
   readonly right: Pattern;
 }
@@ -16,34 +15,54 @@ const LOOK_BACK = 8;
 /** When two rows are joined, the first of these kinds that either has is the result's. */
 const KINDS_BY_STRENGTH = ["-", "&", "+", ""] as const;
 
-export function rowOf({ kind, left, right }: Line, foldCase: boolean): Row {
-  return { kind, left: parsePattern(left, foldCase), right: parsePattern(right, foldCase) };
+export function rowOf({ kind, left, right, hidden }: Line, foldCase: boolean): Row {
+  return { kind, hidden, left: parsePattern(left, foldCase), right: parsePattern(right, foldCase) };
 }
 
-function hides(stronger: Row, weaker: Row): boolean {
-  return stronger.kind === "+" || weaker.kind === "+"
-    ? stronger.left.text === weaker.left.text && stronger.right.text === weaker.right.text
-    : covers(stronger.left, weaker.left) && covers(stronger.right, weaker.right);
+/** Whether one row matches all that the other does, on both sides, and if so whether it translates alike. */
+function compare(stronger: Row, weaker: Row): "shows" | "hides" | "repeats" {
+  if (stronger.kind === "+" || weaker.kind === "+") {
+    return stronger.left.text === weaker.left.text && stronger.right.text === weaker.right.text ? "repeats" : "shows";
+  }
+  const taken = match(stronger.left, sampleOf(weaker.left, weaker.left));
+  const right = sampleOf(weaker.right, weaker.left);
+  if (!taken || !match(stronger.right, right)) return "shows";
+  return fill(stronger.right, stronger.left, taken) === right ? "repeats" : "hides";
 }
 
-/** A function that appends a row unless a recent one hides it, and that refuses to go on for ever. */
-function appenderTo(rows: Row[], lineCount: number, foldCase: boolean): (line: Line) => void {
-  let allowance = MAX_EXTRA_ROWS + 2 * lineCount;
-  return (line) => {
-    if (allowance-- === 0) throw tooWild("The lines of the mapping");
-    const row = rowOf(line, foldCase);
-    if (!rows.slice(-LOOK_BACK).some((recent) => hides(recent, row))) rows.push(row);
-  };
+/** Collects rows, strongest first, and refuses to go on for ever. */
+class TableBuilder {
+  readonly rows: Row[] = [];
+  #shown: Row[] = [];
+  #allowance: number;
+  #foldCase: boolean;
+
+  constructor(lineCount: number, foldCase: boolean) {
+    this.#allowance = MAX_EXTRA_ROWS + 2 * lineCount;
+    this.#foldCase = foldCase;
+  }
+
+  add(row: Row): void {
+    this.rows.push(row);
+    if (!row.hidden) this.#shown.push(row);
+  }
+
+  /** Perforce drops a row that another hides. It is kept here, because a join can lose the row that hid it. */
+  addDerived(line: Line): void {
+    if (this.#allowance-- === 0) throw tooWild("The lines of the mapping");
+    const row = rowOf(line, this.#foldCase);
+    const verdicts = this.#shown.slice(-LOOK_BACK).map((recent) => compare(recent, row));
+    if (!verdicts.includes("repeats")) this.add({ ...row, hidden: verdicts.includes("hides") });
+  }
 }
 
 /** Builds the table of a view. A later line takes paths away from earlier ones on both sides, unless `+` or `&`. */
 export function disambiguate(lines: readonly Line[], foldCase: boolean): Row[] {
   const given = lines.map((line) => rowOf(line, foldCase)).reverse();
-  const rows: Row[] = [];
-  const append = appenderTo(rows, lines.length, foldCase);
+  const table = new TableBuilder(lines.length, foldCase);
   const exclude = (row: Row, side: Pattern, lost: Pattern) => {
     for (const [, taken] of overlaps(lost, side)) {
-      append({ kind: "-", left: fill(row.left, side, taken), right: fill(row.right, side, taken) });
+      table.addDerived({ kind: "-", left: fill(row.left, side, taken), right: fill(row.right, side, taken) });
     }
   };
   given.forEach((row, at) => {
@@ -53,24 +72,23 @@ export function disambiguate(lines: readonly Line[], foldCase: boolean): Row[] {
       if (later.kind !== "&") exclude(row, row.left, later.left);
       exclude(row, row.right, later.right);
     }
-    rows.push(row);
+    table.add(row);
   });
-  return rows;
+  return table.rows;
 }
 
 /** The table that leads from the left of `first` to the right of `second`. */
 export function joinTables(first: readonly Row[], second: readonly Row[], foldCase: boolean): Row[] {
-  const rows: Row[] = [];
-  const append = appenderTo(rows, first.length + second.length, foldCase);
+  const table = new TableBuilder(first.length + second.length, foldCase);
   for (const a of first) {
     for (const b of second) {
       for (const [takenA, takenB] of overlaps(a.right, b.left)) {
         const kind = KINDS_BY_STRENGTH.find((kind) => kind === a.kind || kind === b.kind)!;
-        append({ kind, left: fill(a.left, a.right, takenA), right: fill(b.right, b.left, takenB) });
+        table.addDerived({ kind, left: fill(a.left, a.right, takenA), right: fill(b.right, b.left, takenB) });
       }
     }
   }
-  return rows;
+  return table.rows;
 }
 
 /** Where the rows send a path, strongest first, up to the first exclusion that matches it. */
@@ -80,9 +98,9 @@ export function* translations(
   key: string,
   leftToRight: boolean,
 ): Generator<{ kind: LineKind; path: string }> {
-  for (const { kind, left, right } of rows) {
+  for (const { kind, left, right, hidden } of rows) {
     const from = leftToRight ? left : right;
-    const taken = match(from, key, path);
+    const taken = !hidden && match(from, key, path);
     if (!taken) continue;
     if (kind === "-") return;
     yield { kind, path: fill(leftToRight ? right : left, from, taken) };

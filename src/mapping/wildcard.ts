@@ -41,11 +41,13 @@ export function match({ keys, wildcards }: Pattern, key: string, path = key): st
   if (!key.startsWith(keys[0]) || !keys.every((literal) => key.includes(literal))) return undefined;
   const ends = wildcards.map(() => key.length + 1);
   const startOf = (at: number) => (at > 0 ? ends[at - 1] : 0) + keys[at].length;
-  for (let at = 0, advancing = true; at >= 0; at += advancing ? 1 : -1) {
+  let at = 0, advancing = true;
+  while (at >= 0) {
     const start = startOf(at);
     if (at === wildcards.length) {
       if (start === key.length) return ends.map((end, index) => path.slice(startOf(index), end));
       advancing = false;
+      at--;
       continue;
     }
     let end = ends[at] - 1;
@@ -55,6 +57,7 @@ export function match({ keys, wildcards }: Pattern, key: string, path = key): st
     while (end >= start && !key.startsWith(keys[at + 1], end)) end--;
     ends[at] = Math.max(end, start);
     advancing = end >= start;
+    at += advancing ? 1 : -1;
   }
   return undefined;
 }
@@ -67,9 +70,13 @@ export function fill(target: Pattern, source: Pattern, taken: readonly string[])
   );
 }
 
-/** Whether `outer` matches every path that `inner` does. It may miss a case, but never claims a false one. */
-export function covers(outer: Pattern, inner: Pattern): boolean {
-  // No path holds these two characters. As with a slash, only `...` can take the first.
-  const standIns = inner.wildcards.map((wildcard) => crossesSlashes(wildcard) ? "\0" : "\x01");
-  return match(outer, fill({ ...inner, literals: inner.keys }, inner, standIns)) !== undefined;
+/**
+ * A key that stands for all that a pattern matches: another pattern that matches it matches them all. Each wildcard of
+ * `source` becomes its own control character, and `...` gets a NUL too, which like a slash stops a `*`.
+ */
+export function sampleOf(pattern: Pattern, source: Pattern): string {
+  const standIns = source.wildcards.map((name, at) =>
+    (crossesSlashes(name) ? "\0" : "") + String.fromCharCode(14 + at)
+  );
+  return fill({ ...pattern, literals: pattern.keys }, source, standIns);
 }

@@ -70,7 +70,8 @@ export class IgnoreRules {
   /** Bare names and absolute paths, strongest first. */
   #sources: string[];
   #builtIn: RuleFile;
-  #bySource = new Map<string, Promise<RuleFile[]>>();
+  #everywhere = new Map<string, Promise<RuleFile[]>>();
+  #nested = new Map<string, Promise<RuleFile[]>>();
   #byDirectory = new Map<string, Promise<RuleFile[]>>();
 
   constructor({ fileSystem, ignoreFile = "", configName, cwd }: IgnoreSettings) {
@@ -116,7 +117,7 @@ export class IgnoreRules {
       const files = [this.#builtIn];
       for (const source of this.#sources) {
         const found = this.#paths.isAbsolute(source)
-          ? remembered(this.#bySource, source, () => this.#read(source, 0))
+          ? remembered(this.#everywhere, source, () => this.#read(source, 0))
           : this.#filesNamed(source, directory);
         files.push(...await found);
       }
@@ -127,7 +128,7 @@ export class IgnoreRules {
   /** The files of one name in a directory and above it, nearest first. */
   #filesNamed(name: string, directory: string): Promise<RuleFile[]> {
     const path = this.#paths.join(directory, name), parent = this.#paths.parent(directory);
-    return remembered(this.#bySource, `\0${path}`, async () => [
+    return remembered(this.#nested, path, async () => [
       ...await this.#read(path, path.length - name.length),
       ...parent === directory ? [] : await this.#filesNamed(name, parent),
     ]);

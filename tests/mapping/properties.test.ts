@@ -1,0 +1,103 @@
+import assert from "node:assert/strict";
+import fc from "npm:fast-check@4";
+import { escapePath, unescapePath } from "../../src/mapping/escape.ts";
+import { createPathFilter } from "../../src/mapping/filter.ts";
+import { P4Map } from "../../src/mapping/p4map.ts";
+import { match, parsePattern } from "../../src/mapping/wildcard.ts";
+import { pathsBelow, views } from "./generators.ts";
+
+const RUNS = { seed: 1666, numRuns: 300 };
+
+const textOf = (parts: string[], maxLength: number) =>
+  fc.array(fc.constantFrom(...parts), { minLength: 1, maxLength }).map((chosen) => chosen.join(""));
+const pattern = textOf(["a", "b", "/", "*", "..."], 5);
+const paths = fc.array(textOf(["a", "b", "/"], 7), { minLength: 30, maxLength: 30 });
+
+Deno.test("wildcards take what a greedy regular expression takes", () => {
+  fc.assert(
+    fc.property(textOf(["a", "b", "/", "*", "..."], 8), paths, (text, paths) => {
+      const expression = new RegExp(`^${text.replaceAll("*", "([^/]*)").replaceAll("...", "(.*)")}$`);
+      for (const path of paths) assert.deepEqual(match(parsePattern(text), path), expression.exec(path)?.slice(1));
+    }),
+    RUNS,
+  );
+});
+
+Deno.test("a join of two patterns includes the paths that both match", () => {
+  fc.assert(
+    fc.property(pattern, pattern, paths, (one, other, paths) => {
+      const first = new P4Map(one), second = new P4Map(other), joined = P4Map.join(first, second);
+      for (const path of paths) assert.equal(joined.includes(path), first.includes(path) && second.includes(path));
+    }),
+    RUNS,
+  );
+});
+
+Deno.test("a join translates as one map after the other does", () => {
+  const kinds = ["", "", "-"];
+  fc.assert(
+    fc.property(views("//d/", "//m/", kinds), views("//m/", "//w/", kinds), (one, other) => {
+      const first = new P4Map(one), second = new P4Map(other), joined = P4Map.join(first, second);
+      for (const path of pathsBelow("//d/")) {
+        assert.equal(joined.translate(path), second.translate(first.translate(path) ?? ""), path);
+      }
+      const back = P4Map.join(second.reverse(), first.reverse());
+      for (const path of pathsBelow("//w/")) {
+        const origin = first.translate(second.translate(path, false) ?? "", false);
+        assert.equal(back.translate(path), origin, path);
+        // From right to left, Perforce's order of lines lets an exclusion hide too much.
+        assert.equal(joined.translate(path, false) ?? origin, origin, path);
+      }
+    }),
+    RUNS,
+  );
+});
+
+Deno.test("without overlays, a translation leads back to where it came from", () => {
+  fc.assert(
+    fc.property(views("//d/", "//w/", ["", "", "-"]), (lines) => {
+      const map = new P4Map(lines);
+      for (const path of pathsBelow("//d/").filter((path) => map.includes(path))) {
+        assert.equal(map.translate(map.translate(path)!, false), path);
+      }
+    }),
+    RUNS,
+  );
+});
+
+Deno.test("a reversed map translates as the original does from right to left", () => {
+  fc.assert(
+    fc.property(views("//d/", "//w/", ["", "", "-", "+", "&"]), (lines) => {
+      const map = new P4Map(lines), reversed = map.reverse();
+      for (const path of pathsBelow("//w/")) assert.equal(reversed.translate(path), map.translate(path, false));
+      for (const path of pathsBelow("//d/")) assert.equal(reversed.translate(path, false), map.translate(path));
+    }),
+    RUNS,
+  );
+});
+
+Deno.test("patterns that make a backtracking matcher run for ever get an answer", () => {
+  for (const wildcard of ["*", "...", "*...", "...a*"]) {
+    const selects = createPathFilter([`${`${wildcard}a`.repeat(200)}b`], false);
+    assert.equal(selects(`b${"a".repeat(4000)}`), false);
+    assert.equal(selects(`${"a".repeat(4000)}b`), true);
+  }
+});
+
+Deno.test("a join that would explode is refused, and one with no result ends", () => {
+  const wild = new P4Map(`${"...a".repeat(9)}...`);
+  assert.throws(() => P4Map.join(wild, new P4Map("a".repeat(200))), { _tag: "UsageError", message: /too many ways/ });
+  assert.ok(P4Map.join(new P4Map(`${"...a".repeat(8)}...b...`), new P4Map("a".repeat(2000))).isEmpty());
+  const many = (letter: string) => new P4Map(Array.from({ length: 400 }, (_, at) => `+...${letter}${at}/...`));
+  assert.throws(() => P4Map.join(many("a"), many("b")), { _tag: "UsageError", message: /too many ways/ });
+});
+
+Deno.test("any name survives escaping", () => {
+  fc.assert(
+    fc.property(textOf([..."@#%*a", "40", "25", "2A"], 10), (name) => {
+      assert.doesNotMatch(escapePath(name), /[@#*]/);
+      assert.equal(unescapePath(escapePath(name)), name);
+    }),
+    RUNS,
+  );
+});
