@@ -124,6 +124,8 @@ function temporaryRoot(): string {
   return names.map(environmentVariable).find(Boolean) ?? (isWindows ? "C:\\Windows\\Temp" : "/tmp");
 }
 
+let theDisk: WorkspaceFileSystem | undefined;
+
 /** This machine's own files, in Node, Deno and Bun. New files honour the umask. */
 export function diskFileSystem(): WorkspaceFileSystem {
   if (!hasSystem) {
@@ -132,6 +134,10 @@ export function diskFileSystem(): WorkspaceFileSystem {
       "This runtime has no disk. Use memoryFileSystem(), or opfsFileSystem() in a browser.",
     );
   }
+  return theDisk ??= makeDisk();
+}
+
+function makeDisk(): WorkspaceFileSystem {
   const fs = builtin("fs");
   let observedMask: number | undefined;
   const realPath = (path: string) => fromNative(fs.realpathSync.native(native(path), "buffer"));

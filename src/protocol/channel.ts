@@ -84,6 +84,8 @@ export class Channel {
 
   /** Answers `compress1`. Everything after it, and after our answer, is deflated. */
   async compress(): Promise<void> {
+    // The server asks again with each command.
+    if (this.#deflate) return this.out.end("compress2");
     const { createDeflater, createInflater } = await import("../wire/compression.ts");
     this.#reader.inflateWith(createInflater());
     this.out.end("compress2");

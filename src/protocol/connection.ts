@@ -14,6 +14,8 @@ export interface ServerFacts {
   fileTypeLevel: number;
   unicode: boolean;
   caseInsensitive: boolean;
+  /** Every variable of its handshake. */
+  variables: ReadonlyMap<string, string | undefined>;
 }
 
 /** What all connections of one client share. */
@@ -27,7 +29,7 @@ export interface SharedState {
 }
 
 export function unknownServer(): ServerFacts {
-  return { level: 0, fileTypeLevel: -1, unicode: false, caseInsensitive: false };
+  return { level: 0, fileTypeLevel: -1, unicode: false, caseInsensitive: false, variables: new Map() };
 }
 
 /** One link to the server, and the state of its handshake. It runs one command at a time. */
@@ -76,6 +78,7 @@ export class Connection {
     server.fileTypeLevel = handshake.number("xfiles") ?? server.fileTypeLevel;
     server.unicode = handshake.has("unicode");
     server.caseInsensitive = handshake.has("nocase");
+    server.variables = new Map(handshake.names.map((name) => [name, handshake.text(name)]));
   }
 
   /** Says goodbye and closes. */

@@ -63,9 +63,9 @@ export class Workspace {
   }
 
   async ignoreRules(): Promise<IgnoreRules> {
-    const { ignoreFile, configName } = this.command.settings;
+    const { ignoreFile, configName, cwd } = this.command.settings;
     return this.#ignoreRules ??= new (await import("../../workspace/ignore.ts"))
-      .IgnoreRules({ fileSystem: this.fileSystem, ignoreFile, configName });
+      .IgnoreRules({ fileSystem: this.fileSystem, ignoreFile, configName, cwd });
   }
 
   /** Sets a file's permissions, and first its time if it is writable. A symlink has neither. */

@@ -1,0 +1,7 @@
+/**
+ * A Perforce client in pure TypeScript, with the API of P4Python, for Deno, Node, browsers and edge workers.
+ *
+ * @module
+ */
+export { P4, type UntaggedP4 } from "./src/client/p4.ts";
+export * from "./src/public.ts";

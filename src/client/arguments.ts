@@ -1,0 +1,51 @@
+import { P4Error } from "../errors.ts";
+import { decodeUtf8 } from "../wire/bytes.ts";
+
+/** An argument of a command. Lists are flattened, to any depth. */
+export type Argument = string | number | bigint | boolean | Uint8Array | readonly Argument[];
+
+/** A command's name and its arguments. */
+export interface CommandLine {
+  readonly name: string;
+  readonly args: readonly (string | Uint8Array)[];
+}
+
+const MAX_SHOWN = 300;
+
+export function commandLine(words: readonly unknown[]): CommandLine {
+  const [name, ...args] = words.flat(Infinity).map(toWord);
+  if (typeof name !== "string" || !/^\w[\w-]*$/.test(name)) {
+    throw new P4Error(
+      "UsageError",
+      'The first argument is the name of a command alone, as in run("changes", "-m", 10). ' +
+        "Global flags such as -u and -c are settings: see with().",
+    );
+  }
+  return { name, args };
+}
+
+function toWord(value: unknown, position: number): string | Uint8Array {
+  if (value instanceof Uint8Array) return value;
+  // A missing file name that became "undefined", or was dropped, would aim the command at something else.
+  const meaningless = value === undefined || value === null || typeof value === "function" || Number.isNaN(value);
+  const word = meaningless ? undefined : String(value);
+  if (word !== undefined && !word.includes("\0") && (typeof value !== "object" || !word.startsWith("[object "))) {
+    return word;
+  }
+  const what = typeof value === "string" ? "holds a NUL" : `is ${value ? `of type ${typeof value}` : value}`;
+  throw new P4Error("UsageError", `Argument ${position} ${what}. Give strings, numbers or lists of them.`);
+}
+
+/** Whether the arguments, and so the server's answers, may hold a secret. */
+export function isSensitive({ name, args }: CommandLine): boolean {
+  if (/^(passwd|password|login2?)$/.test(name)) return true;
+  return /^(configure|counter|key|property)$/.test(name) && /passw|secret|token/i.test(args.join(" "));
+}
+
+/** The command as errors and logs show it. */
+export function describe(line: CommandLine): string {
+  if (isSensitive(line)) return `p4 ${line.name}${line.args.length > 0 ? " …" : ""}`;
+  const words = line.args.slice(0, MAX_SHOWN).map((arg) => typeof arg === "string" ? arg : decodeUtf8(arg));
+  const text = ["p4", line.name, ...words].join(" ");
+  return text.length > MAX_SHOWN ? `${text.slice(0, MAX_SHOWN)} …` : text;
+}
