@@ -5,16 +5,18 @@ import type { Link } from "../transport/transport.ts";
 import { builtin } from "./builtins.ts";
 import { StreamLink } from "./stream-link.ts";
 
-const READ_BYTES = 256 * 1024;
+const FIRST_READ_BYTES = 8 * 1024;
+const BULK_READ_BYTES = 256 * 1024;
 export const KEEP_ALIVE_MS = 60_000;
 
 /** Opens a plain TCP link. */
 export async function openTcp(port: SocketPort, signal: AbortSignal): Promise<Link> {
-  // The reader holds one buffer while the socket fills the other.
-  const buffers = [new Uint8Array(READ_BYTES), new Uint8Array(READ_BYTES)];
+  // The reader holds one buffer while the socket fills the other. They stay small until one comes back full.
+  let buffers = pairOf(FIRST_READ_BYTES);
   const socket = await dial(port, signal, {
     buffer: () => buffers.reverse()[0],
     callback(size, buffer) {
+      if (size === FIRST_READ_BYTES && size === buffers[0].length) buffers = pairOf(BULK_READ_BYTES);
       link.receive(buffer.subarray(0, size));
       return true;
     },
@@ -23,6 +25,10 @@ export async function openTcp(port: SocketPort, signal: AbortSignal): Promise<Li
   link.peerAddress = peerAddressOf(socket);
   socket.resume();
   return link;
+}
+
+function pairOf(size: number): Uint8Array[] {
+  return [new Uint8Array(size), new Uint8Array(size)];
 }
 
 /** Connects a socket, over each IP version that the port allows in turn. */
