@@ -104,10 +104,15 @@ const remove = Effect.fnUntraced(function* (caller: Caller, name: string, templa
   if (!spec.Update) return;
   if (/\blocked\b/.test(spec.Options)) yield* saveSpec(caller, "client", [unlocked(spec)]);
   yield* run(caller, ["revert", "-k", "//..."]);
-  // A shelf is work that was meant to last, so it moves to the template. Deleting the client drops the other changes.
+  // A shelf is work that was meant to last, so it moves to the template.
   for (const { change } of yield* records("changes", "-s", "shelved", "-c", name)) {
     const form = (yield* fetchSpec(caller, "change", [change])) as P4Record;
     yield* saveSpec(caller, "change", [{ ...form, Client: template }]);
+  }
+  for (const { change } of yield* records("changes", "-s", "pending", "-c", name)) {
+    const jobs = (yield* records("fixes", "-c", change)).map((fix) => fix.Job);
+    if (jobs.length > 0) yield* run(caller, ["fix", "-d", "-c", change, jobs]);
+    yield* run(caller, ["change", "-d", change]);
   }
   yield* run(caller, ["client", "-d", name]);
 });

@@ -38,9 +38,11 @@ export class Connection {
   readonly shared: SharedState;
   /** The settings under which the server's key was accepted. */
   trustedUnder: CommandSettings | undefined;
-  /** The server said that it hangs up after this command, or its idea of who we are is out of date. */
+  /** The server said that it hangs up after this command. */
   spent = false;
   #greeting: CommandSettings | undefined;
+  /** What each user's identity was proved with. The server asks only once a connection, even after a logout. */
+  #proofs = new Map<string, Pick<CommandSettings, "password" | "ticketStore"> & { logouts: number }>();
 
   constructor(link: Link, shared: SharedState) {
     this.channel = new Channel(link);
@@ -49,9 +51,18 @@ export class Connection {
   }
 
   /** Whether a command with these settings can run here. The handshake cannot be changed once it is sent. */
-  suits({ apiLevel, protocol }: CommandSettings): boolean {
-    const sent = this.#greeting;
+  suits({ apiLevel, protocol, user, password, ticketStore }: CommandSettings): boolean {
+    const sent = this.#greeting, proof = this.#proofs.get(user.toLowerCase());
+    const { logouts } = this.shared.credentials;
+    if (proof && (proof.password !== password || proof.ticketStore !== ticketStore || proof.logouts !== logouts)) {
+      return false;
+    }
     return this.channel.open && !this.spent && (!sent || (sent.apiLevel === apiLevel && sent.protocol === protocol));
+  }
+
+  /** Notes that the server may know this user from now on. */
+  identify({ user, password, ticketStore }: CommandSettings): void {
+    this.#proofs.set(user.toLowerCase(), { password, ticketStore, logouts: this.shared.credentials.logouts });
   }
 
   /** Queues the handshake, so that it travels with the first command. */

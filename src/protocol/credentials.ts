@@ -12,6 +12,8 @@ interface Issued {
 
 /** The secrets that logins, logouts and password changes have put in place of the given ones, by user. */
 export class Credentials {
+  /** Counts the logouts, each of which retires the connections that were open. */
+  logouts = 0;
   #issued = new Map<string, Issued>();
 
   /** What proves the user's identity now: the `password` attribute. */

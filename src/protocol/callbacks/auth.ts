@@ -71,6 +71,7 @@ async function secretsOf(command: Command, user: string): Promise<string[]> {
 
 async function answerChallenge(command: Command, message: RpcMessage): Promise<void> {
   const challenge = message.requiredBytes("token");
+  command.connection.identify(command.settings);
   command.state(Dialogue).ticketHost = message.text("serverAddress");
   const [token = "", token2] = (await secretsOf(command, ticketUser(command, message)))
     .map((secret) => bindToAddress(command, md5Hex(challenge, digestOf(command, secret, message))));
@@ -128,6 +129,7 @@ async function setPassword(command: Command, message: RpcMessage): Promise<void>
   const fold = (name: string) => command.server.caseInsensitive ? name.toLowerCase() : name;
   const named = message.has("user") ? command.decode(message.requiredBytes("user")) : settings.user;
   const isOwn = fold(named) === fold(settings.user) || message.has("userChanged");
+  connection.identify(settings);
   const secret = await unmaskTicket(command, message, isOwn);
   command.state(Dialogue).provedDigest = undefined;
   // As a line and not a message, the printed ticket stays out of errors and logs.
@@ -136,6 +138,7 @@ async function setPassword(command: Command, message: RpcMessage): Promise<void>
 
   const user = ticketUser(command, message), host = message.text("serverAddress") ?? settings.port;
   const action = message.text("data2");
+  if (action === "logout") connection.shared.credentials.logouts++;
   await inStore(async () => {
     if (action === "login") await settings.ticketStore.set({ Host: host, User: user, Ticket: secret });
     if (action !== "logout") return;
