@@ -4,7 +4,7 @@ import type { IncomingMessage } from "node:http";
 import { reasonOf } from "../src/errors.ts";
 import { openTcp } from "../src/node/tcp.ts";
 import { openTls } from "../src/node/tls.ts";
-import { TOKEN_PREFIX } from "../src/transport/relay-protocol.ts";
+import { MAX_DATA_BYTES, TOKEN_PREFIX } from "../src/transport/relay-protocol.ts";
 import type { Link } from "../src/transport/transport.ts";
 import { decodeUtf8, fromHex } from "../src/wire/bytes.ts";
 import type { RelayRequest, Settings, Target } from "./options.ts";
@@ -59,7 +59,9 @@ export async function admit(request: RelayRequest, settings: Settings): Promise<
 
 /** Connects to a target. An `ssl:` server must have the pinned key or, without a pin, a CA-signed certificate. */
 export async function reach(target: Target, signal: AbortSignal): Promise<Link> {
-  const opening = target.port.kind === "ssl" ? openTls(target.port, target, signal) : openTcp(target.port, signal);
+  const opening = target.port.kind === "ssl"
+    ? openTls(target.port, target, signal)
+    : openTcp(target.port, signal, MAX_DATA_BYTES);
   const link = await opening.catch((error) => {
     throw new Refusal("unreachable", `The Perforce server is unreachable. ${reasonOf(error)}`);
   });

@@ -17,12 +17,12 @@ import type { RelayRequest, Settings } from "./options.ts";
 
 /** How long a peer gets to take its last bytes once the other is gone. */
 const LINGER_MS = 1000;
-/** A smaller message is a view that would keep a whole read buffer alive. */
-const COPY_BELOW_BYTES = 32 * 1024;
+/** A smaller message gets memory of its own, so that it does not hold on to a large buffer. */
+const SMALL_BYTES = 32 * 1024;
 
 /** Buffers whose frames have left. A new one for each frame would double the cost of a download. */
 const spareBuffers: Uint8Array[] = [];
-const MAX_SPARE_BUFFERS = 16;
+const MAX_SPARE_BUFFERS = 8;
 
 /** One client: admits it, carries its bytes to its server and back, and cleans up. */
 export class Connection {
@@ -129,14 +129,15 @@ export class Connection {
     try {
       if (!isBinary) throw violation("text");
       if (!this.#channel) throw violation("a frame before the greeting");
-      this.#channel.receive(decodeFrame(message.length < COPY_BELOW_BYTES ? copy(message) : message));
+      this.#channel.receive(decodeFrame(message.length < SMALL_BYTES ? copy(message) : message));
     } catch (error) {
       this.end(new Refusal("protocol", reasonOf(error)));
     }
   }
 
   #send(frame: Frame): void {
-    const scratch = frame.type === "data" ? spareBuffers.pop() ?? new Uint8Array(MAX_DATA_BYTES + 1) : undefined;
+    const isLarge = frame.type === "data" && frame.bytes.length >= SMALL_BYTES;
+    const scratch = isLarge ? spareBuffers.pop() ?? new Uint8Array(MAX_DATA_BYTES + 1) : undefined;
     this.#sent = new Promise<void>((resolve) =>
       this.#socket.send(encodeFrame(frame, scratch), (error) => {
         if (scratch && !error && spareBuffers.length < MAX_SPARE_BUFFERS) spareBuffers.push(scratch);

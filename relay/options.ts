@@ -32,7 +32,7 @@ export interface RelayRequest {
 export interface RelayLimits {
   /** The most clients at once. The default is 1,024. */
   readonly maxConnections?: number;
-  /** The most bytes in flight in each direction of a connection, from 512 KiB to 64 MiB. The default is 4 MiB. */
+  /** The most bytes in flight in each direction of a connection, from 2 MiB to 64 MiB. The default is 4 MiB. */
   readonly window?: number;
   /** The time for a client to send its request, and again to authorize it and reach its server. The default is 10 s. */
   readonly handshakeTimeout?: number;

@@ -6,17 +6,16 @@ import { builtin } from "./builtins.ts";
 import { StreamLink } from "./stream-link.ts";
 
 const FIRST_READ_BYTES = 8 * 1024;
-const BULK_READ_BYTES = 256 * 1024;
 export const KEEP_ALIVE_MS = 60_000;
 
-/** Opens a plain TCP link. */
-export async function openTcp(port: SocketPort, signal: AbortSignal): Promise<Link> {
-  // The reader holds one buffer while the socket fills the other. They stay small until one comes back full.
+/** Opens a plain TCP link, whose reads give at most `maxRead` bytes. */
+export async function openTcp(port: SocketPort, signal: AbortSignal, maxRead = 256 * 1024): Promise<Link> {
+  // The reader holds one buffer while the socket fills the other. They grow only when one comes back full.
   let buffers = pairOf(FIRST_READ_BYTES);
   const socket = await dial(port, signal, {
     buffer: () => buffers.reverse()[0],
     callback(size, buffer) {
-      if (size === FIRST_READ_BYTES && size === buffers[0].length) buffers = pairOf(BULK_READ_BYTES);
+      if (size === buffer.length && size < maxRead) buffers = pairOf(Math.min(4 * size, maxRead));
       link.receive(buffer.subarray(0, size));
       return true;
     },

@@ -92,9 +92,9 @@ export class Connection {
     server.variables = new Map(handshake.names.map((name) => [name, handshake.text(name)]));
   }
 
-  /** Says goodbye and closes. */
+  /** Says goodbye, without which the server logs an error, and closes. */
   release(): Awaitable<void> {
-    if (this.#greeting && this.channel.open) this.channel.out.end("release2");
+    if (this.channel.open) this.channel.out.end("release2");
     return this.channel.close(new P4Error("ConnectionError", "The connection was closed."));
   }
 }

@@ -9,9 +9,9 @@ export const SUBPROTOCOL = "p4wire.v1";
 /** The token travels as a second subprotocol, the only header that a browser lets a page set. */
 export const TOKEN_PREFIX = "p4wire.token.";
 
-/** The most payload in one frame. One more byte, the first, tells the frame's kind. */
-export const MAX_DATA_BYTES = 256 * 1024;
-export const MIN_WINDOW_BYTES = 2 * MAX_DATA_BYTES;
+/** The most payload in one frame. With the first byte, which tells the frame's kind, it makes 1 MiB. */
+export const MAX_DATA_BYTES = 1024 * 1024 - 1;
+export const MIN_WINDOW_BYTES = 2 * 1024 * 1024;
 export const MAX_WINDOW_BYTES = 64 * 1024 * 1024;
 export const MAX_REASON_LENGTH = 600;
 /** The WebSocket close code for an orderly end. */

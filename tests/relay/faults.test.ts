@@ -26,7 +26,7 @@ const offences = {
   "an unknown kind of frame": [Uint8Array.of(9, 9)],
   "an oversized frame": [data(MAX_DATA_BYTES + 1)],
   "credit for data that it never got": [encodeFrame({ type: "credit", bytes: 1 })],
-  "data without credit": Array(256).fill(data(MAX_DATA_BYTES)),
+  "data without credit": Array(64).fill(data(MAX_DATA_BYTES)),
 };
 for (const [offence, messages] of Object.entries(offences)) {
   test(`a client that sends ${offence} is dropped`, {}, (socket) => socket.pause(), async ({ url, outcomes }) => {
@@ -49,7 +49,7 @@ test("a client that does not read stops the server despite its credit", { window
 
 test("many small writes pass a small window", { window: MIN_WINDOW_BYTES }, echo, async ({ url }) => {
   await using link = await open(url);
-  const sent = Uint8Array.from({ length: 2000 }, (_, i) => i);
+  const sent = Uint8Array.from({ length: 5000 }, (_, i) => i);
   for (const byte of sent) await link.write(Uint8Array.of(byte));
   assert.deepEqual(await readBytes(link, sent.length), sent);
 });

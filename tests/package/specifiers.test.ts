@@ -1,0 +1,46 @@
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import config from "../../deno.json" with { type: "json" };
+import manifest from "../../package.json" with { type: "json" };
+import { projectRoot } from "../support/bundle.ts";
+
+const inFolder = (folder) => readdirSync(join(projectRoot, folder), { recursive: true }).map((name) => join(folder, name));
+const shipped = [...readdirSync(projectRoot), ...["src", "relay"].flatMap(inFolder)];
+const others = ["tests", "scripts", "examples"].flatMap(inFolder);
+
+function importsIn(files) {
+  return files.filter((file) => /\.(ts|m?js)$/.test(file)).flatMap((file) => {
+    const source = readFileSync(join(projectRoot, file), "utf8");
+    return [...source.matchAll(/(?:from|import)\s*\(?\s*"(npm|jsr):(@?[^@"/]+(?:\/[^@"/]+)?)(?:@([^/"]+))?[^"]*"/g)]
+      .map(([, registry, name, version]) => ({ file, registry, name, version }));
+  });
+}
+
+function assertListed(imports, ranges) {
+  assert.ok(imports.length > 0);
+  for (const { file, registry, name, version } of imports) {
+    const range = ranges[name]?.replace(/^[~^]/, "");
+    assert.ok(registry === "npm" && `${range}.`.startsWith(`${version}.`), `${file}: ${name}@${version}, not ${range}`);
+  }
+}
+
+Deno.test("the library imports only its dependencies, at their versions", () => {
+  assertListed(importsIn(shipped), manifest.dependencies);
+});
+
+Deno.test("tests, scripts and examples import only what package.json lists", () => {
+  assertListed(importsIn(others), { ...manifest.dependencies, ...manifest.devDependencies });
+});
+
+Deno.test("every dependency is used", () => {
+  const used = new Set(importsIn(shipped).map(({ name }) => name));
+  assert.deepEqual(Object.keys(manifest.dependencies).filter((name) => !used.has(name)), []);
+});
+
+Deno.test("deno.json and package.json agree on the version and the entry points", () => {
+  assert.equal(config.version, manifest.version);
+  for (const [name, source] of Object.entries(config.exports)) {
+    assert.equal(manifest.exports[name].default, source.replace(/^\.(.*)\.ts$/, "./dist$1.js"));
+  }
+});
