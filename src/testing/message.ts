@@ -58,6 +58,7 @@ export function joinUpload(pieces: readonly Message[]): Message[] {
 export class MessageReader {
   readonly #frames = new FrameReader();
   readonly #from: Side;
+  #inflating = false;
 
   constructor(from: Side) {
     this.#from = from;
@@ -73,7 +74,10 @@ export class MessageReader {
         if (name !== "func") fields.push([name, isContent(frame.func, name) ? copy(value) : decodeLossless(value)]);
       }
       messages.push({ from: this.#from, func: frame.func, fields });
-      if (/^compress[12]$/.test(frame.func)) this.#frames.inflateWith(createInflater());
+      // The server asks for compression again with each command.
+      if (this.#inflating || !/^compress[12]$/.test(frame.func)) continue;
+      this.#frames.inflateWith(createInflater());
+      this.#inflating = true;
     }
     return messages;
   }

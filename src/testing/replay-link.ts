@@ -129,6 +129,7 @@ export class ReplayLink implements Link {
     this.#command = command;
     for (this.#at = from; messages[this.#at]?.from === "server"; this.#at++) this.#send(messages[this.#at]);
     if (this.#at < messages.length) return;
+    this.#script.finish(command);
     if (command.dropped && !this.#script.anyOrder) this.#end();
     else if (!this.#awaited) this.#command = undefined;
   }

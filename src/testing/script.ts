@@ -35,6 +35,8 @@ export class Script {
   /** The first mismatch. It is kept, because the code under test may swallow the error. */
   failure: P4Error | undefined;
   readonly #unused: Set<Command>;
+  /** The commands under way, each with how many links play it. */
+  readonly #playing = new Map<Command, number>();
 
   constructor(recording: Recording, anyOrder: boolean) {
     this.recording = recording;
@@ -67,8 +69,10 @@ export class Script {
    */
   take(handshake: Message | undefined, said: readonly Message[]): { command: Command; at: number } | undefined {
     const isSetting = (name: string) => name !== "tag" && !name.startsWith("argument ");
+    // Another link may hold this one's command by mistake, and will find that out at its next message.
+    const candidates = [...this.#candidates(), ...said.length > 1 ? this.#playing.keys() : []];
     for (const ignored of this.anyOrder ? [undefined, isSetting] : [undefined]) {
-      for (const command of this.#candidates()) {
+      for (const command of candidates) {
         const [request] = command.messages;
         if (this.bindings.differences(request, said[0], false, ignored).length > 0) continue;
         if (this.#handshakeDifferences(command, handshake).length > 0) continue;
@@ -76,6 +80,7 @@ export class Script {
         if (!said.every((got, at) => at === 0 || (own[at] && this.accepts(own[at], got, false)))) continue;
         said.forEach((got, at) => this.bindings.differences(own[at], got, true));
         this.#unused.delete(command);
+        if (!this.anyOrder) this.#playing.set(command, (this.#playing.get(command) ?? 0) + 1);
         return { command, at: command.messages.indexOf(own[said.length - 1]) + 1 };
       }
     }
@@ -84,9 +89,18 @@ export class Script {
 
   /** Undoes `take`, for a command that turned out to be another with the same request. */
   giveBack(command: Command): void {
+    const others = (this.#playing.get(command) ?? 0) - 1;
+    if (others > 0) this.#playing.set(command, others);
+    if (others !== 0) return;
+    this.#playing.delete(command);
     const unused = this.recording.commands.filter((one) => one === command || this.#unused.has(one));
     this.#unused.clear();
     for (const one of unused) this.#unused.add(one);
+  }
+
+  /** Notes that a command has been played to its end. */
+  finish(command: Command): void {
+    this.#playing.delete(command);
   }
 
   #handshakeDifferences(command: Command, got: Message | undefined): string[] {

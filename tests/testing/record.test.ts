@@ -43,8 +43,13 @@ Deno.test("a recording of logins holds no password, and no hash but the server's
 Deno.test("single sign-on answers and passwords in forms are hidden", () => {
   const hidden = (func, ...field) => new SecretFilter().apply({ from: "client", func, fields: [field] }).fields[0][1];
   assert.equal(hidden("dm-Login", "sso", "assertion"), "<<secret>>");
-  assert.equal(hidden("dm-Update", "data", "Password:\n\tab c\r\nSearchPasswd: d\n"), "Password:\n\t<<secret>>\r\nSearchPasswd: <<secret>>\n");
-  for (const form of ["Password:\n\nType: x\n", "Password:\t******\n"]) assert.equal(hidden("dm-Update", "data", form), form);
+  assert.equal(
+    hidden("dm-Update", "data", "Password:\n\tab c\r\nSearchPasswd: d\n"),
+    "Password:\n\t<<secret>>\r\nSearchPasswd: <<secret>>\n",
+  );
+  for (const form of ["Password:\n\nType: x\n", "Password:\t******\n"]) {
+    assert.equal(hidden("dm-Update", "data", form), form);
+  }
 });
 
 Deno.test("the project's recordings hold no path of a recording machine", () => {
@@ -53,7 +58,9 @@ Deno.test("the project's recordings hold no path of a recording machine", () => 
   assert.ok(files.length > 0);
   for (const name of files) {
     const text = asText(readFileSync(join(folder, name)));
-    for (const path of [projectRoot, "p4wire-p4d-", "p4wire-test-"]) assert.ok(!text.includes(path), `${path} in ${name}`);
+    for (const path of [projectRoot, "p4wire-p4d-", "p4wire-test-"]) {
+      assert.ok(!text.includes(path), `${path} in ${name}`);
+    }
   }
 });
 
@@ -82,7 +89,9 @@ sessionTest("UUIDs and file times are those of the replay", async (t) => {
   const p4 = await t.connect();
   const names = [crypto.randomUUID(), crypto.randomUUID()];
   for (const [at, name] of names.entries()) await p4.runCounter(`c${at}-${name}`, at + 1);
-  for (const [at, name] of names.entries()) assert.equal((await p4.runCounter(`c${at}-${name}`))[0].counter, `c${at}-${name}`);
+  for (const [at, name] of names.entries()) {
+    assert.equal((await p4.runCounter(`c${at}-${name}`))[0].counter, `c${at}-${name}`);
+  }
 
   const modified = 1e9 + Math.floor(Math.random() * 1e6);
   await p4.saveClient(await p4.fetchClient());
@@ -98,7 +107,12 @@ sessionTest("UUIDs and file times are those of the replay", async (t) => {
 sessionTest("files travel over a compressed link", async (t) => {
   const p4 = await t.connect();
   const binary = new Uint8Array(70_000).map((_, i) => i % 251);
-  await submit(t, p4, { binary, text: "text\n", empty: "" }, "noallwrite noclobber compress unlocked nomodtime normdir");
+  await submit(
+    t,
+    p4,
+    { binary, text: "text\n", empty: "" },
+    "noallwrite noclobber compress unlocked nomodtime normdir",
+  );
   await (await t.connect()).runSync("-f");
   assert.deepEqual(await t.fileSystem.readFile("/ws/binary"), binary);
 });
@@ -113,6 +127,7 @@ sessionTest("concurrent connections may start in any order", async (t) => {
 
 sessionTest("a command that is abandoned replays, and so does the next", async (t) => {
   const p4 = await t.connect();
+  await p4.saveUser(await p4.fetchUser());
   const stop = new AbortController();
   const onPrompt = () => (stop.abort(), new Promise(() => {}));
   await assert.rejects(p4.with({ signal: stop.signal, onPrompt }).run("passwd"), { _tag: "AbortError" });

@@ -37,7 +37,7 @@ for (
   const [settings, message] of [
     [{ user: "eve" }, /user: expected "dev", got "eve"/],
     [{ tagged: false }, /tag: expected "", got nothing/],
-    [{ apiLevel: 75 }, /protocol differs.*\n {2}api: expected .*, got "75"/],
+    [{ apiLevel: 90 }, /protocol differs.*\n {2}api: expected .*, got "90"/],
   ]
 ) {
   Deno.test(`the setting ${JSON.stringify(settings)} is a mismatch`, async () => {
@@ -94,7 +94,9 @@ Deno.test("what is not a recording of this version is refused", () => {
   for (const bytes of [new Uint8Array(0), pack({}), recording().subarray(0, 99), "text"]) {
     assert.throws(() => replay(bytes), { _tag: "UsageError", message: /not a whole p4wire recording/ });
   }
-  assert.throws(() => replay(pack({ format: "p4wire-recording", version: 2 })), { message: /version 2.*Record it again/ });
+  assert.throws(() => replay(pack({ format: "p4wire-recording", version: 2 })), {
+    message: /version 2.*Record it again/,
+  });
 });
 
 async function uploadLink(options) {
