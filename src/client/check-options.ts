@@ -80,6 +80,7 @@ export const RULES: Readonly<Record<keyof P4Options, Rule>> = {
   ticketStore: store,
   trustFile: text,
   trustStore: store,
+  p4enviroFile: text,
   ignoreFile: text,
   clientPath: text,
   debug: count,
@@ -107,7 +108,7 @@ export function checkOptions(options: P4Options): Given {
 }
 
 function unknownOption(name: string): P4Error {
-  const bare = name.replace(/^p4|[-_]/gi, "").toLowerCase();
-  const meant = Object.keys(RULES).find((known) => known.toLowerCase() === bare);
+  const bare = (text: string) => text.replace(/^p4|[-_]/gi, "").toLowerCase();
+  const meant = Object.keys(RULES).find((known) => bare(known) === bare(name));
   return new P4Error("UsageError", `There is no setting "${name}".${meant ? ` Did you mean "${meant}"?` : ""}`);
 }

@@ -118,6 +118,8 @@ export interface P4Attributes {
   /** Where trusted keys are kept. Default: `trustFile`, or else memory. */
   trustStore: TicketStore;
 
+  /** The file that `setEnv` writes; empty where there is none. Default: P4ENVIRO. */
+  p4enviroFile: string;
   /** The names and paths of ignore files, with `;` between them. Default: P4IGNORE. */
   ignoreFile: string;
   /** The only directories that the server may read and write, with `;` between them. Default: P4CLIENTPATH. */

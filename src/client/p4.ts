@@ -113,11 +113,6 @@ export class P4 extends P4Constants {
     return [...this.#layers.settings.environment.configFiles];
   }
 
-  /** The file that `setEnv` writes; empty where there is none. */
-  get p4enviroFile(): string {
-    return this.#layers.settings.environment.enviroFile ?? "";
-  }
-
   /** Where workspace files live: the disk, or memory where there is none, unless another was given. */
   get fileSystem(): WorkspaceFileSystem {
     return withShortcuts(this.#layers.settings.fileSystem);
@@ -228,9 +223,9 @@ export class P4 extends P4Constants {
     return settle(isIgnored(this.#layers.settings, path));
   }
 
-  /** A Perforce variable, from P4CONFIG files, the environment or the P4ENVIRO file. */
+  /** A Perforce variable as it is now, in P4CONFIG files, the environment or the P4ENVIRO file. */
   env(name: string): string | undefined {
-    return this.#layers.settings.environment.get(name);
+    return this.#layers.settings.readEnvironment().get(name);
   }
 
   /** Stores a variable in the P4ENVIRO file, as `p4 set` does. An empty value removes it. */

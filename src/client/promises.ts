@@ -17,7 +17,8 @@ export async function settle<A>(effect: Effect.Effect<A, P4Failure>): Promise<A>
   if (Exit.isSuccess(exit)) return exit.value;
   const error = Cause.squash(exit.cause);
   // Here the stack shows who awaits the call. Where the error was made, it shows a socket.
-  if (error instanceof P4Error) (Error as { captureStackTrace?(error: object): void }).captureStackTrace?.(error);
+  const { captureStackTrace } = Error as { captureStackTrace?(error: object, below: unknown): void };
+  if (error instanceof P4Error) captureStackTrace?.(error, settle);
   throw error;
 }
 

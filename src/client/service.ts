@@ -55,11 +55,10 @@ function makeClient(
   const core: P4ClientCore = {
     execute: (...words) => call((caller) => execute(caller, words)),
     stream: (...words) =>
-      Stream.fromPull(
-        Effect.map(
-          call((caller) => openStream(caller, words)),
-          (pull) => Effect.flatMap(pull, (batch) => batch ? Effect.succeed(batch as [P4Result]) : Cause.done()),
-        ),
+      call((caller) => openStream(caller, words)).pipe(
+        Effect.map(Effect.flatMap((batch) => batch ? Effect.succeed(batch as [P4Result]) : Cause.done())),
+        Stream.fromPull,
+        Stream.scoped,
       ) as never,
     with(options: P4Options) {
       let given: Given | undefined;
@@ -84,11 +83,12 @@ function makeClient(
     setting: (name) =>
       Effect.map(current, (settings) => attributeOf(session, settings, name) as P4Attributes[typeof name]),
     fileSystem: Effect.map(current, (settings) => withShortcuts(settings.fileSystem)),
-    env: (name) => Effect.map(current, (settings) => settings.environment.get(name)),
+    env: (name) => Effect.flatMap(current, (settings) => trying(() => settings.readEnvironment().get(name))),
     setEnv: (name, value) =>
-      trying(() => {
-        setEnviroVariable(root.settings.environment.enviroFile, name, value);
+      call(({ settings }) => {
+        setEnviroVariable(settings.environment.enviroFile, name, value);
         root.settings = new Settings(root.settings.given, root.settings, true);
+        return Effect.void;
       }),
     isIgnored: (path) => call(({ settings }) => isIgnored(settings, path)),
     parseSpec: (type, form) => trying(() => parseSpec(session, type, form) as never),

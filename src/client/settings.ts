@@ -58,8 +58,13 @@ export class Settings {
     this.given = given;
     this.cwd = paths.resolve(onDisk ? around.directory : "/", given.cwd || ".");
     this.configFrom = given.configFrom ?? (onDisk ? this.cwd : around.directory);
-    const same = !reload && previous?.configFrom === this.configFrom;
-    this.environment = same ? previous.environment : loadEnvironment(this.configFrom);
+    const same = previous?.configFrom === this.configFrom && previous.given.p4enviroFile === given.p4enviroFile;
+    this.environment = same && !reload ? previous.environment : this.readEnvironment();
+  }
+
+  readEnvironment(): Environment {
+    const { p4enviroFile } = this.given;
+    return loadEnvironment(this.configFrom, p4enviroFile ? this.#onHost(p4enviroFile) : undefined);
   }
 
   /** These settings with some replaced. The same changes give the same object, and so cost nothing. */
@@ -157,6 +162,7 @@ export class Settings {
       ticketStore: given.ticketStore ?? around.store("tickets", ticketFile && this.#onHost(ticketFile)),
       trustFile,
       trustStore: given.trustStore ?? around.store("trust", trustFile && this.#onHost(trustFile)),
+      p4enviroFile: given.p4enviroFile || environment.enviroFile || "",
       ignoreFile: given.ignoreFile || environment.get("P4IGNORE") ||
         ".p4ignore;p4ignore.txt;$home/.p4ignore;$home/p4ignore.txt",
       clientPath: given.clientPath || environment.get("P4CLIENTPATH") || "",

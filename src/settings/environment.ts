@@ -61,7 +61,7 @@ function* candidateConfigFiles(cwd: string, name: string): Generator<string> {
 }
 
 /** Reads the settings that `p4` would use in a directory. What the runtime does not allow to be read is left out. */
-export function loadEnvironment(cwd: string | undefined): Environment {
+export function loadEnvironment(cwd: string | undefined, givenEnviroFile?: string): Environment {
   const listed = allEnvironmentVariables();
   const layers: Record<SettingSource, Map<string, string | undefined>> = {
     config: new Map(),
@@ -99,7 +99,7 @@ export function loadEnvironment(cwd: string | undefined): Environment {
     return lines !== undefined;
   }
 
-  const enviroFile = get("P4ENVIRO") ?? (isWindows ? undefined : inHome(".p4enviro"));
+  const enviroFile = givenEnviroFile ?? get("P4ENVIRO") ?? (isWindows ? undefined : inHome(".p4enviro"));
   if (enviroFile) load(enviroFile, "enviro");
   const configName = get("P4CONFIG");
   const candidates = new Set(cwd && configName ? candidateConfigFiles(cwd, configName) : []);
