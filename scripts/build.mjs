@@ -1,16 +1,11 @@
 // Builds dist/ with tsc. This is the `prepare` script, so it needs nothing but Node and the development packages.
-// Usage: node scripts/build.mjs [--strict] [--out FOLDER]. Type errors are shown, but only --strict makes them fatal.
 import { spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { dirname, join } from "node:path";
 import process from "node:process";
-import { fileURLToPath } from "node:url";
-import { parseArgs } from "node:util";
+import { fail, manifest, modules, needPackages, root } from "./packages.mjs";
 
-const root = fileURLToPath(new URL("..", import.meta.url));
-const { values: options } = parseArgs({ options: { strict: { type: "boolean" }, out: { type: "string" } } });
-const manifest = JSON.parse(fs.readFileSync(join(root, "package.json"), "utf8"));
 const inDist = (path) => path.replace(/^(\.\/)?dist\//, "");
 const entries = Object.values(manifest.exports).flatMap((entry) => entry.types ? inDist(entry.default) : []);
 const commands = Object.values(manifest.bin).map(inDist);
@@ -32,29 +27,28 @@ function stageSources(stage) {
   }
   fs.copyFileSync(join(root, "scripts/tsconfig.build.json"), join(stage, "tsconfig.json"));
   fs.writeFileSync(join(stage, "package.json"), '{ "type": "module" }');
-  fs.symlinkSync(join(root, "node_modules"), join(stage, "node_modules"), "junction");
+  fs.symlinkSync(modules, join(stage, "node_modules"), "junction");
 }
 
 function prepend(path, line) {
   fs.writeFileSync(path, `${line}\n${fs.readFileSync(path, "utf8").replace(/^#!.*\n/, "")}`);
 }
 
-const out = resolve(options.out ?? join(root, "dist"));
-if (options.out === undefined) fs.rmSync(out, { recursive: true, force: true });
+needPackages([...Object.keys(manifest.dependencies), "typescript", "@types/node", "@types/ws"]);
+const out = join(root, "dist");
+fs.rmSync(out, { recursive: true, force: true });
 const stage = fs.mkdtempSync(join(tmpdir(), "p4wire-build-"));
+let status;
 try {
   stageSources(stage);
-  const tsc = join(root, "node_modules/typescript/bin/tsc");
+  const tsc = join(modules, "typescript/bin/tsc");
   // `npm pack` prints the archive's name on standard output, so the compiler's words go to standard error.
-  const { status } = spawnSync(process.execPath, [tsc, "--outDir", out], { cwd: stage, stdio: ["ignore", 2, 2] });
-  if (status !== 0 && options.strict) process.exitCode = 1;
+  status = spawnSync(process.execPath, [tsc, "--outDir", out], { cwd: stage, stdio: ["ignore", 2, 2] }).status;
 } finally {
   fs.rmSync(stage, { recursive: true, force: true });
 }
+if (status !== 0) fail("The compiler failed.");
 
-for (const path of [...entries, ...commands].map((name) => join(out, name))) {
-  if (!fs.existsSync(path)) throw new Error(`The compiler did not write ${path}.`);
-}
 // The declarations name Symbol.asyncDispose, which a user's own settings may not know.
 for (const name of entries) {
   prepend(join(out, name.replace(/js$/, "d.ts")), '/// <reference lib="esnext.disposable" />');

@@ -76,5 +76,6 @@ await Promise.all(Array.from({ length: Math.min(availableParallelism(), 8) }, as
 const ranNothing = tally.passed + tally.failed + tally.skipped === 0;
 console.log(ranNothing ? `\nNo test matches "${nameFilter}".` : "");
 for (const path of failedFiles) console.log(`Failed: ${path}`);
-console.log(`${tally.passed} passed, ${tally.failed} failed${tally.skipped ? `, ${tally.skipped} skipped` : ""}`);
+if (tally.skipped > 0) console.log(`${tally.skipped} skipped`);
+console.log(`${tally.passed} passed, ${tally.failed} failed`);
 process.exitCode = tally.failed > 0 || ranNothing ? 1 : 0;
