@@ -11,6 +11,10 @@ export const WINDOW_BYTES = 1024 * 1024;
 
 const MAX_READ_AHEAD = 16 * WINDOW_BYTES;
 
+const CLOSED = "The server closed the connection.";
+const CLOSED_UNHEARD = "The server closed the connection without a word. " +
+  'Check that it is a Perforce server, and whether its port needs "ssl:".';
+
 /**
  * Messages over a link. A received message is valid until the next `next`, `flush` or `receive`.
  * While a write waits for room, the channel goes on reading, so two full pipes cannot deadlock.
@@ -28,6 +32,7 @@ export class Channel {
   #arrived: Uint8Array[] = [];
   #arrivedBytes = 0;
   #reading = false;
+  #heard = false;
   #failure: P4Error | undefined;
   #closing: Awaitable<void> = undefined;
   #wake: (() => void) | undefined;
@@ -132,7 +137,8 @@ export class Channel {
 
   #onRead = (chunk: Uint8Array | null): void => {
     this.#reading = false;
-    if (chunk === null) return void this.#lose(new P4Error("ConnectionError", "The server closed the connection."));
+    if (chunk === null) return void this.#lose(new P4Error("ConnectionError", this.#heard ? CLOSED : CLOSED_UNHEARD));
+    this.#heard = true;
     this.#arrived.push(chunk);
     this.#arrivedBytes += chunk.length;
     this.#wake?.();

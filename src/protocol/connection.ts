@@ -38,6 +38,8 @@ export class Connection {
   readonly shared: SharedState;
   /** The settings under which the server's key was accepted. */
   trustedUnder: CommandSettings | undefined;
+  /** The address that the server files tickets under. It says so only once, with its challenge. */
+  ticketHost: string | undefined;
   /** The server said that it hangs up after this command. */
   spent = false;
   #greeting: CommandSettings | undefined;

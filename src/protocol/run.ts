@@ -7,6 +7,7 @@ import { flowCallbacks } from "./callbacks/flow.ts";
 import { inputCallbacks } from "./callbacks/input.ts";
 import { outputCallbacks } from "./callbacks/output.ts";
 import { progressCallbacks } from "./callbacks/progress.ts";
+import { WINDOW_BYTES } from "./channel.ts";
 import { type Callback, Command } from "./command.ts";
 import type { Connection } from "./connection.ts";
 import type { Request } from "./request.ts";
@@ -78,10 +79,15 @@ async function converse(command: Command): Promise<void> {
         if (message === undefined) await channel.receive();
       } else if (message.func === "release") {
         return channel.listen();
+      } else if (message.func === "release2") {
+        command.connection.spent = true;
+        return;
       } else {
         unpaced += message.body.length;
         const pending = (callbacks.get(message.func) ?? await findRareCallback(message.func))(command, message);
         if (pending) await pending;
+        // A short request can have a long answer, so answers must not wait for the last request that has arrived.
+        if (channel.out.size > WINDOW_BYTES) await channel.flush();
       }
     }
   } catch (thrown) {

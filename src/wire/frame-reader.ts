@@ -1,7 +1,7 @@
 // A frame is a five-byte header and a message. The header is the XOR of the four bytes that follow,
 // then the message's length, little-endian.
 import { P4Error } from "../errors.ts";
-import { concat, copy, decodeUtf8, NO_BYTES, readUint32 } from "./bytes.ts";
+import { copy, decodeUtf8, NO_BYTES, readUint32 } from "./bytes.ts";
 import { RpcMessage } from "./rpc-message.ts";
 
 export const HEADER_BYTES = 5;
@@ -11,6 +11,9 @@ export const MAX_MESSAGE_BYTES = 256 * 1024 * 1024;
 
 /** The length of a message that holds an empty `func` and nothing else. */
 const MIN_MESSAGE_BYTES = 10;
+
+/** Holds the usual piece of a file without growing. */
+const FIRST_HOLD_BYTES = 128 * 1024;
 
 /** Undoes link compression, a bounded piece at a time. */
 export interface Inflater {
@@ -29,9 +32,9 @@ export class FrameReader {
   #chunk = NO_BYTES;
   #at = 0;
   #inflater: Inflater | undefined;
-  /** Copies of the start of a header or a message that the last chunk cut short. */
-  #pieces: Uint8Array[] = [];
-  #piecesSize = 0;
+  /** A copy of the start of a header or a message that the last chunk cut short. */
+  #held = NO_BYTES;
+  #heldSize = 0;
   /** The length of the message being read, once its header is complete. */
   #length: number | undefined;
   #first = true;
@@ -74,21 +77,31 @@ export class FrameReader {
   }
 
   #take(size: number): Uint8Array | undefined {
-    while (this.#piecesSize + this.#chunk.length - this.#at < size) {
-      if (this.#at < this.#chunk.length) {
-        this.#pieces.push(copy(this.#chunk.subarray(this.#at)));
-        this.#piecesSize += this.#chunk.length - this.#at;
-      }
+    while (this.#heldSize + this.#chunk.length - this.#at < size) {
+      this.#hold(this.#chunk.subarray(this.#at), size);
       const inflated = this.#inflater?.next();
       this.#use(inflated ?? NO_BYTES);
       if (!inflated) return undefined;
     }
-    const rest = this.#chunk.subarray(this.#at, this.#at += size - this.#piecesSize);
-    if (this.#piecesSize === 0) return rest;
-    const whole = concat([...this.#pieces, rest]);
-    this.#pieces = [];
-    this.#piecesSize = 0;
+    const rest = this.#chunk.subarray(this.#at, this.#at += size - this.#heldSize);
+    if (this.#heldSize === 0) return rest;
+    this.#hold(rest, size);
+    const whole = this.#held;
+    this.#held = NO_BYTES;
+    this.#heldSize = 0;
     return whole;
+  }
+
+  /** One buffer that grows up to `size`. A list of pieces would cost a hundred times a peer's single bytes. */
+  #hold(bytes: Uint8Array, size: number): void {
+    const needed = this.#heldSize + bytes.length;
+    if (needed > this.#held.length) {
+      const grown = new Uint8Array(Math.min(size, Math.max(2 * needed, FIRST_HOLD_BYTES)));
+      grown.set(this.#held);
+      this.#held = grown;
+    }
+    this.#held.set(bytes, this.#heldSize);
+    this.#heldSize = needed;
   }
 
   #lengthIn(header: Uint8Array): number {

@@ -19,9 +19,12 @@ const MAX_SSO_BYTES = 128 * 1024;
 class Dialogue {
   lastAnswer: Uint8Array = new Uint8Array(0);
   /** The digest of the password that was just proved. It keys what follows: a new password, or the ticket. */
-  provedDigest: string | undefined;
-  /** The address that the server files tickets under. */
-  ticketHost: string | undefined;
+  provedDigest: string | undefined = undefined;
+}
+
+/** After a warning or an error, the server expects the client to have dropped what it was told before. */
+export function forgetAnswers(command: Command): void {
+  Object.assign(command.state(Dialogue), new Dialogue());
 }
 
 function secretBytes(command: Command, secret: string | Uint8Array, message?: RpcMessage): Uint8Array {
@@ -63,7 +66,7 @@ async function inStore<T>(action: () => Awaitable<T>): Promise<T> {
 async function secretsOf(command: Command, user: string): Promise<string[]> {
   const { settings } = command;
   const tickets = await inStore(() => settings.ticketStore.list());
-  const host = command.state(Dialogue).ticketHost;
+  const host = command.connection.ticketHost;
   const stored = (host && findTicket(tickets, host, user)) || findTicket(tickets, settings.port, user);
   const secrets = [stored, command.connection.shared.credentials.current(settings), settings.ambientPassword];
   return [...new Set(secrets)].filter((secret): secret is string => Boolean(secret));
@@ -72,7 +75,7 @@ async function secretsOf(command: Command, user: string): Promise<string[]> {
 async function answerChallenge(command: Command, message: RpcMessage): Promise<void> {
   const challenge = message.requiredBytes("token");
   command.connection.identify(command.settings);
-  command.state(Dialogue).ticketHost = message.text("serverAddress");
+  command.connection.ticketHost = message.text("serverAddress");
   const [token = "", token2] = (await secretsOf(command, ticketUser(command, message)))
     .map((secret) => bindToAddress(command, md5Hex(challenge, digestOf(command, secret, message))));
   const daddr = command.connection.channel.link.peerAddress;
@@ -132,6 +135,7 @@ async function setPassword(command: Command, message: RpcMessage): Promise<void>
   connection.identify(settings);
   const secret = await unmaskTicket(command, message, isOwn);
   command.state(Dialogue).provedDigest = undefined;
+  if (message.has("noprompt")) forgetAnswers(command);
   // As a line and not a message, the printed ticket stays out of errors and logs.
   if (message.has("output")) return command.results.line(command.present(secret));
   if (isOwn) connection.shared.credentials.issue(settings, secret);

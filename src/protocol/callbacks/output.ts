@@ -10,6 +10,7 @@ import { type P4Record, RecordBuilder, recordFrom } from "../../wire/records.ts"
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { localMessage, messageFromFields, Severity } from "../../wire/server-message.ts";
 import type { Callbacks, Command } from "../command.ts";
+import { forgetAnswers } from "./auth.ts";
 
 /** "Unicode server permits only unicode enabled clients." */
 const UNICODE_CLIENTS_ONLY = 7190;
@@ -129,6 +130,7 @@ function outputMessage(command: Command, message: RpcMessage): void {
   const guessedWrong = command.server.unicode && command.settings.charset === undefined && command.charset.id === 0;
   if (guessedWrong && parsed.msgid === UNICODE_CLIENTS_ONLY) command.needsUnicode = true;
   else command.report(parsed);
+  if (parsed.severity >= Severity.warning) forgetAnswers(command);
   if (parsed.severity >= Severity.fatal) command.connection.spent = true;
 }
 
