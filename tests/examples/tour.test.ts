@@ -1,0 +1,58 @@
+import assert from "node:assert/strict";
+import { SAMPLE_LOGIN } from "../../examples/sample/depot.ts";
+import { tour } from "../../examples/tour.ts";
+import { startP4d } from "../../testing.ts";
+import { liveTest } from "../support/live.ts";
+import { isRecording, NO_P4D, onSample, runExample, sampleTest } from "./support/session.ts";
+
+const OWN_SETTINGS = { P4CHARSET: "utf8", P4USER: "other", P4PASSWD: "other", P4CLIENT: "other" };
+const login = { P4USER: "dev", P4PASSWD: SAMPLE_LOGIN.password, P4CLIENT: "none", P4HOST: "box" };
+
+function assertWholeTour(output) {
+  assert.match(output, /Logged in as admin on P4D/);
+  assert.match(output, /7 {2}\d{4}-\d\d-\d\d {2}dev +Burn fuel while the engine fires\n/);
+  assert.match(output, /"Email": "admin@example.com"/);
+  assert.match(output, /#2 .* Stop the lander at the ground/);
+  assert.match(output, /const FUEL_PER_SECOND = 8;/);
+  assert.match(output, /Change 9 added \/\/depot\/lander\/main\/NEWS.md/);
+}
+
+if (isRecording) {
+  Deno.test("the tour (recording)", () =>
+    onSample("examples/sample/tour.msgpack", (port) => tour({ kind: "throwaway", target: { port }, note: "" })));
+}
+
+liveTest("the tour starts a throwaway server, whatever the user's own settings", "p4d", async () => {
+  const { stdout } = await runExample("tour.ts", [], { env: OWN_SETTINGS });
+  assert.match(stdout, /^Using a throwaway p4d/);
+  assertWholeTour(stdout);
+});
+
+Deno.test("without p4d the tour replays, under other settings, home, folder and time zone", async () => {
+  const env = { ...NO_P4D, ...OWN_SETTINGS, TZ: "Asia/Tokyo", LANG: "ja_JP.eucJP" };
+  const { stdout } = await runExample("tour.ts", [], { env });
+  assert.match(stdout, /^There is no p4d on the PATH, so this is a recording/);
+  assertWholeTour(stdout);
+});
+
+sampleTest("given a port, the tour only reads", "tour-read-only", async (port) => {
+  const { stdout } = await runExample("tour.ts", [port], { env: login });
+  assert.match(stdout, /The tour only reads[^]*Logged in as dev[^]*Still to do: sound/);
+  assert.doesNotMatch(stdout, /Submit/);
+});
+
+sampleTest("a refused login ends the tour with the server's words", "tour-refused", async (port) => {
+  const { code, stderr } = await runExample("tour.ts", [port], { env: { ...login, P4PASSWD: "wrong" }, check: false });
+  assert.deepEqual([code, stderr.trim()], [1, '"p4 login" failed: Password invalid.']);
+});
+
+liveTest("the tour copes with an empty server and no password", "p4d", async () => {
+  await using server = await startP4d();
+  const { stdout } = await runExample("tour.ts", [server.port], { env: { P4USER: "dev" } });
+  assert.match(stdout, /\(none\)[^]*"User": "dev"/);
+});
+
+Deno.test("a wrong argument gets the usage", async () => {
+  const { code, stdout } = await runExample("tour.ts", ["--port"], { check: false });
+  assert.deepEqual([code, stdout.split("\n")[0]], [2, "Usage: npm start [-- PORT [FINGERPRINT]]"]);
+});
