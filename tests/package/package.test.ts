@@ -1,13 +1,12 @@
-// Packs the package and uses it from a project outside the checkout. P4WIRE_PACKAGE names a folder to pack instead,
-// such as dnt's output. The dependencies are linked from the checkout, so that no registry is needed.
 import assert from "node:assert/strict";
-import { copyFileSync, existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { readFileSync } from "node:fs";
 import process from "node:process";
+import { pathToFileURL } from "node:url";
+import config from "../../deno.json" with { type: "json" };
 import { projectRoot } from "../support/bundle.ts";
 import { liveTest } from "../support/live.ts";
 import { run } from "../support/run.ts";
-import { scratch } from "../support/scratch.ts";
+import { emptyProject, inModules, type Project, projectWithPackage } from "./project.ts";
 
 const PROGRAM = `
 import { P4, P4Error, P4Map } from "p4wire";
@@ -37,56 +36,37 @@ import { P4 } from "p4wire";
 new P4({ user: 1 });
 `;
 
-async function buildInto(folder) {
-  await run("node", [join(projectRoot, "scripts/build.mjs"), "--strict", "--out", join(folder, "dist")]);
-  for (const file of ["README.md", "LICENSE"].filter((name) => existsSync(join(projectRoot, name)))) {
-    copyFileSync(join(projectRoot, file), join(folder, file));
-  }
-  const manifest = JSON.parse(readFileSync(join(projectRoot, "package.json"), "utf8"));
-  Deno.writeTextFileSync(join(folder, "package.json"), JSON.stringify({ ...manifest, scripts: {} }));
-  return folder;
-}
+const RELAY_IN_DENO = ["run", "--allow-net=127.0.0.1", "--allow-env"];
 
-liveTest("the packed package", ["node", "npm", "tar"], async (t) => {
-  using staging = scratch();
-  using project = scratch();
-  const source = process.env.P4WIRE_PACKAGE ? resolve(process.env.P4WIRE_PACKAGE) : await buildInto(staging.path);
-  const packed = await run("npm", ["pack", "--silent", "--pack-destination", project.path], { cwd: source });
-  const installed = project.join("node_modules/p4wire");
-  mkdirSync(installed, { recursive: true });
-  await run("tar", ["-xzf", project.join(packed.stdout.trim()), "-C", installed, "--strip-components=1"]);
-  const manifest = JSON.parse(readFileSync(join(installed, "package.json"), "utf8"));
-  const link = (name) => {
-    mkdirSync(dirname(project.join("node_modules", name)), { recursive: true });
-    symlinkSync(join(projectRoot, "node_modules", name), project.join("node_modules", name), "junction");
-  };
-  Object.keys(manifest.dependencies).forEach(link);
-  project.write("package.json", JSON.stringify({ type: "module", dependencies: { p4wire: manifest.version } }));
+async function checkPackage(t: Deno.TestContext, project: Project) {
   for (const file of ["main.js", "main.ts"]) project.write(file, PROGRAM);
   project.write("misuse.ts", MISUSE);
-  const inProject = (program, ...args) => run(program, args, { cwd: project.path, env: { HOME: project.path } });
 
-  await t.step("runs in Node", async () => assert.match((await inProject("node", "main.js")).stdout, OUTPUT));
+  await t.step("runs in Node", async () => assert.match((await project.run("node", ["main.js"])).stdout, OUTPUT));
+
+  await t.step("loads with require", async () => {
+    assert.equal((await project.run("node", ["-p", 'require("p4wire").P4.name'])).stdout, "P4\n");
+  });
 
   await t.step("type-checks and runs in Deno", async () => {
-    await inProject(Deno.execPath(), "check", "main.ts", "misuse.ts");
-    assert.match((await inProject(Deno.execPath(), "run", "--allow-net=127.0.0.1", "main.ts")).stdout, OUTPUT);
+    await project.run(Deno.execPath(), ["check", "main.ts", "misuse.ts"]);
+    assert.match((await project.run(Deno.execPath(), [...RELAY_IN_DENO, "main.ts"])).stdout, OUTPUT);
   });
 
   await t.step("has the relay's command", async () => {
-    const command = join(installed, manifest.bin["p4wire-relay"]);
+    const { bin } = JSON.parse(readFileSync(project.join("node_modules/p4wire/package.json"), "utf8"));
+    const command = project.join("node_modules/p4wire", bin["p4wire-relay"]);
     assert.match(readFileSync(command, "utf8"), /^#!\/usr\/bin\/env node\n/);
-    assert.match((await inProject("node", command, "--help")).stdout, /p4wire-relay/);
+    assert.match((await project.run("node", [command, "--help"])).stdout, /p4wire-relay/);
   });
 
   async function typeErrors(compilerOptions) {
     const common = { strict: true, noEmit: true, target: "es2022" };
     const files = ["main.ts", "misuse.ts"];
     project.write("tsconfig.json", JSON.stringify({ compilerOptions: { ...common, ...compilerOptions }, files }));
-    const tsc = join(projectRoot, "node_modules/typescript/bin/tsc");
-    const { stdout, stderr } = await run("node", [tsc], { cwd: project.path, check: false });
+    const { stdout, stderr } = await project.run("node", [inModules("typescript/bin/tsc")], { check: false });
     // The declarations of the dependencies are their authors' concern.
-    return (stdout + stderr).split("\n").filter((line) => /^\S/.test(line) && !/^\S*node_modules\/(?!p4wire)/.test(line));
+    return (stdout + stderr).split("\n").filter((line) => /^(?!\S*node_modules\/(?!p4wire))\S/.test(line));
   }
 
   await t.step("type-checks without Node's types", async () => {
@@ -94,7 +74,37 @@ liveTest("the packed package", ["node", "npm", "tar"], async (t) => {
   });
 
   await t.step("type-checks with Node's types and without the DOM's", async () => {
-    link("@types/node");
+    project.link("@types/node");
     assert.deepEqual(await typeErrors({ module: "nodenext", lib: ["es2022"], types: ["node"] }), []);
   });
+}
+
+liveTest("the package from npm pack", ["node", "npm", "tar"], async (t) => {
+  using project = await projectWithPackage();
+  await checkPackage(t, project);
+});
+
+const installs = Boolean(process.env.P4WIRE_INSTALL);
+const unless = installs ? "" : " (skipped: it uses the npm registry; set P4WIRE_INSTALL=1)";
+
+Deno.test(`the package from npm install git+file, at the last commit${unless}`, { ignore: !installs }, async (t) => {
+  using project = emptyProject();
+  project.write("package.json", '{ "type": "module" }');
+  const options = { cwd: project.path };
+  await run("npm", ["install", "--no-audit", "--no-fund", `git+${pathToFileURL(projectRoot)}`], options);
+  assert.match((await run("npm", ["exec", "--no", "--", "p4wire-relay", "--help"], options)).stdout, /p4wire-relay/);
+  await checkPackage(t, project);
+});
+
+Deno.test("a Deno project can import the checkout", async () => {
+  using project = emptyProject();
+  const urlOf = (path = "") => new URL(config.exports[`.${path}`], pathToFileURL(projectRoot));
+  project.write("main.ts", PROGRAM.replace(/"p4wire(\/\w+)?"/g, (_, path) => `"${urlOf(path)}"`));
+  const args = [...RELAY_IN_DENO, "--config", `${projectRoot}deno.json`, "main.ts"];
+  assert.match((await project.run(Deno.execPath(), args)).stdout, OUTPUT);
+});
+
+Deno.test("deno publish finds no slow types", async () => {
+  const { stderr } = await run(Deno.execPath(), ["publish", "--dry-run", "--allow-dirty"], { cwd: projectRoot });
+  assert.match(stderr, /Checking for slow types[^]*Dry run complete/);
 });

@@ -1,13 +1,13 @@
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import config from "../../deno.json" with { type: "json" };
 import manifest from "../../package.json" with { type: "json" };
 import { projectRoot } from "../support/bundle.ts";
 
-const inFolder = (folder) => readdirSync(join(projectRoot, folder), { recursive: true }).map((name) => join(folder, name));
+const inFolder = (folder) =>
+  readdirSync(join(projectRoot, folder), { recursive: true }).map((name) => join(folder, name));
 const shipped = [...readdirSync(projectRoot), ...["src", "relay"].flatMap(inFolder)];
-const others = ["tests", "scripts", "examples"].flatMap(inFolder);
+const others = ["tests", "scripts", "examples"].flatMap(inFolder).filter((path) => !path.includes("node_modules"));
 
 function importsIn(files) {
   return files.filter((file) => /\.(ts|m?js)$/.test(file)).flatMap((file) => {
@@ -38,9 +38,11 @@ Deno.test("every dependency is used", () => {
   assert.deepEqual(Object.keys(manifest.dependencies).filter((name) => !used.has(name)), []);
 });
 
-Deno.test("deno.json and package.json agree on the version and the entry points", () => {
-  assert.equal(config.version, manifest.version);
-  for (const [name, source] of Object.entries(config.exports)) {
-    assert.equal(manifest.exports[name].default, source.replace(/^\.(.*)\.ts$/, "./dist$1.js"));
+Deno.test("the lock files name no registry", () => {
+  const locks = [...shipped, ...others].filter((path) => path.endsWith("package-lock.json"));
+  assert.ok(locks.length > 0);
+  for (const path of locks) {
+    const text = readFileSync(join(projectRoot, path), "utf8");
+    assert.ok(!text.includes('"resolved"'), `Run npm install --omit-lockfile-registry-resolved beside ${path}.`);
   }
 });

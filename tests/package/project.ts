@@ -1,0 +1,58 @@
+// A user's project outside the checkout, with the package installed from what `npm pack` makes. P4WIRE_PACKAGE names a
+// folder to pack instead, such as dnt's output. Dependencies are linked from the checkout, so no registry is needed.
+import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import process from "node:process";
+import config from "../../deno.json" with { type: "json" };
+import { projectRoot } from "../support/bundle.ts";
+import { run, type RunOptions, type RunResult } from "../support/run.ts";
+import { type Scratch, scratch } from "../support/scratch.ts";
+
+export interface Project extends Scratch {
+  /** Makes one more of the checkout's packages visible. */
+  link(name: string): void;
+  /** Runs a program in the project, which is also its home folder. */
+  run(program: string, args: readonly string[], options?: RunOptions): Promise<RunResult>;
+}
+
+/** The path of a file in the checkout's node_modules. */
+export const inModules = (path: string): string => join(projectRoot, "node_modules", path);
+
+export function emptyProject(): Project {
+  const folder = scratch();
+  folder.write("package.json", '{ "type": "module", "dependencies": { "p4wire": "*" } }');
+  return {
+    ...folder,
+    link(name) {
+      mkdirSync(dirname(folder.join("node_modules", name)), { recursive: true });
+      symlinkSync(inModules(name), folder.join("node_modules", name), "junction");
+    },
+    run: (program, args, options) =>
+      run(program, args, { cwd: folder.path, ...options, env: { HOME: folder.path, ...options?.env } }),
+  };
+}
+
+/** Packs a copy, because `prepare` replaces dist/ and several test files pack at once. */
+async function pack(destination: string): Promise<string> {
+  using copy = scratch();
+  for (const name of [...config.publish.include, "package.json", "scripts"]) {
+    if (existsSync(join(projectRoot, name))) cpSync(join(projectRoot, name), copy.join(name), { recursive: true });
+  }
+  symlinkSync(inModules(""), copy.join("node_modules"), "junction");
+  const cwd = resolve(process.env.P4WIRE_PACKAGE ?? copy.path);
+  const { stdout } = await run("npm", ["pack", "--silent", "--pack-destination", destination], { cwd });
+  return join(destination, stdout.trim());
+}
+
+export async function projectWithPackage(): Promise<Project> {
+  const project = emptyProject(), installed = project.join("node_modules/p4wire");
+  try {
+    mkdirSync(installed, { recursive: true });
+    await run("tar", ["-xzf", await pack(project.path), "-C", installed, "--strip-components=1"]);
+    Object.keys(JSON.parse(readFileSync(join(installed, "package.json"), "utf8")).dependencies).forEach(project.link);
+    return project;
+  } catch (thrown) {
+    project.remove();
+    throw thrown;
+  }
+}
