@@ -65,7 +65,8 @@ export function messageFromFields(fields: ReadonlyMap<string, string>): P4Messag
     if (length > MAX_TEXT_LENGTH) throw new P4Error("ProtocolError", "A message expands beyond the size limit.");
   }
   const dict = Object.fromEntries([...fields].filter(([name]) => !/^(func|(code|l?fmt)\d+)$/.test(name)));
-  return { severity, generic, msgid: Number(fields.get("code0") ?? 0) & 0xffff, text: lines.join("\n"), dict };
+  const msgid = Number(fields.get("code0") ?? 0) & 0xffff;
+  return { severity: knownSeverity(severity), generic, msgid, text: lines.join("\n"), dict };
 }
 
 /**
@@ -88,5 +89,10 @@ export function unpackMessage(bytes: Uint8Array, decode: (bytes: Uint8Array) => 
 
 /** A message that arises on the client. */
 export function localMessage(severity: number, text: string, generic = 0, msgid = 0): P4Message {
-  return { severity, generic, msgid, text, dict: {} };
+  return { severity: knownSeverity(severity), generic, msgid, text, dict: {} };
+}
+
+/** Anything that is not one of the five severities counts as the worst. */
+function knownSeverity(severity: number): number {
+  return [0, 1, 2, 3].includes(severity) ? severity : Severity.fatal;
 }
