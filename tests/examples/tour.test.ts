@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
-import { SAMPLE_LOGIN } from "../../examples/sample/depot.ts";
+import { fillSampleDepot, SAMPLE_LOGIN } from "../../examples/sample/depot.ts";
 import { tour } from "../../examples/tour.ts";
 import { startP4d } from "../../testing.ts";
 import { liveTest } from "../support/live.ts";
+import { realP4 } from "../support/p4.ts";
+import { scratch } from "../support/scratch.ts";
 import { isRecording, NO_P4D, onSample, runExample, sampleTest } from "./support/session.ts";
 
 const OWN_SETTINGS = { P4CHARSET: "utf8", P4USER: "other", P4PASSWD: "other", P4CLIENT: "other" };
@@ -30,7 +32,8 @@ liveTest("the tour starts a throwaway server, whatever the user's own settings",
 
 Deno.test("without p4d the tour replays, under other settings, home, folder and time zone", async () => {
   const env = { ...NO_P4D, ...OWN_SETTINGS, TZ: "Asia/Tokyo", LANG: "ja_JP.eucJP" };
-  const { stdout } = await runExample("tour.ts", [], { env });
+  using folder = scratch();
+  const { stdout } = await runExample("tour.ts", [], { env, cwd: folder.path });
   assert.match(stdout, /^There is no p4d on the PATH, so this is a recording/);
   assertWholeTour(stdout);
 });
@@ -50,6 +53,15 @@ liveTest("the tour copes with an empty server and no password", "p4d", async () 
   await using server = await startP4d();
   const { stdout } = await runExample("tour.ts", [server.port], { env: { P4USER: "dev" } });
   assert.match(stdout, /\(none\)[^]*"User": "dev"/);
+});
+
+liveTest("the tour uses the ticket from p4 login", ["p4d", "p4"], async () => {
+  using home = scratch();
+  await using server = await startP4d();
+  await fillSampleDepot(server.port);
+  await realP4({ port: server.port, home: home.path })(["login"], { input: SAMPLE_LOGIN.password });
+  const env = { P4USER: "dev", P4TICKETS: home.join(".p4tickets") };
+  assert.match((await runExample("tour.ts", [server.port], { env })).stdout, /Check the login[^]*Still to do/);
 });
 
 Deno.test("a wrong argument gets the usage", async () => {

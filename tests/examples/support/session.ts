@@ -49,12 +49,12 @@ export function sampleTest(name: string, file: string, body: (port: string) => P
   });
 }
 
-/** Runs an example in an empty folder that is also its home. */
+/** Runs an example with an empty home. Its folder is the recorder's, which a recording leaves out. */
 export async function runExample(name: string, args: string[], { env, ...options }: RunOptions = {}, flags = ["-A"]) {
   using home = scratch();
   const script = join(projectRoot, "examples", name);
   return await run(Deno.execPath(), ["run", "-q", ...flags, script, ...args], {
-    cwd: home.path,
+    cwd: projectRoot,
     env: { HOME: home.path, USERPROFILE: home.path, ...env },
     ...options,
   });
