@@ -1,5 +1,5 @@
 // Seeds a throwaway p4d, measures each client on it in turn, and prints the medians as Markdown tables.
-import { mkdirSync, symlinkSync } from "node:fs";
+import { mkdirSync } from "node:fs";
 import { cpus } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
@@ -46,10 +46,8 @@ await using p4 = await new P4(settings).connect();
 await p4.saveClient({ ...await p4.fetchClient(), Root: settings.cwd, Host: "" });
 const depot = new Depot(p4);
 
-const built = folder.join("package");
-folder.write("package/package.json", '{ "type": "module" }');
-symlinkSync(join(projectRoot, "node_modules"), join(built, "node_modules"), "junction");
-await run("node", [join(projectRoot, "scripts/build.mjs"), "--out", built]);
+const built = join(projectRoot, "dist");
+await run("node", [join(projectRoot, "scripts/build.mjs")]);
 const relayFlags = ["--port", "0", "--target", `main=${server.port}`, "--origin", PAGE_ORIGIN];
 await using relay = await launch("node", [join(built, "relay/cli.js"), ...relayFlags]);
 const relayUrl = /ws:\S+/.exec(relay.lines[0])![0];
