@@ -2,6 +2,7 @@
 import { toP4Error } from "../errors.ts";
 import { keyOf, match, parsePattern, type Pattern } from "../mapping/wildcard.ts";
 import { decodeTextFile } from "../settings/text-file.ts";
+import { hasEscapedBytes } from "../wire/bytes.ts";
 import type { FileSystem } from "./file-system.ts";
 import { type Paths, pathsFor } from "./paths.ts";
 import { errorCode, readAll } from "./whole-files.ts";
@@ -46,6 +47,10 @@ function parseRules(text: string, windows: boolean): Rule[] {
     // `p4` gives no effect to a line with `...` or five stars.
     if (line === "" || line[0] === "#" || /\.{3}|\*{5}/.test(line)) return [];
     if (line.startsWith("\\#")) line = line.slice(1);
+    // Windows gives names in Unicode, so the rule would never match, and `clean` would delete what it protects.
+    if (windows && hasEscapedBytes(line)) {
+      throw new Error(`the rule ${JSON.stringify(line)} is in a legacy code page. Save the file as UTF-8.`);
+    }
     if (windows) line = line.replaceAll("\\", "/");
     const keeps = line[0] === "!";
     return patternsOf(keeps ? line.slice(1) : line).map((text) => ({ keeps, pattern: parsePattern(text, windows) }));

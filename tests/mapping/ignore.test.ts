@@ -105,6 +105,12 @@ Deno.test("on Windows, ignore rules take either slash and any case", async () =>
   const answers = await Promise.all(names.map((name) => rules.ignoresFile(`C:\\Work\\${name}`)));
   assert.deepEqual(answers, [true, true, true, true, false]);
   assert.ok(await rules.ignoresDirectory("C:\\Work\\BIN"));
+
+  await inner.writeFile("/global", Buffer.from("# déjà\ncafé.txt", "latin1"));
+  await assert.rejects(new IgnoreRules({ fileSystem, ignoreFile: "C:\\global" }).ignoresFile("C:\\Work\\café.txt"), {
+    _tag: "FileError",
+    message: /C:\\global: the rule "caf.*legacy code page/,
+  });
 });
 
 Deno.test("5,000 files cost one look for each directory", async () => {
