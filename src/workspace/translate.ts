@@ -18,6 +18,11 @@ export interface ContentFormat {
   windows: boolean;
 }
 
+/** The same format, for content that is not a gzip stream. */
+export function uncompressed(format: ContentFormat): ContentFormat {
+  return { ...format, type: { ...format.type, gzipped: false } };
+}
+
 // Kept, as an import() for each of many small files is slow even when the module is loaded.
 let transcoding: typeof import("./transcode.ts") | undefined;
 let compression: typeof import("./gzip.ts") | undefined;

@@ -95,6 +95,9 @@ async function linkOnTheWay(workspace: Workspace, message: RpcMessage, file: Loc
 async function blocksRevert(workspace: Workspace, message: RpcMessage): Promise<boolean> {
   const moved = message.text("revertmovecheck"), path = message.required("path");
   if (moved === undefined || await entriesIn(workspace, path) === 0) return false;
+  // In a preview no delete has come before, to say this.
+  const occupied = message.text("revertmovedirnotempty");
+  if (occupied !== undefined) workspace.command.complain(`Directory ${occupied} is not empty.`, 93);
   workspace.command.complain(`Can't revert moved file ${moved}: empty the directory ${path}, and try again.`, 94);
   return true;
 }

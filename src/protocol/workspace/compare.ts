@@ -5,7 +5,7 @@ import type { Fields } from "../../wire/frame-writer.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { createMd5 } from "../../workspace/digest.ts";
 import { isTextual } from "../../workspace/file-type.ts";
-import { type ContentFormat, gunzipFilter } from "../../workspace/translate.ts";
+import { type ContentFormat, gunzipFilter, uncompressed } from "../../workspace/translate.ts";
 import type { Callbacks, Command } from "../command.ts";
 import { fitsType, hasDigest, localBytes, localDigest, type LocalFile, localFile } from "./local-content.ts";
 import { closeHandle, type Receiver, Receivers, writeToHandle } from "./receive.ts";
@@ -31,26 +31,23 @@ async function expanding(
   };
 }
 
-function uncompressed(format: ContentFormat): ContentFormat {
-  return { ...format, type: { ...format.type, gzipped: false } };
-}
-
 async function openDiff(workspace: Workspace, message: RpcMessage): Promise<Receiver> {
   const { command } = workspace;
   const format = workspace.formatOf(message, message.text("type")), flags = message.text("diffFlags") ?? "";
-  const file = await localFile(workspace, message.required("path"), uncompressed(format));
+  const path = await workspace.guard.entry(message.required("path"));
+  const local = () => localFile(workspace, path, uncompressed(format));
   if (!isTextual(format.type) && format.type.kind !== "symlink") {
     const hasher = createMd5();
-    return await expanding(file.path, format, (piece) => hasher.update(piece), async () => {
-      if (hasher.hex() === await localDigest(workspace, file)) return;
+    return await expanding(path, format, (piece) => hasher.update(piece), async () => {
+      if (hasher.hex() === await localDigest(workspace, await local())) return;
       command.results.line(command.present("(... files differ ...)"));
     });
   }
   const pieces: Uint8Array[] = [];
   const decode = command.raw ? copy : format.type.kind === "text" ? command.decode : decodeUtf8;
-  return await expanding(file.path, format, (piece) => pieces.push(copy(piece)), async () => {
+  return await expanding(path, format, (piece) => pieces.push(copy(piece)), async () => {
     const { diffLines } = await import("../../workspace/diff.ts");
-    for (const line of diffLines(concat(pieces), await localBytes(workspace, file), flags)) {
+    for (const line of diffLines(concat(pieces), await localBytes(workspace, await local()), flags)) {
       command.results.line(decode(line));
     }
   });
@@ -98,7 +95,8 @@ async function openMatch(workspace: Workspace, message: RpcMessage): Promise<Rec
     const original = concat(pieces);
     let most = 0;
     for (const { toFile, index, file } of candidates) {
-      const content = await localBytes(workspace, file).catch(() => undefined);
+      const content = await localFile(workspace, file.path, file.format)
+        .then((current) => localBytes(workspace, current)).catch(() => undefined);
       const { same, total } = content ? matchLines(original, content, flags) : { same: 0, total: 0 };
       if (same <= most) continue;
       most = same;

@@ -5,15 +5,19 @@ import { type Paths, pathsFor } from "../../workspace/paths.ts";
 import { errorCode } from "../../workspace/whole-files.ts";
 import type { CommandSettings } from "../request.ts";
 
+/** Counts changes to symlinks and directories. It is shared, as commands on other connections use the same files. */
+let generation = 0;
+
 /**
  * Decides which paths a server may reach. It judges real paths, so neither `..` nor a symlink leads out.
  * What it has resolved is cached; call `forget` after changing a symlink or removing a directory.
+ * A verdict holds only until the server's next message, which may change a symlink.
  */
 export class Guard {
   #settings: CommandSettings;
   #fileSystem: FileSystem;
   #paths: Paths;
-  #realDirectories = new Map<string, string>();
+  #cache = { generation, realDirectories: new Map<string, string>() };
   #limits: { roots: string[]; secrets: string[] } | undefined;
 
   constructor(settings: CommandSettings) {
@@ -40,11 +44,16 @@ export class Guard {
   /** Checks a symlink that the server wants made. */
   async link(path: string, target: string): Promise<void> {
     if (this.#settings.clientPath.length === 0) return;
+    // Where `name/..` leads depends on whether that name is a symlink, now or later.
+    const names = target.split(/[\\/]/).filter((name) => name !== "" && name !== ".");
+    if (names.some((name, i) => name === ".." && i > 0 && names[i - 1] !== "..")) {
+      throw new P4Error("FileError", `The symlink ${path} could lead out of clientPath, as its target is ${target}`);
+    }
     await this.target(this.#paths.resolve(this.#paths.parent(await this.#realEntry(path)), target));
   }
 
   forget(): void {
-    this.#realDirectories.clear();
+    generation++;
   }
 
   #normal(requested: string): string {
@@ -86,8 +95,10 @@ export class Guard {
   async #realEntry(path: string): Promise<string> {
     const parent = this.#paths.parent(path);
     if (parent === path) return path;
-    let real = this.#realDirectories.get(parent);
-    if (real === undefined) this.#realDirectories.set(parent, real = await this.#real(parent));
+    if (this.#cache.generation !== generation) this.#cache = { generation, realDirectories: new Map() };
+    const { realDirectories } = this.#cache;
+    let real = realDirectories.get(parent);
+    if (real === undefined) realDirectories.set(parent, real = await this.#real(parent));
     return this.#paths.join(real, this.#paths.name(path));
   }
 

@@ -4,7 +4,7 @@ import { P4Error } from "../../errors.ts";
 import { concat, copy, encodeUtf8 } from "../../wire/bytes.ts";
 import { createMd5 } from "../../workspace/digest.ts";
 import type { FileInfo, FileSource } from "../../workspace/file-system.ts";
-import { type ContentFormat, toServer } from "../../workspace/translate.ts";
+import { type ContentFormat, toServer, uncompressed } from "../../workspace/translate.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** A path that the guard has passed, with what is there. */
@@ -72,18 +72,18 @@ export async function localBytes(workspace: Workspace, file: LocalFile): Promise
 
 /** The file's digest: MD5, or the kind that a newer server names. */
 export async function localDigest(workspace: Workspace, file: LocalFile, digestType = "md5"): Promise<string> {
-  const uncompressed = { ...file, format: { ...file.format, type: { ...file.format.type, gzipped: false } } };
+  const plain = { ...file, format: uncompressed(file.format) };
   let size = file.info?.size ?? 0;
   if (digestType === "GitText") {
     // Git's digest starts with the length after translation, and leaves out the line end that follows a link.
     size = file.format.type.kind === "symlink" ? -1 : 0;
-    await readLocal(workspace, uncompressed, (piece) => size += piece.length);
+    await readLocal(workspace, plain, (piece) => size += piece.length);
   }
   const hasher = digestType === "md5"
     ? createMd5()
     : (await import("../../workspace/strong-digest.ts")).createHasher(digestType, size);
   const isGitLink = digestType === "GitText" && file.format.type.kind === "symlink";
-  await readLocal(workspace, uncompressed, (piece) => hasher.update(isGitLink ? piece.subarray(0, size) : piece));
+  await readLocal(workspace, plain, (piece) => hasher.update(isGitLink ? piece.subarray(0, size) : piece));
   return hasher.hex();
 }
 

@@ -1,6 +1,6 @@
 import { P4Error } from "../../errors.ts";
 import { concat, copy, decodeUtf8, encodeUtf8 } from "../../wire/bytes.ts";
-import { toWorkspace } from "../../workspace/translate.ts";
+import { toWorkspace, uncompressed } from "../../workspace/translate.ts";
 import type { MergeData } from "../hooks.ts";
 import { asBinary, localBytes, type LocalFile } from "./local-content.ts";
 import type { Merge } from "./merges.ts";
@@ -21,7 +21,7 @@ export function mergeData(workspace: Workspace, yours: LocalFile, { files }: Mer
 
   async function translated(file: LocalFile, text: string): Promise<Uint8Array> {
     const bytes = file.format.type.kind === "text" ? command.codec.encode(text) : encodeUtf8(text);
-    const filter = await toWorkspace({ ...file.format, type: { ...file.format.type, gzipped: false } });
+    const filter = await toWorkspace(uncompressed(file.format));
     return filter ? concat([...Array.from(filter.push(bytes), copy), ...Array.from(filter.end(), copy)]) : bytes;
   }
 

@@ -84,7 +84,6 @@ async function moveFile(workspace: Workspace, message: RpcMessage): Promise<void
     await fileSystem.rename(from, to);
   }
   if (info.kind === "symlink" || obstacle) guard.forget();
-  await workspace.setPermissions(to, !message.has("perm") || info.writable ? "rw" : "ro", format);
   if (isSet(message, "rmdir")) await prune(workspace, from);
 }
 
@@ -126,8 +125,8 @@ export const rearrangeCallbacks: Callbacks = {
 
   async "client-ChmodFile"(command, message) {
     // As with `p4`, a file that is missing can still be opened.
-    await attempt(chmodFile, command, message);
-    command.failedHandles.delete(message.text("handle") ?? "");
+    const workspace = command.state(Workspace);
+    await workspace.attempt(message.required("path"), undefined, () => chmodFile(workspace, message));
     if (message.has("confirm")) acknowledge(command, message);
   },
 

@@ -3,7 +3,8 @@ import { P4Error } from "../../errors.ts";
 import { concat, copy, decodeLossless } from "../../wire/bytes.ts";
 import { createMd5, type Hasher } from "../../workspace/digest.ts";
 import type { FileSink } from "../../workspace/file-system.ts";
-import { type ContentFormat, type Filter, toWorkspace } from "../../workspace/translate.ts";
+import { chain, type Filter, stepFilter } from "../../workspace/filter.ts";
+import { type ContentFormat, gunzipFilter, toWorkspace, uncompressed } from "../../workspace/translate.ts";
 import { errorCode } from "../../workspace/whole-files.ts";
 import { refusal, type Workspace } from "./workspace.ts";
 
@@ -41,7 +42,10 @@ export class StagedFile {
   ): Promise<StagedFile> {
     const file = new StagedFile(workspace, target, format);
     if (format.type.kind !== "symlink") {
-      file.#filter = await toWorkspace(format);
+      const translate = await toWorkspace(uncompressed(format));
+      // The server's digest of a compressed file covers what it expands to.
+      const hash = () => stepFilter((bytes) => (file.#hasher.update(bytes), bytes));
+      file.#filter = format.type.gzipped ? chain(chain(await gunzipFilter(), hash()), translate) : translate;
       const permissions = { writable, executable: format.type.executable };
       file.#sink = await file.#inDirectory(() => workspace.fileSystem.create(file.path, permissions));
     }
@@ -60,6 +64,7 @@ export class StagedFile {
 
   /** Completes the temporary file, and returns the digest of its content in the server's form. */
   async finish(): Promise<string> {
+    await this.#workspace.guard.entry(this.target);
     await this.#flush();
     if (this.#filter) await this.#store(this.#filter.end()[Symbol.iterator]());
     this.#workspace.spareBuffers.push(this.#buffer);
@@ -102,8 +107,6 @@ export class StagedFile {
 
   #store(pieces: Iterator<Uint8Array>): Awaitable<void> {
     for (let next; !(next = pieces.next()).done;) {
-      // The server's digest of a compressed file covers what it expands to.
-      if (this.format.type.gzipped) this.#hasher.update(next.value);
       const pending = this.#sink!.write(next.value);
       if (isPending(pending)) return pending.then(() => this.#store(pieces));
     }
