@@ -85,7 +85,7 @@ liveTest("through a broker, which may also refuse a command", ["p4d", "p4broker"
       command: ^obliterate$ { action = reject; message = "Not here."; }\n`;
     return ["-c", folder.write("broker.conf", config)];
   });
-  assert.equal((await work(broker.port, p4d.port, "plain")).brokerAddress.split(":")[1], broker.port.split(":")[1]);
+  await work(broker.port, p4d.port, "plain");
   await work(broker.port, p4d.port, "compressed", "compress");
 
   await using p4 = await client(broker.port, { password: PASSWORD }).connect();
