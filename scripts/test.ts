@@ -6,6 +6,7 @@ import { join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { releaseOf } from "../src/testing/p4d.ts";
+import { chromiumPath } from "../tests/runtimes/chromium.ts";
 
 const USAGE = `Usage: npm test [-- FILTER...]
        deno task record [FILTER...]
@@ -32,7 +33,8 @@ console.log(release ? `Sessions also run live, on p4d ${release}.` : "No p4d on 
 
 const allFiles = readdirSync("tests", { recursive: true, encoding: "utf8" })
   .map((name) => join("tests", name).replaceAll("\\", "/"))
-  .filter((path) => path.endsWith(".test.ts") && (!recording || /support\/session/.test(readFileSync(path, "utf8"))))
+  .filter((path) => path.endsWith(".test.ts") && !path.includes("/node_modules/"))
+  .filter((path) => !recording || /support\/session/.test(readFileSync(path, "utf8")))
   .sort();
 const pathFilters = filters.filter((filter) => allFiles.some((path) => path.includes(filter)));
 const nameFilter = filters.filter((filter) => !pathFilters.includes(filter)).join(" ");
@@ -76,6 +78,9 @@ await Promise.all(Array.from({ length: Math.min(availableParallelism(), 8) }, as
 const ranNothing = tally.passed + tally.failed + tally.skipped === 0;
 console.log(ranNothing ? `\nNo test matches "${nameFilter}".` : "");
 for (const path of failedFiles) console.log(`Failed: ${path}`);
-if (tally.skipped > 0) console.log(`${tally.skipped} skipped`);
+if (tally.skipped > 0) {
+  if (!chromiumPath) console.log("No Chromium on the PATH: nothing was tested in a browser.");
+  console.log(`${tally.skipped} skipped`);
+}
 console.log(`${tally.passed} passed, ${tally.failed} failed`);
 process.exitCode = tally.failed > 0 || ranNothing ? 1 : 0;

@@ -24,8 +24,9 @@ export function emptyProject(): Project {
   return {
     ...folder,
     link(name) {
-      mkdirSync(dirname(folder.join("node_modules", name)), { recursive: true });
-      symlinkSync(inModules(name), folder.join("node_modules", name), "junction");
+      const path = folder.join("node_modules", name);
+      mkdirSync(dirname(path), { recursive: true });
+      if (!existsSync(path)) symlinkSync(inModules(name), path, "junction");
     },
     run: (program, args, options) =>
       run(program, args, { cwd: folder.path, ...options, env: { HOME: folder.path, ...options?.env } }),

@@ -1,0 +1,68 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { gzipSync } from "node:zlib";
+import { chromium } from "npm:playwright-core@1";
+import { inModules, type Project } from "../package/project.ts";
+import { chromiumPath, chromiumTest } from "./chromium.ts";
+import { onEachServer, runtimeProject, TEST_NAMES } from "./support.ts";
+
+const MAX_GZIPPED_BYTES = 75_000;
+const html = (script: string) => `<!doctype html><script type="module" src="${script}"></script>`;
+
+/** Each bundles a script into a folder with an index.html, and fails on a warning. */
+const BUNDLERS = {
+  async esbuild(project: Project, script: string, out: string) {
+    const flags = ["--bundle", "--minify", "--splitting", "--format=esm", "--log-level=warning", `--outdir=${out}`];
+    assert.equal((await project.run(inModules(".bin/esbuild"), [script, ...flags])).stderr, "");
+    project.write(`${out}/index.html`, html(`/${script}`));
+  },
+  async Vite(project: Project, script: string, out: string) {
+    project.write("index.html", html(`/${script}`));
+    const args = [inModules("vite/bin/vite.js"), "build", "--logLevel=warn", `--outDir=${out}`];
+    const { stdout, stderr } = await project.run("node", args);
+    assert.equal(stdout + stderr, "");
+  },
+};
+
+/** The scripts that a file names in a tag or a static import, and theirs. */
+function loadedUpFront(file: URL, root: URL, found = new Map<string, string>()): Map<string, string> {
+  const text = readFileSync(file, "utf8");
+  for (const [, path] of text.matchAll(/(?:\bfrom|\bimport|\bsrc=)\s*["'`]([./][^"'`]+\.js)["'`]/g)) {
+    const url = path.startsWith("/") ? new URL(`.${path}`, root) : new URL(path, file);
+    if (!found.has(url.href)) loadedUpFront(url, root, found.set(url.href, readFileSync(url, "utf8")));
+  }
+  return found;
+}
+
+for (const [bundler, bundle] of Object.entries(BUNDLERS)) {
+  Deno.test(`with ${bundler}, a page loads at most 75 kB gzipped up front`, async () => {
+    const project = await runtimeProject(), out = `small-${bundler}`;
+    project.write("small.js", 'import { P4 } from "p4wire";\nglobalThis.p4 = new P4();');
+    await bundle(project, "small.js", out);
+    const root = new URL(`file://${project.join(out)}/`);
+    const scripts = [...loadedUpFront(new URL("index.html", root), root).values()];
+    assert.ok(scripts.some((script) => script.includes("client-FstatInfo")), "The library is not among the scripts.");
+    const size = scripts.reduce((sum, script) => sum + gzipSync(script).length, 0);
+    console.log(`${size} bytes`);
+    assert.ok(size <= MAX_GZIPPED_BYTES);
+  });
+
+  chromiumTest(`with ${bundler}, a page passes the suite in an OPFS workspace that survives reloads`, async () => {
+    const project = await runtimeProject(), out = `page-${bundler}`;
+    await bundle(project, "page.js", out);
+    await using site = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async (request) => {
+      const { pathname } = new URL(request.url), type = pathname.endsWith(".js") ? "text/javascript" : "text/html";
+      const body = await Deno.readFile(project.join(out, pathname)).catch(() => null);
+      return new Response(body, { status: body ? 200 : 404, headers: { "content-type": type } });
+    });
+    await using browser = await chromium.launch({ executablePath: chromiumPath });
+    await onEachServer(async ({ RELAY_PORT }) => {
+      await using page = await browser.newPage();
+      await page.goto(`http://127.0.0.1:${site.addr.port}/index.html`);
+      for (const name of TEST_NAMES) {
+        await page.reload();
+        await page.evaluate(([name, port]) => globalThis.runTest(name, port), [name, RELAY_PORT]);
+      }
+    });
+  });
+}
