@@ -1,22 +1,19 @@
 // Makes the release package in npm/ with dnt. Nothing else in the project needs dnt: see build.mjs.
-// Usage: deno task build-npm [--out FOLDER] [--dnt MODULE]
+// Usage: deno task build-npm. Then test it: P4WIRE_PACKAGE=npm npm test -- tests/package/package tests/runtimes
 import { copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
-import { parseArgs } from "node:util";
 import config from "../deno.json" with { type: "json" };
 import manifest from "../package.json" with { type: "json" };
 
-const { values: options } = parseArgs({
-  options: { out: { type: "string" }, dnt: { type: "string", default: "jsr:@deno/dnt@0.41" } },
-});
-const root = fileURLToPath(new URL("..", import.meta.url));
-const out = resolve(options.out ?? join(root, "npm"));
-if (options.out === undefined) rmSync(out, { recursive: true, force: true });
-process.chdir(root);
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+const out = "npm";
+rmSync(out, { recursive: true, force: true });
 
-const dnt: { build(options: object): Promise<void> } = await import(options.dnt);
+// In a variable, so that checking this file does not need JSR.
+const DNT = "jsr:@deno/dnt@0.41.1";
+const dnt: { build(options: object): Promise<void> } = await import(DNT);
 const { name, version, description, license, engines, keywords, dependencies } = manifest;
 
 await dnt.build({
@@ -32,10 +29,14 @@ await dnt.build({
   test: false,
   // dnt's compiler is older than the language that the source uses. `deno task check` checks the types.
   typeCheck: false,
-  compilerOptions: { target: "ES2022", lib: ["ESNext", "DOM", "DOM.Iterable"] },
+  compilerOptions: { target: "Latest", lib: ["ESNext", "DOM", "DOM.Iterable"] },
 });
 
 for (const file of ["README.md", "LICENSE"]) copyFileSync(file, join(out, file));
+// dnt exports for `import` only, though Node can `require` an ES module too.
+const exports = JSON.parse(JSON.stringify(manifest.exports).replaceAll("./dist/", "./esm/"));
+const built = JSON.parse(readFileSync(join(out, "package.json"), "utf8"));
+writeFileSync(join(out, "package.json"), `${JSON.stringify({ ...built, exports }, null, 2)}\n`);
 // The declarations name Symbol.asyncDispose, which a user's own settings may not know.
 for (const entry of Object.values(config.exports)) {
   const path = join(out, "esm", entry.replace(/ts$/, "d.ts"));
