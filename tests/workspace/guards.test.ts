@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { existsSync, readdirSync, statSync, symlinkSync } from "node:fs";
 import process from "node:process";
-import { diskFileSystem, type P4Options } from "../../mod.ts";
+import { diskFileSystem, memoryFileSystem, type P4Options } from "../../mod.ts";
 import { type Scratch, scratch } from "../support/scratch.ts";
 import { connectScripted, messageFields, type Peer, type Script } from "../support/scripted.ts";
 import { sessionTest } from "../support/session.ts";
@@ -200,4 +200,17 @@ sessionTest("clientPath holds against a real server whose workspace has another 
   await ws.p4.runAdd("out/c");
   await refused(p4.runSubmit("-d", "work"), /not inside/);
   assert.deepEqual(await ws.opened(), { "out/c": "add" });
+});
+
+Deno.test("a device or a pipe is not read, replaced or deleted", async () => {
+  const files = memoryFileSystem();
+  await files.writeFile("/ws/pipe", "stands for a pipe");
+  const stat = async (path: string) => ({ ...(await files.stat(path))!, kind: "other" as const });
+  await using p4 = await connectScripted((peer) => {
+    peer.send("client-SendFile", { path: "pipe", type: "0", ...UPLOAD });
+    deliver(peer, "pipe", "new");
+    peer.send("client-DeleteFile", { path: "pipe", handle: "sync" });
+  }, { fileSystem: { ...files, stat } });
+  await refused(p4.runSync(), /Not a regular file\n.*not replaced.\n.*not deleted/);
+  assert.deepEqual(await tree(files, "/ws"), { pipe: "stands for a pipe" });
 });

@@ -160,9 +160,10 @@ sessionTest("a resolver decides file types, branches and deletes", async (t) => 
   await ws.p4.runEdit("-t", "+w", "dev/typed");
   await ws.p4.runDelete("main/deleted");
   await ws.add({ "main/new": "n\n" });
-  await ws.p4.runIntegrate("-Rbd", "main/...", "dev/...");
+  await ws.p4.runIntegrate("-3", "-Rbd", "main/...", "dev/...");
   await ws.p4.runResolve({ actionResolve: () => "s", resolve: () => "s" });
-  assert.equal((await ws.p4.runResolve("-n")).length, 4);
+  const waiting = (await ws.p4.runResolve("-n")).map(({ resolveType }) => resolveType);
+  assert.deepEqual(waiting.filter((type) => type !== "content").sort(), ["branch", "delete", "filetype"]);
 
   await ws.p4.runResolve({ actionResolve: (merge: ActionMergeData) => (seen[merge.type] = merge).mergeHint });
   assert.deepEqual(Object.keys(seen).sort(), ["Branch resolve", "Delete resolve", "Filetype resolve"]);
@@ -193,4 +194,13 @@ sessionTest("a move is resolved, also when a new file has taken the old name", {
   await refused(ws.submit(), /Merges still pending -- use 'resolve' to merge files/);
   await ws.p4.runResolve();
   assert.equal((await ws.tree())["dev/new"], "original\n");
+});
+
+sessionTest("-v marks every change, and -db merges past changes of spacing", async (t) => {
+  const ws = await behind(t, { marked: YOURS.merges, spaced: BASE.replace("a", "a ") });
+  await ws.p4.runResolve("-v", "-af", "marked");
+  await ws.p4.runResolve("-db", "-am", "spaced");
+  const { marked, spaced } = await ws.tree();
+  assert.deepEqual(marked.match(/^(>>>>|====) \w+/gm), [">>>> ORIGINAL", "==== THEIRS", ">>>> ORIGINAL", "==== YOURS"]);
+  assert.equal(spaced, THEIRS);
 });

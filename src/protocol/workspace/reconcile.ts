@@ -1,4 +1,5 @@
 // Reconcile, status and clean: which known files changed, and which files are new?
+import { P4Error } from "../../errors.ts";
 import { createPathFilter } from "../../mapping/filter.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import type { FileInfo } from "../../workspace/file-system.ts";
@@ -75,7 +76,8 @@ class Search {
     for (const name of names.sort()) {
       if (command.results.delivery.stopped) throw command.results.delivery.stopped;
       const path = paths.join(directory, name);
-      const info = this.#known.has(path) ? undefined : await fileSystem.stat(path);
+      if (this.#known.has(path)) continue;
+      const info = await this.#describe(path).catch((thrown) => void workspace.fail(path, undefined, thrown));
       if (info?.kind !== "directory") {
         const file = info && await this.candidate(path, info);
         if (file) yield file;
@@ -88,11 +90,22 @@ class Search {
     }
   }
 
+  async #describe(path: string): Promise<FileInfo | undefined> {
+    const info = await this.#workspace.fileSystem.stat(path);
+    // Deno lists bytes that are not UTF-8 as U+FFFD, which gives a name that nothing has.
+    if (info || !path.includes("\ufffd") || !this.#isMapped(path) || await this.#isIgnored(path)) return info;
+    throw new P4Error("FileError", "This runtime cannot use a name that is not UTF-8; use Node, or rename the file.");
+  }
+
+  async #isIgnored(path: string): Promise<boolean> {
+    return !this.#message.has("skipIgnore") && await (await this.#workspace.ignoreRules()).ignoresFile(path);
+  }
+
   async candidate(path: string, info: FileInfo): Promise<LocalFile | undefined> {
     const workspace = this.#workspace;
     const linksToDirectory = info.kind === "symlink" && (await workspace.statTarget(path))?.kind === "directory";
     if (this.#known.has(path) || !this.#isMapped(linksToDirectory ? `${path}/` : path)) return undefined;
-    if (!this.#message.has("skipIgnore") && await (await workspace.ignoreRules()).ignoresFile(path)) return undefined;
+    if (await this.#isIgnored(path)) return undefined;
     const format = workspace.formatOf(this.#message, undefined);
     // A tickets file inside the workspace is not even named.
     return await workspace.guard.entry(path).then(() => ({ path, info, format }), () => undefined);
