@@ -1,3 +1,4 @@
+// @ts-types="npm:@types/ws@8"
 import type { WebSocket } from "npm:ws@8";
 import { reasonOf } from "../src/errors.ts";
 import { CreditChannel } from "../src/transport/credit-channel.ts";

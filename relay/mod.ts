@@ -7,6 +7,7 @@ import { createPrivateKey, X509Certificate } from "node:crypto";
 import { createServer as createHttpServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import { createServer as createHttpsServer } from "node:https";
 import type { AddressInfo, Socket } from "node:net";
+// @ts-types="npm:@types/ws@8"
 import { WebSocketServer } from "npm:ws@8";
 import { toP4Error } from "../src/errors.ts";
 import { formatAddress } from "../src/transport/port.ts";

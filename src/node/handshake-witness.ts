@@ -59,7 +59,7 @@ export function witnessHandshake(socket: Socket): Witness {
     },
   });
   socket.on("end", () => stream.push(null)).on("error", (error) => stream.destroy(error));
-  socket.on("data", (chunk) => {
+  socket.on("data", (chunk: Uint8Array) => {
     keep(received, chunk);
     stream.push(chunk);
   }).resume();

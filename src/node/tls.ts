@@ -37,7 +37,7 @@ export async function openTls(port: SocketPort, options: TransportOptions, signa
     link.tls = { fingerprint: fingerprintOf(certificate), verified };
     // Deno passes no back-pressure on to a stream.
     if (witness) socket.on("pause", () => plain.pause()).on("resume", () => socket.isPaused() || plain.resume());
-    socket.on("data", (chunk) => link.receive(chunk));
+    socket.on("data", (chunk: Uint8Array) => link.receive(chunk));
     return link;
   } catch (cause) {
     plain.destroy();

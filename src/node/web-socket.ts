@@ -1,5 +1,6 @@
 // Node 20 has no WebSocket of its own.
 import type { OnReadOpts, Socket } from "node:net";
+// @ts-types="npm:@types/ws@8"
 import WebSocket, { type ClientOptions } from "npm:ws@8";
 import { MAX_DATA_BYTES } from "../transport/relay-protocol.ts";
 import { builtin } from "./builtins.ts";

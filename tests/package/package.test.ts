@@ -6,7 +6,8 @@ import config from "../../deno.json" with { type: "json" };
 import { projectRoot } from "../support/bundle.ts";
 import { liveTest } from "../support/live.ts";
 import { run } from "../support/run.ts";
-import { emptyProject, inModules, type Project, projectWithPackage } from "./project.ts";
+import { scratch } from "../support/scratch.ts";
+import { copySources, emptyProject, inModules, type Project, projectWithPackage } from "./project.ts";
 
 const PROGRAM = `
 import { P4, P4Error, P4Map } from "p4wire";
@@ -96,12 +97,15 @@ Deno.test(`the package from npm install git+file, at the last commit${unless}`, 
   await checkPackage(t, project);
 });
 
-Deno.test("a Deno project can import the checkout", async () => {
-  using project = emptyProject();
-  const urlOf = (path = "") => new URL(config.exports[`.${path}`], pathToFileURL(projectRoot));
-  project.write("main.ts", PROGRAM.replace(/"p4wire(\/\w+)?"/g, (_, path) => `"${urlOf(path)}"`));
-  const args = [...RELAY_IN_DENO, "--config", `${projectRoot}deno.json`, "main.ts"];
-  assert.match((await project.run(Deno.execPath(), args)).stdout, OUTPUT);
+Deno.test(`a Deno project imports a checkout that has no node_modules${unless}`, { ignore: !installs }, async () => {
+  using folder = scratch();
+  copySources(folder.join("checkout"));
+  const inCheckout = (_: string, entry = "") => `"../checkout/${config.exports[`.${entry}`].slice(2)}"`;
+  folder.write("project/deno.json", "{}");
+  folder.write("project/main.ts", PROGRAM.replace(/"p4wire(\/\w+)?"/g, inCheckout));
+  const deno = (...args: string[]) => run(Deno.execPath(), [...args, "main.ts"], { cwd: folder.join("project") });
+  await deno("check");
+  assert.match((await deno(...RELAY_IN_DENO)).stdout, OUTPUT);
 });
 
 Deno.test("deno publish finds no slow types", async () => {

@@ -33,12 +33,16 @@ export function emptyProject(): Project {
   };
 }
 
+export function copySources(destination: string): void {
+  for (const name of [...config.publish.include, "package.json", "scripts"]) {
+    cpSync(join(projectRoot, name), join(destination, name), { recursive: true });
+  }
+}
+
 /** Packs a copy, because `prepare` replaces dist/ and several test files pack at once. */
 async function pack(destination: string): Promise<string> {
   using copy = scratch();
-  for (const name of [...config.publish.include, "package.json", "scripts"]) {
-    if (existsSync(join(projectRoot, name))) cpSync(join(projectRoot, name), copy.join(name), { recursive: true });
-  }
+  copySources(copy.path);
   symlinkSync(inModules(""), copy.join("node_modules"), "junction");
   const cwd = resolve(process.env.P4WIRE_PACKAGE ?? copy.path);
   const { stdout } = await run("npm", ["pack", "--silent", "--pack-destination", destination], { cwd });
