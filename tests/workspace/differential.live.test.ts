@@ -28,9 +28,11 @@ function randomContent({ below, pick }: ReturnType<typeof dice>, type?: string):
   const end = pick(["\n", "\n", "\r\n", "\r"]), count = pick([0, 1, 8, 8, 8, 8, 8, 3000]);
   const varied = Array.from({ length: 8 }, (_, i) => below(5) ? `line ${i}` : pick(LINES));
   const text = Array.from({ length: count }, (_, i) => varied[i % 8]).join(end) + pick([end, end, ""]);
-  // p4 types a lone byte order mark by the memory after it, and drops half a character where p4wire refuses it.
+  // p4 types a lone byte order mark by the memory after it.
   if (type?.includes("utf16") || below(12) === 0) return bytes(text && `\xff\xfe${text.replace(/[^]/g, "$&\0")}`);
-  return bytes(pick(["", "", "", "", "", "\0\x01", "GIF89a\0"]) + text);
+  const magic = pick(["", "", "", "", "", "\0\x01", "GIF89a\0"]);
+  // A file may become utf16 later, and p4 drops half a character where p4wire refuses it.
+  return bytes(magic + ((magic.length + text.length) % 2 ? "." : "") + text);
 }
 
 /** A server with two workspaces, and one of the two clients. */
