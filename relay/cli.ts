@@ -8,7 +8,7 @@ const HELP = `Carries Perforce connections from WebSockets to the servers that y
 
 Usage: p4wire-relay --target NAME=P4PORT [options]
 
-  p4wire-relay --target main=perforce:1666 --origin https://console.example.com
+  p4wire-relay --target main=p4.example.com:1666 --origin https://console.example.com
   Clients then use the port ws://127.0.0.1:8080/main.
 
 Servers

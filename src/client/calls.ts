@@ -44,7 +44,7 @@ export interface SpecialCalls<Tagged extends boolean> {
   runTickets(): Ticket[];
   /** Gives the history of files as objects. */
   runFilelog(...args: Argument[]): IfTagged<Tagged, DepotFile>[];
-  /** Gives a header and then the whole content for each file: a string for text, and bytes for binary. */
+  /** Gives a header and then the whole content for each file: a string, or bytes if the server sends it as binary. */
   runPrint(...args: Argument[]): P4Result[];
   /** Submits. A change among the arguments is sent as the form. */
   runSubmit(...args: (Argument | Partial<SpecTypes["change"]>)[]): IfTagged<Tagged, ResultOf<"submit">>[];

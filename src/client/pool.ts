@@ -88,7 +88,7 @@ export class Pool {
   }
 
   #takeBack(connection: Connection): Effect.Effect<void> {
-    if (!connection.channel.open || connection.spent) return Effect.promise(async () => await connection.release());
+    if (!connection.channel.open || connection.spent) return Effect.promise(() => connection.release());
     this.#idle.push(connection);
     return Effect.void;
   }

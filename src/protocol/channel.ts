@@ -10,6 +10,7 @@ import type { RpcMessage } from "../wire/rpc-message.ts";
 export const WINDOW_BYTES = 1024 * 1024;
 
 const MAX_READ_AHEAD = 16 * WINDOW_BYTES;
+const GOODBYE_MS = 500;
 
 const CLOSED = "The server closed the connection.";
 const CLOSED_UNHEARD = "The server closed the connection without a word. " +
@@ -32,6 +33,7 @@ export class Channel {
   #arrived: Uint8Array[] = [];
   #arrivedBytes = 0;
   #reading = false;
+  #leaving = false;
   #heard = false;
   #failure: P4Error | undefined;
   #closing: Awaitable<void> = undefined;
@@ -106,6 +108,18 @@ export class Channel {
     return this.#closing;
   }
 
+  /** Like `close`, but first gives the peer a moment to hang up, which shows that it has finished its work. */
+  async leave(reason: P4Error): Promise<void> {
+    if (this.open) {
+      this.#leaving = true;
+      this.idleTimeout = GOODBYE_MS;
+      this.flush()?.catch(() => {/* The link is going away. */});
+      this.listen();
+      await this.#change().catch(() => {/* It has gone already. */});
+    }
+    await this.close(reason);
+  }
+
   #write(): Awaitable<void> {
     const bytes = this.out.take();
     return bytes.length === 0 ? undefined : this.link.write(this.#deflate?.(bytes) ?? bytes);
@@ -150,7 +164,7 @@ export class Channel {
 
   #lose = (thrown: unknown): P4Error => {
     const error = toP4Error(thrown, "ConnectionError", "The connection to the server broke");
-    this.lost ||= this.open;
+    this.lost ||= this.open && !this.#leaving;
     this.#end(error);
     return error;
   };

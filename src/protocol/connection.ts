@@ -1,4 +1,3 @@
-import type { Awaitable } from "../awaitable.ts";
 import { P4Error } from "../errors.ts";
 import type { Link } from "../transport/transport.ts";
 import type { RpcMessage } from "../wire/rpc-message.ts";
@@ -95,8 +94,8 @@ export class Connection {
   }
 
   /** Says goodbye, without which the server logs an error, and closes. */
-  release(): Awaitable<void> {
+  release(): Promise<void> {
     if (this.channel.open) this.channel.out.end("release2");
-    return this.channel.close(new P4Error("ConnectionError", "The connection was closed."));
+    return this.channel.leave(new P4Error("ConnectionError", "The connection was closed."));
   }
 }

@@ -35,6 +35,17 @@ Deno.test("a drop between commands shows in connected()", async () => {
   assert.deepEqual(p4.server.links, { opened: 1, closed: 1 });
 });
 
+Deno.test("disconnect lets the server hang up first, but does not depend on it", async () => {
+  for (const hangsUp of [true, false]) {
+    const events = [], end = Promise.withResolvers();
+    const hangUp = () => (events.push("server"), end.resolve(null));
+    const link = { read: () => end.promise, write: () => void (hangsUp && tick().then(hangUp)) };
+    const transport = { open: () => Promise.resolve({ ...link, close: () => void events.push("client") }) };
+    await (await new P4({ transport }).connect()).disconnect();
+    assert.deepEqual(events, hangsUp ? ["server", "client"] : ["client"]);
+  }
+});
+
 Deno.test("a signal ends a running or a waiting call, and the next one works", async () => {
   const p4 = await connectScripted(script);
   const controller = new AbortController(), view = p4.with({ signal: controller.signal, exceptionLevel: 0 });

@@ -63,12 +63,14 @@ export function scriptedServer(script: Script, { handshake, tls }: ScriptOptions
     };
     (async () => {
       const greeting = await toServer.take();
+      if (greeting.func === "release2") return peer.hangUp();
       send("protocol", { xfiles: 20, server: 3, server2: 59, revver: 9, ...handshake });
       for (let command; (command = await toServer.take()).func !== "release2";) {
         if (!command.func.startsWith("user-")) continue;
         await script({ ...peer, command, handshake: greeting });
         send("release");
       }
+      peer.hangUp();
     })();
     links.opened++;
     let closed = false;
