@@ -13,7 +13,7 @@ export interface CommandLine {
 const MAX_SHOWN = 300;
 
 export function commandLine(words: readonly unknown[]): CommandLine {
-  const [name, ...args] = words.flat(Infinity).map(toWord);
+  const args = words.flat(Infinity).map(toWord), name = args.shift();
   if (typeof name !== "string" || !/^\w[\w-]*$/.test(name)) {
     throw new P4Error(
       "UsageError",

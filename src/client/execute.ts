@@ -92,13 +92,13 @@ function perform(pool: Pool, request: Request, results: Results): Effect.Effect<
     (connection) => stoppable(delivery, () => runCommand(connection, request, results)),
   );
   // The connection is free by now, so a handler that is still busy can make calls of its own.
-  const deliver = Effect.suspend(() => {
+  const deliver = () => {
     results.handOver();
     return delivery.stalled ? stoppable(delivery, () => delivery.drained()) : Effect.void;
-  });
+  };
   return Effect.matchEffect(run, {
-    onFailure: (error) => Effect.andThen(deliver, Effect.fail(error)),
-    onSuccess: () => deliver,
+    onFailure: (error) => Effect.andThen(deliver(), Effect.fail(error)),
+    onSuccess: deliver,
   });
 }
 

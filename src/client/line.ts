@@ -2,7 +2,7 @@ import * as Effect from "npm:effect@4/Effect";
 import { P4Error, type P4Failure } from "../errors.ts";
 import type { Delivery, Rivals } from "../protocol/delivery.ts";
 
-interface Turn {
+export interface Turn {
   readonly delivery: Delivery | undefined;
   /** Set once the wait is over: to start, or to give up. */
   verdict?: Effect.Effect<void, P4Failure>;
@@ -28,19 +28,6 @@ export class Line implements Rivals {
     this.#refuseIfStuck(this.#waiting);
   }
 
-  /** Runs `work` when its turn has come. */
-  hold<A>(delivery: Delivery | undefined, work: Effect.Effect<A, P4Failure>): Effect.Effect<A, P4Failure> {
-    return Effect.acquireUseRelease(
-      Effect.sync(() => this.#enter({ delivery })),
-      (turn) => {
-        if (this.#running.has(turn)) return work;
-        const wait = turn.verdict ?? Effect.callback<void, P4Failure>((resume) => void (turn.announce = resume));
-        return Effect.andThen(wait, work);
-      },
-      (turn) => Effect.sync(() => this.#leave(turn)),
-    );
-  }
-
   /** Waits until every call has ended, and stops those that cannot end by themselves. */
   readonly drain: Effect.Effect<void> = Effect.callback((resume) => {
     if (this.#running.size === 0) return resume(Effect.void);
@@ -48,7 +35,9 @@ export class Line implements Rivals {
     this.#lookAgain([]);
   });
 
-  #enter(turn: Turn): Turn {
+  /** Takes a place, which must be given up with `leave`. */
+  enter(delivery: Delivery | undefined): Turn {
+    const turn = { delivery };
     if (this.#running.size < this.#size) {
       this.#running.add(turn);
     } else {
@@ -59,11 +48,16 @@ export class Line implements Rivals {
     return turn;
   }
 
-  #leave(turn: Turn): void {
-    this.#waiting.delete(turn);
-    if (!this.#running.delete(turn)) return;
-    const [next] = this.#waiting;
-    if (next) {
+  /** What a turn has to wait for, if anything. */
+  waitFor(turn: Turn): Effect.Effect<void, P4Failure> | undefined {
+    if (this.#running.has(turn)) return undefined;
+    return Effect.callback((resume) => turn.verdict ? resume(turn.verdict) : void (turn.announce = resume));
+  }
+
+  leave(turn: Turn): void {
+    if (!this.#running.delete(turn)) return void this.#waiting.delete(turn);
+    if (this.#waiting.size > 0) {
+      const [next] = this.#waiting;
       this.#running.add(next);
       this.#decide(next, Effect.void);
     } else if (this.#running.size === 0) this.#onEmpty?.();

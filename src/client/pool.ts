@@ -5,7 +5,7 @@ import type { Delivery } from "../protocol/delivery.ts";
 import type { CommandSettings } from "../protocol/request.ts";
 import { transportFor } from "../transport/for-port.ts";
 import type { Link } from "../transport/transport.ts";
-import { Line } from "./line.ts";
+import { Line, type Turn } from "./line.ts";
 import type { Settings } from "./settings.ts";
 
 export const notConnected = (): P4Failure =>
@@ -50,18 +50,17 @@ export class Pool {
     delivery: Delivery | undefined,
     work: (connection: Connection) => Effect.Effect<A, P4Failure>,
   ): Effect.Effect<A, P4Failure> {
-    return this.line.hold(
-      delivery,
-      Effect.uninterruptibleMask((restore) => {
+    return Effect.uninterruptibleMask((restore) => {
+      const turn = this.line.enter(delivery), wait = this.line.waitFor(turn);
+      let lent: Connection | undefined;
+      const lend = (connection: Connection) => restore(work(lent = connection));
+      const start = () => {
         if (this.failure) return Effect.fail(this.failure);
         const idle = this.#idle.pop();
-        const ready = idle?.suits(settings) ? Effect.succeed(idle) : this.#replace(idle, restore);
-        return Effect.flatMap(
-          ready,
-          (connection) => Effect.onExit(restore(work(connection)), () => this.#takeBack(connection)),
-        );
-      }),
-    );
+        return idle?.suits(settings) ? lend(idle) : Effect.flatMap(this.#replace(idle, restore), lend);
+      };
+      return Effect.onExit(wait ? Effect.flatMap(restore(wait), start) : start(), () => this.#takeBack(lent, turn));
+    });
   }
 
   /** Lets the commands that were called finish, and closes every connection. */
@@ -87,9 +86,12 @@ export class Pool {
     );
   }
 
-  #takeBack(connection: Connection): Effect.Effect<void> {
-    if (!connection.channel.open || connection.spent) return Effect.promise(() => connection.release());
-    this.#idle.push(connection);
+  #takeBack(connection: Connection | undefined, turn: Turn): Effect.Effect<void> {
+    if (connection && (!connection.channel.open || connection.spent)) {
+      return Effect.promise(() => connection.release().then(() => this.line.leave(turn)));
+    }
+    if (connection) this.#idle.push(connection);
+    this.line.leave(turn);
     return Effect.void;
   }
 }

@@ -32,7 +32,9 @@ const scope = globalThis as {
 export const hasSystem: boolean = typeof scope.process?.getBuiltinModule === "function" &&
   scope.navigator?.userAgent !== "Cloudflare-Workers";
 
+const loaded: Partial<Builtins> = {};
+
 /** One of Node's modules. Check `hasSystem` first. */
 export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name] {
-  return scope.process!.getBuiltinModule!(`node:${name}`) as Builtins[Name];
+  return (loaded[name] ??= scope.process!.getBuiltinModule!(`node:${name}`) as Builtins[Name]) as Builtins[Name];
 }

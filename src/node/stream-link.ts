@@ -59,11 +59,11 @@ export class StreamLink implements Link {
     return this.#room ??= new Promise((resolve) => this.#makeRoom = resolve);
   }
 
-  close(): Promise<void> {
-    return this.#closing ??= this.#shutDown();
+  close(afterGoodbye = false): Promise<void> {
+    return this.#closing ??= this.#shutDown(afterGoodbye);
   }
 
-  async #shutDown(): Promise<void> {
+  async #shutDown(afterGoodbye: boolean): Promise<void> {
     this.#inbox.discard();
     this.#wakeWriters();
     const destroy = () => {
@@ -71,9 +71,10 @@ export class StreamLink implements Link {
       this.#input.destroy();
     };
     const timer = setTimeout(destroy, LINGER_MS);
-    if (this.#output.writable && this.#output.writableLength > 0) {
+    if (this.#output.writable && (afterGoodbye || this.#output.writableLength > 0)) {
       this.#input.resume();
-      this.#output.end(destroy);
+      // A socket closes by itself once both sides have ended.
+      this.#output.end(afterGoodbye ? undefined : destroy);
     } else destroy();
     await this.#outputClosed;
     clearTimeout(timer);

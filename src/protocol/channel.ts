@@ -10,7 +10,6 @@ import type { RpcMessage } from "../wire/rpc-message.ts";
 export const WINDOW_BYTES = 1024 * 1024;
 
 const MAX_READ_AHEAD = 16 * WINDOW_BYTES;
-const GOODBYE_MS = 500;
 
 const CLOSED = "The server closed the connection.";
 const CLOSED_UNHEARD = "The server closed the connection without a word. " +
@@ -33,7 +32,6 @@ export class Channel {
   #arrived: Uint8Array[] = [];
   #arrivedBytes = 0;
   #reading = false;
-  #leaving = false;
   #heard = false;
   #failure: P4Error | undefined;
   #closing: Awaitable<void> = undefined;
@@ -102,22 +100,10 @@ export class Channel {
   }
 
   /** Sends what is queued without waiting, and ends the link. Pending waits fail with `reason`. */
-  close(reason: P4Error): Awaitable<void> {
+  close(reason: P4Error, afterGoodbye = false): Awaitable<void> {
     if (this.open && this.out.size > 0) this.flush()?.catch(() => {/* The link is going away. */});
-    this.#end(reason);
+    this.#end(reason, afterGoodbye);
     return this.#closing;
-  }
-
-  /** Like `close`, but first gives the peer a moment to hang up, which shows that it has finished its work. */
-  async leave(reason: P4Error): Promise<void> {
-    if (this.open) {
-      this.#leaving = true;
-      this.idleTimeout = GOODBYE_MS;
-      this.flush()?.catch(() => {/* The link is going away. */});
-      this.listen();
-      await this.#change().catch(() => {/* It has gone already. */});
-    }
-    await this.close(reason);
   }
 
   #write(): Awaitable<void> {
@@ -164,15 +150,15 @@ export class Channel {
 
   #lose = (thrown: unknown): P4Error => {
     const error = toP4Error(thrown, "ConnectionError", "The connection to the server broke");
-    this.lost ||= this.open && !this.#leaving;
+    this.lost ||= this.open;
     this.#end(error);
     return error;
   };
 
-  #end(reason: P4Error): void {
+  #end(reason: P4Error, afterGoodbye = false): void {
     if (this.#failure) return;
     this.#failure = reason;
-    this.#closing = (async () => await this.link.close())().catch(() => {/* It is closed all the same. */});
+    this.#closing = (async () => await this.link.close(afterGoodbye))().catch(() => {/* It is closed all the same. */});
     this.#wake?.();
   }
 }

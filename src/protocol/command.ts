@@ -35,8 +35,8 @@ export class Command {
   readonly charset: Charset;
   /** Handles whose work has failed since they were last acknowledged. */
   readonly failedHandles: Set<string> = new Set();
-  /** The time of the file that was just written, for the acknowledgement that follows it. */
-  syncTime = 0;
+  /** Finds the time of the file that was just written, if an acknowledgement follows and needs it. */
+  findSyncTime: (() => Awaitable<number | undefined>) | undefined;
   failed = false;
   /** A Unicode server refused the command unrun, because we did not know what it is. */
   needsUnicode = false;
@@ -130,8 +130,9 @@ export class Command {
   }
 
   dispose(): Awaitable<unknown> {
-    const pending = [...this.#states.values()].map((state) => state.dispose?.()).filter(Boolean);
-    return pending.length > 0 ? Promise.allSettled(pending) : undefined;
+    const pending: Awaitable<void>[] = [];
+    this.#states.forEach((state) => pending.push(state.dispose?.()));
+    return pending.some(Boolean) ? Promise.allSettled(pending) : undefined;
   }
 }
 

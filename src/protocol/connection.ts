@@ -94,8 +94,8 @@ export class Connection {
   }
 
   /** Says goodbye, without which the server logs an error, and closes. */
-  release(): Promise<void> {
+  async release(): Promise<void> {
     if (this.channel.open) this.channel.out.end("release2");
-    return this.channel.leave(new P4Error("ConnectionError", "The connection was closed."));
+    await this.channel.close(new P4Error("ConnectionError", "The connection was closed."), true);
   }
 }

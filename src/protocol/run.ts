@@ -12,6 +12,7 @@ import { type Callback, Command } from "./command.ts";
 import type { Connection } from "./connection.ts";
 import type { Request } from "./request.ts";
 import type { Results } from "./results.ts";
+import { sendRequest } from "./send-request.ts";
 
 const PACE_BYTES = 256 * 1024;
 
@@ -28,44 +29,11 @@ async function findRareCallback(func: string): Promise<Callback> {
   throw new P4Error("ProtocolError", `The server asked for "${func}", a callback that p4wire does not have.`);
 }
 
-function send(command: Command): void {
-  const { settings, out, charset } = command;
-  const windows = settings.fileSystem.style === "windows";
-  // Encoding can fail, so all of it comes before the first field is written.
-  const args = command.request.args.map((arg) => command.encode(arg));
-  const [client, user] = [command.encode(settings.client), command.encode(settings.user)];
-  command.connection.greet(settings);
-  for (const arg of args) out.field("", arg);
-  out.fields({
-    prog: settings.prog,
-    version: settings.version || undefined,
-    client,
-    cwd: settings.cwd,
-    host: settings.host,
-    os: windows ? "NT" : "UNIX",
-    user,
-    language: settings.language || undefined,
-    unicode: charset.id ? "" : undefined,
-    charset: charset.id || undefined,
-    utf8bom: 1,
-    clientCase: windows ? 1 : 0,
-    tag: settings.tagged ? "" : undefined,
-    enableStreams: settings.streams && settings.apiLevel >= 70 ? "" : undefined,
-    enableGraph: settings.graph && settings.apiLevel >= 82 ? "" : undefined,
-    maxResults: settings.maxresults || undefined,
-    maxScanRows: settings.maxscanrows || undefined,
-    maxLockTime: settings.maxlocktime || undefined,
-    maxOpenFiles: settings.maxopenfiles || undefined,
-    maxMemory: settings.maxmemory || undefined,
-    progress: settings.progress && 1,
-  }).end(`user-${command.request.name}`);
-}
-
 async function converse(command: Command): Promise<void> {
   const { channel } = command.connection;
   const { delivery, handOver } = command.results;
   const hangUp = (reason: P4Error) => void channel.close(reason);
-  send(command);
+  sendRequest(command);
   channel.idleTimeout = command.settings.idleTimeout;
   delivery.onStop.add(hangUp);
   try {

@@ -10,8 +10,11 @@ export interface Link {
   read(): Promise<Uint8Array | null>;
   /** Sends bytes, which now belong to the link. Returns a promise when the sender has to wait for room. */
   write(bytes: Uint8Array): Awaitable<void>;
-  /** Ends the link and settles any pending read or write. Never fails, and may be called twice. */
-  close(): Awaitable<void>;
+  /**
+   * Ends the link and settles any pending read or write. Never fails, and may be called twice.
+   * With `afterGoodbye` the server is about to hang up too, and a link may wait a moment to see it finish.
+   */
+  close(afterGoodbye?: boolean): Awaitable<void>;
   /** The server's numeric address, as `127.0.0.1:1666` or `[::1]:1666`. Authentication hashes it. */
   readonly peerAddress?: string;
   /** Present when the server is reached over TLS. */

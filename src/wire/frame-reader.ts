@@ -38,6 +38,8 @@ export class FrameReader {
   /** The length of the message being read, once its header is complete. */
   #length: number | undefined;
   #first = true;
+  /** What the last message of each kind looked like. They hold no view. */
+  #usual = new Map<number, Pick<RpcMessage, "names" | "func">>();
 
   push(chunk: Uint8Array): void {
     if (this.#inflater) this.#inflater.push(copy(chunk));
@@ -46,7 +48,7 @@ export class FrameReader {
 
   /** Copies what is left of the pushed chunk, so that its owner may reuse it early. */
   detach(): void {
-    this.#use(copy(this.#chunk.subarray(this.#at)));
+    this.#use(this.#at < this.#chunk.length ? copy(this.#chunk.subarray(this.#at)) : NO_BYTES);
   }
 
   /** Everything after the last message is compressed. */
@@ -58,27 +60,40 @@ export class FrameReader {
   }
 
   next(): RpcMessage | undefined {
-    if (this.#length === undefined) {
+    if (this.#length === undefined && this.#heldSize === 0 && this.#at + HEADER_BYTES <= this.#chunk.length) {
+      this.#length = this.#lengthIn(this.#chunk, this.#at);
+      this.#at += HEADER_BYTES;
+    } else if (this.#length === undefined) {
       const header = this.#take(HEADER_BYTES);
       if (!header) return undefined;
-      this.#length = this.#lengthIn(header);
+      this.#length = this.#lengthIn(header, 0);
     }
     const body = this.#take(this.#length);
     if (!body) return undefined;
     this.#length = undefined;
     this.#first = false;
-    return new RpcMessage(body);
+    return this.#parse(body);
+  }
+
+  #parse(body: Uint8Array): RpcMessage {
+    // A message ends with its function's name, so a few bytes there are a good guess at its kind.
+    const kind = (body[body.length - 6] + 3 * body[body.length - 7]) & 63, usual = this.#usual.get(kind);
+    const message = new RpcMessage(body, usual), { names, func } = message;
+    const isNew = names !== usual?.names || func !== usual.func;
+    if (isNew && isWorthKeeping(names)) this.#usual.set(kind, { names, func });
+    return message;
   }
 
   #use(chunk: Uint8Array): void {
     // Views of a Node `Buffer` are slower to make than those of a plain array.
-    this.#chunk = new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.length);
+    const isPlain = chunk.constructor === Uint8Array;
+    this.#chunk = isPlain ? chunk : new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.length);
     this.#at = 0;
   }
 
   #take(size: number): Uint8Array | undefined {
     while (this.#heldSize + this.#chunk.length - this.#at < size) {
-      this.#hold(this.#chunk.subarray(this.#at), size);
+      if (this.#at < this.#chunk.length) this.#hold(this.#chunk.subarray(this.#at), size);
       const inflated = this.#inflater?.next();
       this.#use(inflated ?? NO_BYTES);
       if (!inflated) return undefined;
@@ -104,9 +119,10 @@ export class FrameReader {
     this.#heldSize = needed;
   }
 
-  #lengthIn(header: Uint8Array): number {
-    const length = readUint32(header, 1);
-    if (header[0] !== (header[1] ^ header[2] ^ header[3] ^ header[4]) || length < MIN_MESSAGE_BYTES) {
+  #lengthIn(bytes: Uint8Array, at: number): number {
+    const length = readUint32(bytes, at + 1);
+    if (bytes[at] !== (bytes[at + 1] ^ bytes[at + 2] ^ bytes[at + 3] ^ bytes[at + 4]) || length < MIN_MESSAGE_BYTES) {
+      const header = bytes.subarray(at, at + HEADER_BYTES);
       throw new P4Error("ProtocolError", this.#first ? describeStranger(header) : "A message has a bad checksum.");
     }
     if (length > MAX_MESSAGE_BYTES) {
@@ -114,6 +130,10 @@ export class FrameReader {
     }
     return length;
   }
+}
+
+function isWorthKeeping(names: readonly string[]): boolean {
+  return names.length <= 100 && names.every((name) => name.length < 64);
 }
 
 function describeStranger(header: Uint8Array): string {

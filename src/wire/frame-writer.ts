@@ -7,15 +7,24 @@ export type FieldValue = string | number | Uint8Array;
 /** Fields by name. One that is `undefined` is not sent. */
 export type Fields = Readonly<Record<string, FieldValue | undefined>>;
 
-const SLAB_BYTES = 64 * 1024;
-
 /** Builds frames one after another: add fields, `end` the message, and `take` the bytes to send. */
 export class FrameWriter {
+  readonly #slabBytes: number;
   #slab = new Uint8Array(0);
   /** `#taken..#finished` holds whole frames, and `#finished..#at` the one being built. */
   #taken = 0;
   #finished = 0;
   #at = HEADER_BYTES;
+
+  /** Fields as bytes, which `encoded` can add to any number of messages. */
+  static encode(fields: Fields): Uint8Array {
+    const writer = new FrameWriter(256).fields(fields);
+    return writer.#slab.subarray(HEADER_BYTES, writer.#at);
+  }
+
+  constructor(slabBytes = 64 * 1024) {
+    this.#slabBytes = slabBytes;
+  }
 
   /** How many bytes `take` would give. */
   get size(): number {
@@ -42,6 +51,11 @@ export class FrameWriter {
       const value = fields[name];
       if (value !== undefined) this.field(name, value);
     }
+    return this;
+  }
+
+  encoded(fields: Uint8Array): this {
+    this.#put(fields);
     return this;
   }
 
@@ -95,7 +109,7 @@ export class FrameWriter {
   #reserve(size: number): void {
     if (this.#at + size <= this.#slab.length) return;
     const kept = this.#at - this.#taken;
-    const slab = new Uint8Array(Math.max(SLAB_BYTES, 2 * kept + size + 256));
+    const slab = new Uint8Array(Math.max(this.#slabBytes, 2 * kept + size + 256));
     slab.set(this.#slab.subarray(this.#taken, this.#at));
     this.#slab = slab;
     this.#finished -= this.#taken;

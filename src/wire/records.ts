@@ -1,7 +1,5 @@
 // Tagged output is flat: `rev0`, `rev1`, `how0,1`. Records nest those fields as arrays, as P4Python's do.
 import { P4Error } from "../errors.ts";
-import { decodeUtf8 } from "./bytes.ts";
-import type { RpcMessage } from "./rpc-message.ts";
 
 /** A field of a record. Indexed fields are arrays, with `null` where the server skipped an index. */
 export type P4Value = string | (P4Value | null)[];
@@ -68,19 +66,4 @@ export class RecordBuilder {
     }
     return true;
   }
-}
-
-/** Builds the record that a message holds. Without `decode`, its values are UTF-8. */
-export function recordFrom(message: RpcMessage, decode?: (bytes: Uint8Array) => unknown): P4Record {
-  const { names, spans, body } = message;
-  const builder = new RecordBuilder(names.length);
-  // One decoding serves every field, provided that each byte became one character.
-  const whole = decode ? "" : decodeUtf8(body);
-  const aligned = whole.length === body.length;
-  for (let i = 0; i < names.length; i++) {
-    if (names[i] === "func" || names[i] === "") continue;
-    const value = aligned ? whole.slice(spans[2 * i], spans[2 * i + 1]) : (decode ?? decodeUtf8)(message.valueAt(i));
-    builder.add(names[i], value);
-  }
-  return builder.record as P4Record;
 }

@@ -9,8 +9,18 @@ export const MAX_NAME_BYTES = 64 * 1024;
 /** The most fields that one message may hold. */
 export const MAX_FIELDS = 16 * 1024 * 1024;
 
+const NO_MESSAGE = { names: [], func: "" };
 const NAME_SLOTS = 4096;
 const knownNames: string[] = new Array(NAME_SLOTS).fill("");
+
+/** Whether the bytes from `start` on are this text. Only ASCII is ever looked for. */
+export function spells(bytes: Uint8Array, start: number, text: string): boolean {
+  for (let i = 0; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    if (code !== bytes[start + i] || code > 0x7f) return false;
+  }
+  return true;
+}
 
 /** The same few names come in every record. Reusing their strings saves decoding and interning them. */
 function nameAt(bytes: Uint8Array, start: number, end: number): string {
@@ -18,11 +28,7 @@ function nameAt(bytes: Uint8Array, start: number, end: number): string {
   for (let at = start; at < end; at++) hash = (hash * 31 + bytes[at]) | 0;
   const slot = hash & (NAME_SLOTS - 1);
   const known = knownNames[slot];
-  let matched = 0;
-  if (known.length === end - start) {
-    while (matched < known.length && known.charCodeAt(matched) === bytes[start + matched]) matched++;
-    if (matched === known.length) return known;
-  }
+  if (known.length === end - start && spells(bytes, start, known)) return known;
   const name = decodeLossless(bytes.subarray(start, end));
   if (name.length === end - start && name.length < 64) knownNames[slot] = name;
   return name;
@@ -36,36 +42,47 @@ function malformed(what: string): P4Error {
 export class RpcMessage {
   readonly body: Uint8Array;
   readonly func: string;
-  readonly names: string[] = [];
+  /** The very array of the message before, if that had the same names. */
+  readonly names: readonly string[];
   /** Where each field's value starts and ends in `body`, two numbers a field. */
-  readonly spans: number[] = [];
+  readonly spans: readonly number[];
   #positions: Map<string, number> | undefined;
 
-  constructor(body: Uint8Array) {
-    this.body = body;
-    const { names, spans } = this;
-    let func: string | undefined;
-    for (let at = 0; at < body.length;) {
-      let nameEnd = at;
-      while (nameEnd < body.length && body[nameEnd] !== 0) nameEnd++;
+  /** Messages tend to repeat, and to compare with the `usual` ones is quicker than to look names up. */
+  constructor(body: Uint8Array, usual: Pick<RpcMessage, "names" | "func"> = NO_MESSAGE) {
+    const spans: number[] = new Array(Math.min(2 * usual.names.length, body.length));
+    let ownNames: string[] | undefined, func: string | undefined, count = 0;
+    for (let at = 0; at < body.length; count++) {
+      let name = ownNames || count === usual.names.length ? undefined : usual.names[count];
+      let nameEnd = at + (name?.length ?? 0);
+      if (name === undefined || body[nameEnd] !== 0 || !spells(body, at, name)) {
+        for (nameEnd = at; nameEnd < body.length && body[nameEnd] !== 0;) nameEnd++;
+        if (nameEnd - at > MAX_NAME_BYTES) throw malformed("a field's name is too long");
+        if (count === MAX_FIELDS) throw malformed("it has too many fields");
+        (ownNames ??= usual.names.slice(0, count)).push(name = nameAt(body, at, nameEnd));
+      }
       const start = nameEnd + 5;
       const end = start + readUint32(body, nameEnd + 1);
       if (end >= body.length || body[end] !== 0) throw malformed("a field runs past its end");
-      if (nameEnd - at > MAX_NAME_BYTES) throw malformed("a field's name is too long");
-      if (names.length === MAX_FIELDS) throw malformed("it has too many fields");
-      const name = nameAt(body, at, nameEnd);
-      if (name === "func") func = nameAt(body, start, Math.min(end, start + 200));
-      names.push(name);
-      spans.push(start, end);
+      if (name === "func") {
+        const isUsual = end - start === usual.func.length && spells(body, start, usual.func);
+        func = isUsual ? usual.func : nameAt(body, start, Math.min(end, start + 200));
+      }
+      spans[2 * count] = start;
+      spans[2 * count + 1] = end;
       at = end + 1;
     }
     if (func === undefined) throw malformed("it names no function");
+    if (spans.length > 2 * count) spans.length = 2 * count;
+    this.body = body;
     this.func = func;
+    this.names = ownNames ?? (count < usual.names.length ? usual.names.slice(0, count) : usual.names);
+    this.spans = spans;
   }
 
   /** A copy that stays valid while more is read. */
   retain(): RpcMessage {
-    return new RpcMessage(copy(this.body));
+    return new RpcMessage(copy(this.body), this);
   }
 
   /** The value of the field at a position. */

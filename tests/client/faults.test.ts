@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
+import { createServer } from "node:net";
 import { P4 } from "../../mod.ts";
 import { connectScripted, scriptedServer } from "../support/scripted.ts";
-import { freePort, until } from "../transport/peers.ts";
+import { freePort, listen, until } from "../transport/peers.ts";
 import { failure, tick } from "./support.ts";
 
 const never = () => new Promise(() => {});
@@ -35,15 +36,14 @@ Deno.test("a drop between commands shows in connected()", async () => {
   assert.deepEqual(p4.server.links, { opened: 1, closed: 1 });
 });
 
-Deno.test("disconnect lets the server hang up first, but does not depend on it", async () => {
-  for (const hangsUp of [true, false]) {
-    const events = [], end = Promise.withResolvers();
-    const hangUp = () => (events.push("server"), end.resolve(null));
-    const link = { read: () => end.promise, write: () => void (hangsUp && tick().then(hangUp)) };
-    const transport = { open: () => Promise.resolve({ ...link, close: () => void events.push("client") }) };
-    await (await new P4({ transport }).connect()).disconnect();
-    assert.deepEqual(events, hangsUp ? ["server", "client"] : ["client"]);
-  }
+Deno.test("disconnect lets the server finish", async () => {
+  let finished = false;
+  const finish = (socket) => setTimeout(() => (finished = true, socket.end()), 20);
+  await using server = await listen(
+    createServer({ allowHalfOpen: true }, (s) => s.resume().on("end", () => finish(s))),
+  );
+  await (await new P4({ port: `127.0.0.1:${server.number}` }).connect()).disconnect();
+  assert.ok(finished);
 });
 
 Deno.test("a signal ends a running or a waiting call, and the next one works", async () => {

@@ -20,7 +20,7 @@ import { decodeUtf8 } from "../../src/wire/bytes.ts";
 import { createInflater } from "../../src/wire/compression.ts";
 import { FrameReader } from "../../src/wire/frame-reader.ts";
 import { FrameWriter } from "../../src/wire/frame-writer.ts";
-import { recordFrom } from "../../src/wire/records.ts";
+import { RecordReader } from "../../src/wire/record-reader.ts";
 import { expandFormat, unpackMessage } from "../../src/wire/server-message.ts";
 import { connectScripted } from "../support/scripted.ts";
 import { serve } from "../transport/peers.ts";
@@ -78,14 +78,14 @@ const frames = target(
   fc.tuple(damaged([textOf(FRAMES), textOf(DEFLATED)], ["\0", "\xff", "9", ","]), fc.boolean(), fc.nat(40)),
   ([text, inflate, step]) => {
     function read(bytes: Uint8Array, size: number) {
-      const reader = new FrameReader(), records: unknown[] = [];
+      const reader = new FrameReader(), fields = new RecordReader(), records: unknown[] = [];
       if (inflate) reader.inflateWith(createInflater());
       return unlessRefused(() => {
         for (let at = 0; at < bytes.length; at += size) {
-          for (let message = reader.next(); message; message = reader.next()) records.push(recordFrom(message));
+          for (let message = reader.next(); message; message = reader.next()) records.push(fields.read(message));
           reader.push(bytes.subarray(at, at + size));
         }
-        for (let message = reader.next(); message; message = reader.next()) records.push(recordFrom(message));
+        for (let message = reader.next(); message; message = reader.next()) records.push(fields.read(message));
         return records;
       });
     }

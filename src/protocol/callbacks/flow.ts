@@ -1,15 +1,17 @@
 // The handshake, flow control, compression and acknowledgements.
+import { andThen, type Awaitable } from "../../awaitable.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import type { Callbacks, Command } from "../command.ts";
 
 const MAX_PING_BYTES = 1_000_000;
 
 /** Tells the server whether the work on a handle succeeded. Only then does it record that work. */
-export function acknowledge(command: Command, message: RpcMessage): void {
+export function acknowledge(command: Command, message: RpcMessage): Awaitable<void> {
   const failed = command.failedHandles.delete(message.text("handle") ?? "");
   const func = failed ? message.text("decline") : message.required("confirm");
-  if (func) command.reply(message, !failed && command.syncTime ? { syncTime: command.syncTime } : undefined, func);
-  command.syncTime = 0;
+  const time = failed ? undefined : command.findSyncTime?.();
+  command.findSyncTime = undefined;
+  if (func) return andThen(time, (syncTime) => command.reply(message, syncTime ? { syncTime } : undefined, func));
 }
 
 export const flowCallbacks: Callbacks = {

@@ -6,7 +6,8 @@ import { parseForm } from "../../forms/parse.ts";
 import { UTF8 } from "../../text/encodings.ts";
 import { copy, decodeUtf8, NO_BYTES } from "../../wire/bytes.ts";
 import { MAX_MESSAGE_BYTES } from "../../wire/frame-reader.ts";
-import { type P4Record, RecordBuilder, recordFrom } from "../../wire/records.ts";
+import { RecordReader } from "../../wire/record-reader.ts";
+import { type P4Record, RecordBuilder } from "../../wire/records.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { localMessage, messageFromFields, Severity } from "../../wire/server-message.ts";
 import type { Callbacks, Command } from "../command.ts";
@@ -72,6 +73,12 @@ class Unfinished {
   }
 }
 
+class Records extends RecordReader {
+  constructor(command: Command) {
+    super(command.raw ? copy : command.codec === UTF8 ? undefined : command.decode);
+  }
+}
+
 function recordFromFields(command: Command, fields: Map<string, string>): P4Record {
   const specdef = fields.get("specdef"), form = fields.get("data");
   if (specdef !== undefined) command.connection.shared.definitions.set(specTypeOf(command.request.name), specdef);
@@ -100,7 +107,7 @@ function outputRecord(command: Command, message: RpcMessage): void {
     unfinished.addFields(message);
     return command.results.record(recordFromFields(command, unfinished.takeFields()));
   }
-  command.results.record(recordFrom(message, command.raw ? copy : command.codec === UTF8 ? undefined : command.decode));
+  command.results.record(command.state(Records).read(message));
 }
 
 /** The server's report on its own work comes as text after the results, each line behind three dashes. */

@@ -18,6 +18,7 @@ export class Guard {
   #fileSystem: FileSystem;
   #paths: Paths;
   #cache = { generation, realDirectories: new Map<string, string>() };
+  #passed: { path: string; generation: number } | undefined;
   #limits: { roots: string[]; secrets: string[] } | undefined;
 
   constructor(settings: CommandSettings) {
@@ -28,16 +29,21 @@ export class Guard {
 
   /** Checks work on the directory entry itself, and returns the normal path to use for it. */
   async entry(requested: string): Promise<string> {
-    const path = this.#normal(requested);
-    await this.#check(path, await this.#realEntry(path), true);
+    // A file is judged when it is opened, and again before it is put in place.
+    if (this.#passed?.path === requested && this.#passed.generation === generation) return requested;
+    const path = this.#normal(requested), passed = { path, generation };
+    this.#limits ??= await this.#resolveLimits();
+    this.#check(path, await this.#realEntry(path), true);
+    this.#passed = passed;
     return path;
   }
 
   /** Checks work on what a path leads to, such as reading through a symlink. Returns the real path. */
   async target(requested: string): Promise<string> {
     const path = this.#normal(requested);
+    this.#limits ??= await this.#resolveLimits();
     const real = await this.#real(path);
-    await this.#check(path, real, false);
+    this.#check(path, real, false);
     return real;
   }
 
@@ -65,11 +71,12 @@ export class Guard {
     return this.#paths.resolve(this.#settings.cwd, requested);
   }
 
-  async #check(path: string, real: string, replaces: boolean): Promise<void> {
-    const { roots, secrets } = this.#limits ??= await this.#resolveLimits();
+  #check(path: string, real: string, replaces: boolean): void {
+    const { roots, secrets } = this.#limits!;
     // Many disks ignore case. Replacing a directory above a private file would redirect it.
     const folded = real.toLowerCase();
-    const reaches = (secret: string) => secret === folded || (replaces && this.#paths.isWithin(folded, secret));
+    const reaches = (secret: string) =>
+      secret === folded || (replaces && secret.startsWith(folded) && this.#paths.isWithin(folded, secret));
     if (secrets.some(reaches)) {
       throw new P4Error("FileError", `File ${path} is off limits: it holds tickets, trusted keys or settings.`);
     }

@@ -118,16 +118,16 @@ function attempt(
 
 export const rearrangeCallbacks: Callbacks = {
   async "client-DeleteFile"(command, message) {
-    command.syncTime = 0;
+    command.findSyncTime = undefined;
     await attempt(deleteFile, command, message);
-    if (message.has("confirm")) acknowledge(command, message);
+    if (message.has("confirm")) await acknowledge(command, message);
   },
 
   async "client-ChmodFile"(command, message) {
     // As with `p4`, a file that is missing can still be opened.
     const workspace = command.state(Workspace);
     await workspace.attempt(message.required("path"), undefined, () => chmodFile(workspace, message));
-    if (message.has("confirm")) acknowledge(command, message);
+    if (message.has("confirm")) await acknowledge(command, message);
   },
 
   async "client-MoveFile"(command, message) {

@@ -1,5 +1,5 @@
 // Files that the server sends: opened, written and closed under a handle.
-import { type Awaitable, isPending } from "../../awaitable.ts";
+import { andThen, type Awaitable, isPending } from "../../awaitable.ts";
 import { P4Error } from "../../errors.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { ProgressTask } from "../callbacks/progress.ts";
@@ -114,7 +114,7 @@ async function receiveFile(workspace: Workspace, message: RpcMessage): Promise<R
       if (info?.kind === "directory") await fileSystem.removeDirectory(path);
       await staged.commit();
       if (info && info.kind !== "file") workspace.guard.forget();
-      command.syncTime = modified || (await fileSystem.stat(path))?.modified || 0;
+      command.findSyncTime = () => modified || andThen(fileSystem.stat(path), (written) => written?.modified);
       progress?.finish(false);
     },
   };
@@ -130,7 +130,7 @@ export async function closeHandle(command: Command, message: RpcMessage): Promis
 
 export const receiveCallbacks: Callbacks = {
   "client-OpenFile"(command, message) {
-    command.syncTime = 0;
+    command.findSyncTime = undefined;
     // A refresh is never acknowledged, so its failure must not count against the next file.
     if (message.text("handle") === "sync") command.failedHandles.delete("sync");
     return command.state(Receivers).open(message, (workspace) => receiveFile(workspace, message));

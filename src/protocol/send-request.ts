@@ -1,0 +1,49 @@
+import type { Charset } from "../text/charsets.ts";
+import { type Fields, FrameWriter } from "../wire/frame-writer.ts";
+import type { Command } from "./command.ts";
+import type { CommandSettings } from "./request.ts";
+
+/** Most commands have the settings of the one before, so their fields are encoded once. */
+const encodedSettings = new WeakMap<CommandSettings, { charset: Charset; codec: unknown; bytes: Uint8Array }>();
+
+/** Queues the message that starts a command. */
+export function sendRequest(command: Command): void {
+  const { settings, charset, codec, out, request } = command;
+  // Encoding can fail, so all of it comes before the first field is written.
+  const args = request.args.map((arg) => command.encode(arg));
+  let encoded = encodedSettings.get(settings);
+  if (encoded?.charset !== charset || encoded.codec !== codec) {
+    encodedSettings.set(settings, encoded = { charset, codec, bytes: FrameWriter.encode(fieldsOf(command)) });
+  }
+  command.connection.greet(settings);
+  for (const arg of args) out.field("", arg);
+  out.encoded(encoded.bytes).end(`user-${request.name}`);
+}
+
+function fieldsOf(command: Command): Fields {
+  const { settings, charset } = command;
+  const windows = settings.fileSystem.style === "windows";
+  return {
+    prog: settings.prog,
+    version: settings.version || undefined,
+    client: command.encode(settings.client),
+    cwd: settings.cwd,
+    host: settings.host,
+    os: windows ? "NT" : "UNIX",
+    user: command.encode(settings.user),
+    language: settings.language || undefined,
+    unicode: charset.id ? "" : undefined,
+    charset: charset.id || undefined,
+    utf8bom: 1,
+    clientCase: windows ? 1 : 0,
+    tag: settings.tagged ? "" : undefined,
+    enableStreams: settings.streams && settings.apiLevel >= 70 ? "" : undefined,
+    enableGraph: settings.graph && settings.apiLevel >= 82 ? "" : undefined,
+    maxResults: settings.maxresults || undefined,
+    maxScanRows: settings.maxscanrows || undefined,
+    maxLockTime: settings.maxlocktime || undefined,
+    maxOpenFiles: settings.maxopenfiles || undefined,
+    maxMemory: settings.maxmemory || undefined,
+    progress: settings.progress && 1,
+  };
+}
