@@ -75,7 +75,7 @@ async function measureJob(job: Job, among: Client[]): Promise<Measure[][]> {
       const words = await job.prepare(depot);
       // What the one before left unwritten must not be written on this one's clock.
       await run("sync", []);
-      const measure = await client.measure({ settings, words, times, reading });
+      const measure = await client.measure({ settings, words, times, reading }, job);
       if ((measure.count ?? job.count) < job.count) throw new Error(`${client.name} did only part of ${job.title}.`);
       measures[i].push(measure);
     }
@@ -100,8 +100,8 @@ if (sections.includes("speed")) {
   const last = await printTable("Milliseconds", SPEED_JOBS, clients, "ms");
   printRow("Import", ...last.map((list) => figure(list.flatMap(({ importMs }) => importMs ?? []))));
 }
-if (sections.includes("scale")) await printTable("Milliseconds", SCALE_JOBS, named(/^(Node|Deno|p4 -G)$/), "ms");
-if (sections.includes("memory")) await printTable("Added MB", MEMORY_JOBS, named(/^(Node|Deno)/), "addedMb");
+if (sections.includes("scale")) await printTable("Milliseconds", SCALE_JOBS, named(/^(Node|Deno|Bare socket)$/), "ms");
+if (sections.includes("memory")) await printTable("Added MB", MEMORY_JOBS, named(/^(Node|Deno)(, relay)?$/), "addedMb");
 if (sections.includes("distance")) {
   const rounds: Record<string, number>[] = [];
   while (rounds.length < runs) rounds.push(await timeAtDistance(depot, relayUrl));

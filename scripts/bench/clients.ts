@@ -12,7 +12,7 @@ import type { Measure, Task } from "./task.ts";
 
 export interface Client {
   readonly name: string;
-  measure(task: Task): Promise<Measure>;
+  measure(task: Task, job: Job): Promise<Measure>;
   skips?(job: Job): boolean;
 }
 
@@ -43,10 +43,16 @@ export async function findClients(folder: Scratch, packageFolder: string, relayU
 
   const clients: Client[] = [
     { name: "Node", measure: node },
+    { name: "Node, warm", measure: (task) => node({ ...task, warmUps: 2 }), skips: (job) => job.id === "submit" },
     { name: "Deno", measure: deno },
     { name: "Node, relay", measure: (task) => node(relayed(task)) },
     { name: "Deno, relay", measure: (task) => deno(relayed(task)) },
     { name: "Bare socket", measure: (task) => measureIn("node", [worker, "socket", ""], task), skips: movesFiles },
+    {
+      name: "Memory alone",
+      measure: (task, job) => measureIn("node", [worker, "memory", String(job.count)], task),
+      skips: (job) => job.id !== "print",
+    },
   ];
   const add = (found: boolean, client: Client) =>
     found ? clients.push(client) : console.error(`No ${client.name} here.`);

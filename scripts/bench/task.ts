@@ -4,6 +4,8 @@ export interface Task {
   readonly words: readonly string[];
   /** How often the command runs. */
   readonly times: number;
+  /** How often the whole task runs before the clock starts. */
+  readonly warmUps?: number;
   /** `all` keeps the results, `stream` drops them as they come, and `slow` also pauses now and then. */
   readonly reading: "all" | "stream" | "slow";
 }

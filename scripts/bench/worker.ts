@@ -1,4 +1,5 @@
-// Does one task in a new process of Node or Deno, and prints its measure. Arguments: the kind, a module, the task.
+// Does one task in a new process of Node or Deno, and prints its measure.
+// The arguments are the kind, its subject (a module to import, or a size), and the task.
 import { Buffer } from "node:buffer";
 import { once } from "node:events";
 import { connect } from "node:net";
@@ -7,14 +8,15 @@ import { FrameWriter } from "../../src/wire/frame-writer.ts";
 import { timeP4wire } from "./p4wire.ts";
 import type { Measure, Task } from "./task.ts";
 
-const [kind, module, json] = process.argv.slice(2);
+const [kind, subject, json] = process.argv.slice(2);
 
 async function p4wire(task: Task): Promise<Measure> {
   const start = performance.now();
-  const { P4 } = await import(module);
+  const { P4 } = await import(subject);
   const importMs = performance.now() - start;
   const p4 = await new P4(task.settings).connect();
   await p4.runInfo();
+  for (let i = 0; i < (task.warmUps ?? 0); i++) await timeP4wire(p4, task);
   const before = process.memoryUsage.rss();
   const measure = await timeP4wire(p4, task);
   const addedMb = (process.resourceUsage().maxRSS * 1024 - before) / 1e6;
@@ -23,7 +25,7 @@ async function p4wire(task: Task): Promise<Measure> {
 }
 
 async function p4api({ settings, words, times }: Task): Promise<Measure> {
-  const { P4 } = (await import(module)).default;
+  const { P4 } = (await import(subject)).default;
   const p4 = new P4({ P4PORT: settings.port, P4USER: settings.user, P4CLIENT: settings.client });
   const start = performance.now();
   for (let i = 0; i < times; i++) {
@@ -64,4 +66,11 @@ async function socket({ settings: { port, ...names }, words: [name, ...args], ti
   return { ms };
 }
 
-console.log(JSON.stringify(await { p4wire, p4api, socket }[kind]!(JSON.parse(json))));
+/** What the system takes to hand over the memory for a printed file. No client that keeps the file can be faster. */
+function memory(): Measure {
+  const start = performance.now();
+  new Uint8Array(Number(subject)).fill(1);
+  return { ms: performance.now() - start };
+}
+
+console.log(JSON.stringify(await { p4wire, p4api, socket, memory }[kind]!(JSON.parse(json))));
