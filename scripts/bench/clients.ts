@@ -71,6 +71,8 @@ export async function findClients(folder: Scratch, packageFolder: string, relayU
   add(hasProgram("p4") && spawnSync("npm", install).status === 0, {
     name: "p4api",
     measure: (task) => measureIn("node", [worker, "p4api", p4api], task),
+    // It had not finished the print after five minutes.
+    skips: (job) => job.id === "print",
   });
   return clients;
 }
