@@ -2,6 +2,7 @@
 // The arguments are the kind, its subject (a module to import, or a size), and the task.
 import { Buffer } from "node:buffer";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { connect } from "node:net";
 import process from "node:process";
 import { FrameWriter } from "../../src/wire/frame-writer.ts";
@@ -9,6 +10,12 @@ import { timeP4wire } from "./p4wire.ts";
 import type { Measure, Task } from "./task.ts";
 
 const [kind, subject, json] = process.argv.slice(2);
+
+/** In bytes. On Linux, `maxRSS` starts at the size of the process that started this one. */
+function peakMemory(): number {
+  if (process.platform !== "linux") return process.resourceUsage().maxRSS * 1024;
+  return Number(/VmHWM:\s*(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))![1]) * 1024;
+}
 
 async function p4wire(task: Task): Promise<Measure> {
   const start = performance.now();
@@ -19,7 +26,7 @@ async function p4wire(task: Task): Promise<Measure> {
   for (let i = 0; i < (task.warmUps ?? 0); i++) await timeP4wire(p4, task);
   const before = process.memoryUsage.rss();
   const measure = await timeP4wire(p4, task);
-  const addedMb = (process.resourceUsage().maxRSS * 1024 - before) / 1e6;
+  const addedMb = (peakMemory() - before) / 1e6;
   await p4.disconnect();
   return { ...measure, addedMb, importMs };
 }
