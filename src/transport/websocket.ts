@@ -55,6 +55,8 @@ function converse(socket: Socket, url: string): { link: Promise<Link>; fail(erro
   const link = new Promise<Link>((...settle) => [resolve, reject] = settle);
   const closed = new Promise<void>((resolve) => socket.addEventListener("close", () => resolve()));
   let closing: Promise<void> | undefined;
+  // A standard WebSocket gives each message a buffer of its own. `ws` gives views of shared ones.
+  const ownsMessages = socket.binaryType === "arraybuffer";
 
   async function hangUp(): Promise<void> {
     let timer: ReturnType<typeof setTimeout> | undefined;
@@ -82,7 +84,7 @@ function converse(socket: Socket, url: string): { link: Promise<Link>; fail(erro
     resolve({
       peerAddress: frame.address,
       tls: frame.fingerprint ? { fingerprint: frame.fingerprint, verified: true } : undefined,
-      read: () => opened.read(),
+      read: ownsMessages ? freeingEach(() => opened.read()) : () => opened.read(),
       write: (bytes) => opened.write(bytes),
       close() {
         opened.discard();
@@ -108,6 +110,16 @@ function converse(socket: Socket, url: string): { link: Promise<Link>; fail(erro
   socket.addEventListener("error", ({ message }) => broke(message));
   socket.addEventListener("close", ({ code }) => channel && code === CLOSE_NORMAL ? channel.end() : broke(undefined));
   return { link, fail };
+}
+
+/** Frees each chunk's buffer at the next read. The collector would let some 60 MB of them pile up first. */
+function freeingEach(read: () => Promise<Uint8Array | null>): Link["read"] {
+  let last: Uint8Array | null = null;
+  return async () => {
+    (last?.buffer as { transfer?(length: number): unknown } | undefined)?.transfer?.(0);
+    last = null;
+    return last = await read();
+  };
 }
 
 function unreachable(url: string, detail: string | undefined): P4Error {
