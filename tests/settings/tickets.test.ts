@@ -128,9 +128,19 @@ liveTest(
       login.child.stdin.end("Secret12\n");
       return login;
     })).finally(() => running = false);
+    // Now and then p4 2018.1 leaves its lock behind, and everyone would wait 90 s for it to go stale.
+    const sweeper = setInterval(() => {
+      const lock = fs.statSync(`${root}/tickets.lck`, { throwIfNoEntry: false });
+      const isLeftByP4 = lock && !(lock.mode & 0o200) && Date.now() - lock.mtimeMs > 2000;
+      if (isLeftByP4) fs.rmSync(`${root}/tickets.lck`);
+    }, 500);
     let written = 0;
-    for (; running; await setTimeout(3)) await store.set(ticket("ours:1", `user${written++}`, "AB"));
-    await logins;
+    try {
+      for (; running; await setTimeout(3)) await store.set(ticket("ours:1", `user${written++}`, "AB"));
+      await logins;
+    } finally {
+      clearInterval(sweeper);
+    }
     const tickets = await store.list();
     assert.equal(tickets.length, written + users.length);
     const listed = tickets.map(({ Host, User, Ticket }) => `${Host} (${User}) ${Ticket}\n`).join("");
