@@ -3,7 +3,14 @@ import { Collector, type P4Result } from "../protocol/results.ts";
 import { NO_BYTES } from "../wire/bytes.ts";
 
 /** The most that is set aside on the server's word alone. */
-const MAX_FIRST_CAPACITY = 256 * 1024 * 1024;
+const TRUSTED_SIZE = 256 * 1024 * 1024;
+/** A larger file gets its whole room once this share of it has come, so that little is copied twice. */
+const PROVING_SHARE = 1 / 64;
+
+function capacityFor(needed: number, announced: number): number {
+  const isCredible = needed <= announced && (announced <= TRUSTED_SIZE || needed >= announced * PROVING_SHARE);
+  return isCredible ? announced : 2 * needed;
+}
 
 /** Joins the pieces of each printed file, so that a file is its header and then its content. */
 export class PrintCollector extends Collector {
@@ -42,8 +49,7 @@ export class PrintCollector extends Collector {
     let bytes = this.#bytes ??= NO_BYTES;
     const needed = this.#length + piece.length;
     if (needed > bytes.length) {
-      const generous = needed > this.#announcedSize ? 2 * needed : this.#announcedSize;
-      const grown = new Uint8Array(Math.min(generous, Math.max(4 * needed, MAX_FIRST_CAPACITY)));
+      const grown = new Uint8Array(capacityFor(needed, this.#announcedSize));
       grown.set(bytes.subarray(0, this.#length));
       bytes = this.#bytes = grown;
     }
