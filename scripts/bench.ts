@@ -1,7 +1,7 @@
 // Seeds a throwaway p4d, measures each client on it in turn, and prints the medians as Markdown tables.
 import { mkdirSync } from "node:fs";
 import { cpus } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import process from "node:process";
 import { parseArgs } from "node:util";
 import { P4 } from "../mod.ts";
@@ -19,8 +19,10 @@ import type { Measure } from "./bench/task.ts";
 
 const SECTIONS = ["speed", "scale", "memory", "distance"];
 const USAGE = `Usage: deno task bench [${SECTIONS.join("|")}]... [--runs N] [--job ID]... [--client NAME]...
+                       [--profile FOLDER]
 
 Jobs: ${SPEED_JOBS.map((job) => job.id).join(", ")}. Clients are named as in the tables.
+With --profile, each measure of p4wire in Node leaves a CPU profile in the folder.
 Needs p4d, Node and 8 GB of temporary space. Compares with p4, P4Python, p4api and Chromium where it finds them.`;
 
 const { values: options, positionals } = parseArgs({
@@ -29,6 +31,7 @@ const { values: options, positionals } = parseArgs({
     runs: { type: "string", default: "3" },
     job: { type: "string", multiple: true },
     client: { type: "string", multiple: true },
+    profile: { type: "string" },
     help: { type: "boolean" },
   },
 });
@@ -51,9 +54,9 @@ await run("node", [join(projectRoot, "scripts/build.mjs")]);
 const relayFlags = ["--port", "0", "--target", `main=${server.port}`, "--origin", PAGE_ORIGIN];
 await using relay = await launch("node", [join(built, "relay/cli.js"), ...relayFlags]);
 const relayUrl = /ws:\S+/.exec(relay.lines[0])![0];
-const clients = (await findClients(folder, built, relayUrl)).filter(({ name }) =>
-  options.client?.includes(name) ?? true
-);
+const nodeFlags = options.profile ? ["--cpu-prof", `--cpu-prof-dir=${resolve(options.profile)}`] : [];
+const found = await findClients(folder, built, relayUrl, nodeFlags);
+const clients = found.filter(({ name }) => options.client?.includes(name) ?? true);
 const named = (pattern: RegExp) => clients.filter(({ name }) => pattern.test(name));
 
 const median = (numbers: number[]) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];

@@ -32,11 +32,16 @@ function timeP4({ settings: { port, user, client, cwd }, words, times }: Task): 
 }
 
 /** `packageFolder` holds the built package, which is what Node runs. */
-export async function findClients(folder: Scratch, packageFolder: string, relayUrl: string): Promise<Client[]> {
+export async function findClients(
+  folder: Scratch,
+  packageFolder: string,
+  relayUrl: string,
+  nodeFlags: string[],
+): Promise<Client[]> {
   const worker = await bundleForNode(inBench("worker.ts"), folder.join("worker.mjs"));
   const built = pathToFileURL(join(packageFolder, "mod.js")).href;
   const source = pathToFileURL(join(projectRoot, "mod.ts")).href;
-  const node = (task: Task) => measureIn("node", [worker, "p4wire", built], task);
+  const node = (task: Task) => measureIn("node", [...nodeFlags, worker, "p4wire", built], task);
   const denoArgs = ["run", "-A", "--config", join(projectRoot, "deno.json"), inBench("worker.ts"), "p4wire", source];
   const deno = (task: Task) => measureIn(Deno.execPath(), denoArgs, task);
   const relayed = (task: Task) => ({ ...task, settings: { ...task.settings, port: relayUrl } });
