@@ -91,12 +91,12 @@ Deno.test("a map can ignore case, and keeps the case of what it translates", () 
 
 Deno.test("join carries exclusions over, and numbers the stars", () => {
   const view = new P4Map(["//depot/main/... //ws/main/...", "//depot/main/doc/*.md //ws/doc/*.md"]);
-  assert.deepEqual(P4Map.join(view, new P4Map("//ws/...", "/work/...")).asArray(), [
-    "//depot/main/... /work/main/...",
-    "-//depot/main/doc/%%1.md /work/main/doc/%%1.md",
-    "//depot/main/doc/%%1.md /work/doc/%%1.md",
+  assert.deepEqual(P4Map.join(view, new P4Map("//ws/...", "/disk/...")).asArray(), [
+    "//depot/main/... /disk/main/...",
+    "-//depot/main/doc/%%1.md /disk/main/doc/%%1.md",
+    "//depot/main/doc/%%1.md /disk/doc/%%1.md",
   ]);
-  assert.ok(P4Map.join(view, new P4Map("//other/... /work/...")).isEmpty());
+  assert.ok(P4Map.join(view, new P4Map("//other/... /disk/...")).isEmpty());
 });
 
 Deno.test("join does not bring back a line that a later one hid", () => {
