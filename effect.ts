@@ -3,7 +3,7 @@
  *
  * @module
  */
-export type { Outcome } from "./src/client/execute.ts";
-export { connect, layer, Perforce } from "./src/client/service.ts";
-export type { P4Client, ServerInfo } from "./src/client/service-types.ts";
+export type { Outcome } from "./src/core/execute.ts";
+export { connect, layer, Perforce } from "./src/effect/service.ts";
+export type { P4Client, ServerInfo } from "./src/effect/service-types.ts";
 export * from "./src/public.ts";

@@ -2,8 +2,8 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import { reasonOf } from "../src/errors.ts";
-import { openTcp } from "../src/node/tcp.ts";
-import { openTls } from "../src/node/tls.ts";
+import { openTcp } from "../src/platform/tcp.ts";
+import { openTls } from "../src/platform/tls.ts";
 import { MAX_DATA_BYTES, TOKEN_PREFIX } from "../src/transport/relay-protocol.ts";
 import type { Link } from "../src/transport/transport.ts";
 import { decodeUtf8, fromHex } from "../src/wire/bytes.ts";

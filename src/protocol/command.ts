@@ -7,7 +7,7 @@ import type { Fields, FrameWriter } from "../wire/frame-writer.ts";
 import type { RpcMessage } from "../wire/rpc-message.ts";
 import { localMessage, type P4Message, Severity } from "../wire/server-message.ts";
 import type { Connection, ServerFacts } from "./connection.ts";
-import type { Answer, CommandSettings, Request } from "./request.ts";
+import type { Answer, CommandSettings, Request } from "../settings/command-settings.ts";
 import type { Results } from "./results.ts";
 
 /** What the server can ask of a client. The message is valid until the callback ends or flushes the channel. */

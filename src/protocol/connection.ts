@@ -3,7 +3,7 @@ import type { Link } from "../transport/transport.ts";
 import type { RpcMessage } from "../wire/rpc-message.ts";
 import { Channel, WINDOW_BYTES } from "./channel.ts";
 import type { Credentials } from "./credentials.ts";
-import { CLIENT_LEVEL, type CommandSettings } from "./request.ts";
+import { CLIENT_LEVEL, type CommandSettings } from "../settings/command-settings.ts";
 
 /** What the server's handshake says about it. */
 export interface ServerFacts {

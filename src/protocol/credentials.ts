@@ -1,4 +1,4 @@
-import type { CommandSettings } from "./request.ts";
+import type { CommandSettings } from "../settings/command-settings.ts";
 
 type Identity = Pick<CommandSettings, "user" | "password" | "ambientPassword">;
 

@@ -4,7 +4,7 @@ import { copy } from "../wire/bytes.ts";
 import type { P4Record } from "../wire/records.ts";
 import { type P4Message, Severity } from "../wire/server-message.ts";
 import { Delivery, type Rivals } from "./delivery.ts";
-import type { OutputHandler, Verdict } from "./hooks.ts";
+import type { OutputHandler, Verdict } from "../settings/hooks.ts";
 
 /** One result of a command: a record, a line or a piece of text, or bytes. */
 export type P4Result = P4Record | string | Uint8Array;

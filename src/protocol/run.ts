@@ -10,7 +10,7 @@ import { progressCallbacks } from "./callbacks/progress.ts";
 import { WINDOW_BYTES } from "./channel.ts";
 import { type Callback, Command } from "./command.ts";
 import type { Connection } from "./connection.ts";
-import type { Request } from "./request.ts";
+import type { Request } from "../settings/command-settings.ts";
 import type { Results } from "./results.ts";
 import { sendRequest } from "./send-request.ts";
 

@@ -1,7 +1,7 @@
 import type { Charset } from "../text/charsets.ts";
 import { type Fields, FrameWriter } from "../wire/frame-writer.ts";
 import type { Command } from "./command.ts";
-import type { CommandSettings } from "./request.ts";
+import type { CommandSettings } from "../settings/command-settings.ts";
 
 /** Most commands have the settings of the one before, so their fields are encoded once. */
 const encodedSettings = new WeakMap<CommandSettings, { charset: Charset; codec: unknown; bytes: Uint8Array }>();

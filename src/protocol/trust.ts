@@ -4,7 +4,7 @@ import { findTicket } from "../settings/ticket-store.ts";
 import { parsePort } from "../transport/port.ts";
 import type { Link, PeerIdentity } from "../transport/transport.ts";
 import type { Connection } from "./connection.ts";
-import type { CommandSettings } from "./request.ts";
+import type { CommandSettings } from "../settings/command-settings.ts";
 
 /** The trust file is a tickets file with these two names in place of users. */
 export const CURRENT_KEY = "**++**";

@@ -1,8 +1,8 @@
 import { P4Error, reasonOf } from "../errors.ts";
-import { allEnvironmentVariables, canRead, canWrite, environmentVariable, isWindows } from "../node/host.ts";
-import { readSmallFile, replaceSmallFile } from "../node/small-file.ts";
+import { allEnvironmentVariables, canRead, canWrite, environmentVariable, isWindows } from "../platform/host.ts";
+import { readSmallFile, replaceSmallFile } from "../platform/small-file.ts";
 import { encodeUtf8 } from "../wire/bytes.ts";
-import { pathsFor } from "../workspace/paths.ts";
+import { pathsFor } from "../files/paths.ts";
 import { decodeTextFile, linesOf } from "./text-file.ts";
 
 export type SettingSource = "config" | "enviro" | "process";

@@ -1,11 +1,11 @@
 // The P4TICKETS and P4TRUST files have a line `host=user:secret` for each entry.
 import { P4Error, reasonOf } from "../errors.ts";
-import { hasSystem } from "../node/builtins.ts";
-import { canRead, canWrite, currentDirectory, isWindows } from "../node/host.ts";
-import { withFileLock } from "../node/locked-file.ts";
-import { isSpecialFile, readSmallFile, replaceSmallFile } from "../node/small-file.ts";
+import { hasSystem } from "../platform/builtins.ts";
+import { canRead, canWrite, currentDirectory, isWindows } from "../platform/host.ts";
+import { withFileLock } from "../platform/locked-file.ts";
+import { isSpecialFile, readSmallFile, replaceSmallFile } from "../platform/small-file.ts";
 import { encodeUtf8 } from "../wire/bytes.ts";
-import { pathsFor } from "../workspace/paths.ts";
+import { pathsFor } from "../files/paths.ts";
 import { decodeTextFile, linesOf } from "./text-file.ts";
 import { isTicketFor, memoryTicketStore, qualifiedHost, type Ticket, type TicketStore } from "./ticket-store.ts";
 

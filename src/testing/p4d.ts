@@ -2,7 +2,7 @@
 import type { ChildProcess } from "node:child_process";
 import type { AddressInfo } from "node:net";
 import { P4Error } from "../errors.ts";
-import { builtin, hasSystem } from "../node/builtins.ts";
+import { builtin, hasSystem } from "../platform/builtins.ts";
 
 /** How to start a throwaway server. */
 export interface P4dOptions {

@@ -1,5 +1,5 @@
 import { P4Error } from "../errors.ts";
-import { hasSystem } from "../node/builtins.ts";
+import { hasSystem } from "../platform/builtins.ts";
 import { parsePort } from "./port.ts";
 import type { Transport } from "./transport.ts";
 
@@ -26,9 +26,9 @@ export function transportFor(port: string, options: TransportOptions = {}): Tran
             "Run p4wire-relay beside the server, and set the port to its URL, such as wss://relay.example.com/main.",
         );
       }
-      if (parsed.kind === "rsh") return (await import("../node/rsh.ts")).openRsh(parsed.command, signal);
-      if (parsed.kind === "ssl") return (await import("../node/tls.ts")).openTls(parsed, options, signal);
-      return (await import("../node/tcp.ts")).openTcp(parsed, signal);
+      if (parsed.kind === "rsh") return (await import("../platform/rsh.ts")).openRsh(parsed.command, signal);
+      if (parsed.kind === "ssl") return (await import("../platform/tls.ts")).openTls(parsed, options, signal);
+      return (await import("../platform/tcp.ts")).openTcp(parsed, signal);
     },
   };
 }

@@ -1,5 +1,5 @@
 import { P4Error, type P4ErrorTag, reasonOf } from "../errors.ts";
-import { hasSystem } from "../node/builtins.ts";
+import { hasSystem } from "../platform/builtins.ts";
 import { CreditChannel } from "./credit-channel.ts";
 import type { TransportOptions } from "./for-port.ts";
 import {
@@ -43,7 +43,7 @@ export async function openRelay(url: string, options: TransportOptions, signal: 
 
 async function connector({ ca }: TransportOptions): Promise<(url: string, protocols: string[]) => Socket> {
   if (hasSystem && !("Deno" in globalThis) && !("Bun" in globalThis)) {
-    const { connectWebSocket } = await import("../node/web-socket.ts");
+    const { connectWebSocket } = await import("../platform/web-socket.ts");
     return (url, protocols) => connectWebSocket(url, protocols, ca) as unknown as Socket;
   }
   return (url, protocols) => Object.assign(new WebSocket(url, protocols), { binaryType: "arraybuffer" }) as Socket;

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { PrintCollector } from "../../src/client/print.ts";
+import { PrintCollector } from "../../src/core/print.ts";
 
 Deno.test("a printed file is whole, whatever size the server announced", () => {
   const content = Uint8Array.from({ length: 50_000 }, (_, i) => i % 251);

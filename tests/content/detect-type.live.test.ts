@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { findCharset } from "../../src/text/charsets.ts";
-import { detectType } from "../../src/workspace/detect-type.ts";
+import { detectType } from "../../src/files/detect-type.ts";
 import { liveTest } from "../support/live.ts";
 import { fromHex, realWorkspace, utf16 } from "./support.ts";
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import fc from "npm:fast-check@4";
-import { diffLines } from "../../src/workspace/diff.ts";
+import { diffLines } from "../../src/files/diff.ts";
 import { liveTest } from "../support/live.ts";
 import { realWorkspace } from "./support.ts";
 

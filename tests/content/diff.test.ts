@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import fc from "npm:fast-check@4";
-import { diffLines, matchLines } from "../../src/workspace/diff.ts";
+import { diffLines, matchLines } from "../../src/files/diff.ts";
 
 const bytes = (text) => Buffer.from(text, "latin1");
 const diff = (before, after, ...rest) =>

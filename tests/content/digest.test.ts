@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { md5Hex } from "../../src/workspace/digest.ts";
-import { createHasher } from "../../src/workspace/strong-digest.ts";
+import { md5Hex } from "../../src/files/digest.ts";
+import { createHasher } from "../../src/files/strong-digest.ts";
 import { run } from "../support/run.ts";
 
 const DIGESTS = {
@@ -30,7 +30,7 @@ Deno.test("each digest type has its letter case, and an unknown one is named", (
 Deno.test("a runtime without Node's modules gives the same digests", async () => {
   const script = `
     process.getBuiltinModule = undefined;
-    const { createHasher } = await import("${import.meta.resolve("../../src/workspace/strong-digest.ts")}");
+    const { createHasher } = await import("${import.meta.resolve("../../src/files/strong-digest.ts")}");
     console.log(${JSON.stringify(Object.keys(DIGESTS))}.map((type) => (${digestOfAbc})(createHasher, type)).join());`;
   const { stdout } = await run(Deno.execPath(), ["eval", script], { cwd: import.meta.dirname });
   assert.equal(stdout.trim(), Object.values(DIGESTS).join());

@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import { startP4d } from "../../src/testing/p4d.ts";
 import { findCharset } from "../../src/text/charsets.ts";
-import { parseFileType } from "../../src/workspace/file-type.ts";
+import { parseFileType } from "../../src/files/file-type.ts";
 import { realP4 } from "../support/p4.ts";
 import { scratch } from "../support/scratch.ts";
 

@@ -3,8 +3,8 @@ import { Buffer } from "node:buffer";
 import { readFileSync, rmSync } from "node:fs";
 import { loadCharsetPage } from "../../src/text/charset-pages.ts";
 import { charsetById } from "../../src/text/charsets.ts";
-import { md5Hex } from "../../src/workspace/digest.ts";
-import { toServer, toWorkspace } from "../../src/workspace/translate.ts";
+import { md5Hex } from "../../src/files/digest.ts";
+import { toServer, toWorkspace } from "../../src/files/translate.ts";
 import { liveTest } from "../support/live.ts";
 import { filtered, formatOf, fromHex, realWorkspace, utf16 } from "./support.ts";
 

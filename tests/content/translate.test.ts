@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { gunzipSync, gzipSync } from "node:zlib";
 import fc from "npm:fast-check@4";
-import { gunzipFilter, toServer, toWorkspace } from "../../src/workspace/translate.ts";
+import { gunzipFilter, toServer, toWorkspace } from "../../src/files/translate.ts";
 import { filtered, formatOf, fromHex, hex, utf16 } from "./support.ts";
 
 const SEEDED = { seed: 1, numRuns: 400 };

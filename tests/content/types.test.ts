@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { findCharset } from "../../src/text/charsets.ts";
-import { detectType } from "../../src/workspace/detect-type.ts";
-import { isTextual, parseFileType } from "../../src/workspace/file-type.ts";
+import { detectType } from "../../src/files/detect-type.ts";
+import { isTextual, parseFileType } from "../../src/files/file-type.ts";
 import { fromHex, utf16 } from "./support.ts";
 
 const detect = (content, charset = "none", executable = false) =>

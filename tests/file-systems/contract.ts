@@ -1,6 +1,6 @@
 // What every file system must do. It uses nothing of any one runtime, so that browsers and workers can run it too.
-import type { WorkspaceFileSystem } from "../../src/workspace/file-system.ts";
-import { errorCode, removeTree } from "../../src/workspace/whole-files.ts";
+import type { WorkspaceFileSystem } from "../../src/files/file-system.ts";
+import { errorCode, removeTree } from "../../src/files/whole-files.ts";
 
 /** `root` is an empty directory of the case's own. */
 export type ContractCase = (files: WorkspaceFileSystem, root: string) => Promise<void>;

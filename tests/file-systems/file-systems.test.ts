@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
-import { diskFileSystem } from "../../src/node/disk-file-system.ts";
-import { memoryFileSystem } from "../../src/workspace/memory-file-system.ts";
-import { opfsFileSystem } from "../../src/workspace/opfs-file-system.ts";
-import { withShortcuts } from "../../src/workspace/whole-files.ts";
+import { diskFileSystem } from "../../src/platform/disk-file-system.ts";
+import { memoryFileSystem } from "../../src/files/memory-file-system.ts";
+import { opfsFileSystem } from "../../src/files/opfs-file-system.ts";
+import { withShortcuts } from "../../src/files/whole-files.ts";
 import { contract, runCase } from "./contract.ts";
 
 for (const [kind, make] of Object.entries({ disk: diskFileSystem, memory: memoryFileSystem })) {
@@ -15,7 +15,7 @@ Deno.test("disk: honours the umask with no permission to ask for it", () =>
   runCase(diskFileSystem(), async (files, root) => {
     await files.writeFile(
       `${root}/script.mjs`,
-      `import { diskFileSystem } from "${import.meta.resolve("../../src/node/disk-file-system.ts")}";
+      `import { diskFileSystem } from "${import.meta.resolve("../../src/platform/disk-file-system.ts")}";
        const disk = diskFileSystem();
        disk.create("${root}/created", { writable: false, executable: true }).close();
        disk.create("${root}/changed", { writable: false, executable: false }).close();

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import nodePath from "node:path";
 import fc from "npm:fast-check@4";
-import { pathsFor } from "../../src/workspace/paths.ts";
+import { pathsFor } from "../../src/files/paths.ts";
 
 const posix = pathsFor("posix");
 const windows = pathsFor("windows");

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import fc from "npm:fast-check@4";
-import { diskFileSystem } from "../../src/node/disk-file-system.ts";
+import { diskFileSystem } from "../../src/platform/disk-file-system.ts";
 import { startP4d } from "../../src/testing/p4d.ts";
-import { IgnoreRules } from "../../src/workspace/ignore.ts";
+import { IgnoreRules } from "../../src/files/ignore.ts";
 import { liveTest } from "../support/live.ts";
 import { realP4 } from "../support/p4.ts";
 import { scratch } from "../support/scratch.ts";

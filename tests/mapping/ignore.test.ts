@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import fc from "npm:fast-check@4";
-import type { FileSystem } from "../../src/workspace/file-system.ts";
-import { IgnoreRules, type IgnoreSettings } from "../../src/workspace/ignore.ts";
-import { memoryFileSystem } from "../../src/workspace/memory-file-system.ts";
-import { fileError } from "../../src/workspace/whole-files.ts";
+import type { FileSystem } from "../../src/files/file-system.ts";
+import { IgnoreRules, type IgnoreSettings } from "../../src/files/ignore.ts";
+import { memoryFileSystem } from "../../src/files/memory-file-system.ts";
+import { fileError } from "../../src/files/whole-files.ts";
 import { ignoreFiles, pathsBelow } from "./generators.ts";
 
 async function holding(files: Record<string, string | Uint8Array>): Promise<FileSystem> {

@@ -7,8 +7,8 @@ import { memoryTicketStore, type TicketStore } from "../../src/settings/ticket-s
 import { type P4d, type P4dOptions, releaseOf, startP4d } from "../../src/testing/p4d.ts";
 import { transportFor } from "../../src/transport/for-port.ts";
 import type { Link, Transport } from "../../src/transport/transport.ts";
-import type { WorkspaceFileSystem } from "../../src/workspace/file-system.ts";
-import { memoryFileSystem } from "../../src/workspace/memory-file-system.ts";
+import type { WorkspaceFileSystem } from "../../src/files/file-system.ts";
+import { memoryFileSystem } from "../../src/files/memory-file-system.ts";
 import { record, replay } from "../../testing.ts";
 import { scratch } from "./scratch.ts";
 

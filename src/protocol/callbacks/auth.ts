@@ -6,7 +6,7 @@ import { decodeLossless, encodeUtf8, fromHex, toHex } from "../../wire/bytes.ts"
 import type { Fields } from "../../wire/frame-writer.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { messageFromFields } from "../../wire/server-message.ts";
-import { md5Hex } from "../../workspace/digest.ts";
+import { md5Hex } from "../../files/digest.ts";
 import type { Callbacks, Command } from "../command.ts";
 import { encrypt } from "../lucifer.ts";
 

@@ -1,6 +1,6 @@
 // Progress, as the server reports it and as our own transfers do.
 import type { Callbacks, Command } from "../command.ts";
-import type { Progress } from "../hooks.ts";
+import type { Progress } from "../../settings/hooks.ts";
 
 const KIB = 3;
 

@@ -1,7 +1,7 @@
 // The server's questions about one file: is it there, is it the same, and what type should it get?
 import { concat, copy } from "../../wire/bytes.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
-import { DETECTION_BYTES, detectType } from "../../workspace/detect-type.ts";
+import { DETECTION_BYTES, detectType } from "../../files/detect-type.ts";
 import type { Callbacks, Command } from "../command.ts";
 import { fitsType, hasDigest, type LocalFile, localFile, openLocal } from "./local-content.ts";
 import { entriesIn } from "./rearrange.ts";

@@ -3,9 +3,9 @@
 import { concat, copy, decodeUtf8 } from "../../wire/bytes.ts";
 import type { Fields } from "../../wire/frame-writer.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
-import { createMd5 } from "../../workspace/digest.ts";
-import { isTextual } from "../../workspace/file-type.ts";
-import { type ContentFormat, gunzipFilter, uncompressed } from "../../workspace/translate.ts";
+import { createMd5 } from "../../files/digest.ts";
+import { isTextual } from "../../files/file-type.ts";
+import { type ContentFormat, gunzipFilter, uncompressed } from "../../files/translate.ts";
 import type { Callbacks, Command } from "../command.ts";
 import { fitsType, hasDigest, localBytes, localDigest, type LocalFile, localFile } from "./local-content.ts";
 import { closeHandle, type Receiver, Receivers, writeToHandle } from "./receive.ts";
@@ -46,7 +46,7 @@ async function openDiff(workspace: Workspace, message: RpcMessage): Promise<Rece
   const pieces: Uint8Array[] = [];
   const decode = command.raw ? copy : format.type.kind === "text" ? command.decode : decodeUtf8;
   return await expanding(path, format, (piece) => pieces.push(copy(piece)), async () => {
-    const { diffLines } = await import("../../workspace/diff.ts");
+    const { diffLines } = await import("../../files/diff.ts");
     for (const line of diffLines(concat(pieces), await localBytes(workspace, await local()), flags)) {
       command.results.line(decode(line));
     }
@@ -91,7 +91,7 @@ async function openMatch(workspace: Workspace, message: RpcMessage): Promise<Rec
   const format = workspace.formatOf(message, message.text("type"));
   const pieces: Uint8Array[] = [];
   return await expanding(subject.fromFile, format, (piece) => pieces.push(copy(piece)), async () => {
-    const { matchLines } = await import("../../workspace/diff.ts");
+    const { matchLines } = await import("../../files/diff.ts");
     const original = concat(pieces);
     let most = 0;
     for (const { toFile, index, file } of candidates) {

@@ -1,9 +1,9 @@
 import { P4Error } from "../../errors.ts";
-import { canRead } from "../../node/host.ts";
-import type { FileSystem } from "../../workspace/file-system.ts";
-import { type Paths, pathsFor } from "../../workspace/paths.ts";
-import { errorCode } from "../../workspace/whole-files.ts";
-import type { CommandSettings } from "../request.ts";
+import { canRead } from "../../platform/host.ts";
+import type { FileSystem } from "../../files/file-system.ts";
+import { type Paths, pathsFor } from "../../files/paths.ts";
+import { errorCode } from "../../files/whole-files.ts";
+import type { CommandSettings } from "../../settings/command-settings.ts";
 
 /** Counts changes to symlinks and directories. It is shared, as commands on other connections use the same files. */
 let generation = 0;

@@ -2,9 +2,9 @@
 import type { Awaitable } from "../../awaitable.ts";
 import { P4Error } from "../../errors.ts";
 import { concat, copy, encodeUtf8 } from "../../wire/bytes.ts";
-import { createMd5 } from "../../workspace/digest.ts";
-import type { FileInfo, FileSource } from "../../workspace/file-system.ts";
-import { type ContentFormat, toServer, uncompressed } from "../../workspace/translate.ts";
+import { createMd5 } from "../../files/digest.ts";
+import type { FileInfo, FileSource } from "../../files/file-system.ts";
+import { type ContentFormat, toServer, uncompressed } from "../../files/translate.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** A path that the guard has passed, with what is there. */
@@ -81,7 +81,7 @@ export async function localDigest(workspace: Workspace, file: LocalFile, digestT
   }
   const hasher = digestType === "md5"
     ? createMd5()
-    : (await import("../../workspace/strong-digest.ts")).createHasher(digestType, size);
+    : (await import("../../files/strong-digest.ts")).createHasher(digestType, size);
   const isGitLink = digestType === "GitText" && file.format.type.kind === "symlink";
   await readLocal(workspace, plain, (piece) => hasher.update(isGitLink ? piece.subarray(0, size) : piece));
   return hasher.hex();

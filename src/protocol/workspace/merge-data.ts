@@ -1,7 +1,7 @@
 import { P4Error } from "../../errors.ts";
 import { concat, copy, decodeUtf8, encodeUtf8 } from "../../wire/bytes.ts";
-import { toWorkspace, uncompressed } from "../../workspace/translate.ts";
-import type { MergeData } from "../hooks.ts";
+import { toWorkspace, uncompressed } from "../../files/translate.ts";
+import type { MergeData } from "../../settings/hooks.ts";
 import { asBinary, localBytes, type LocalFile } from "./local-content.ts";
 import type { Merge } from "./merges.ts";
 import { StagedFile } from "./staged-file.ts";

@@ -2,8 +2,8 @@
 // and the client sorts them into the base, theirs and the result.
 import { encodeUtf8 } from "../../wire/bytes.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
-import { createMd5 } from "../../workspace/digest.ts";
-import type { Resolution } from "../hooks.ts";
+import { createMd5 } from "../../files/digest.ts";
+import type { Resolution } from "../../settings/hooks.ts";
 import { localDigest, type LocalFile } from "./local-content.ts";
 import { StagedFile } from "./staged-file.ts";
 import type { Workspace } from "./workspace.ts";

@@ -3,7 +3,7 @@ import { type P4Error, reasonOf } from "../../errors.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import type { Callbacks, Command } from "../command.ts";
 import { Connection } from "../connection.ts";
-import type { Request } from "../request.ts";
+import type { Request } from "../../settings/command-settings.ts";
 import { runCommand } from "../run.ts";
 
 const MAX_CONNECTIONS = 100;

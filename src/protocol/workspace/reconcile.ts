@@ -2,7 +2,7 @@
 import { P4Error } from "../../errors.ts";
 import { createPathFilter } from "../../mapping/filter.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
-import type { FileInfo } from "../../workspace/file-system.ts";
+import type { FileInfo } from "../../files/file-system.ts";
 import type { Callbacks, Command } from "../command.ts";
 import { statusOf } from "./check.ts";
 import { asBinary, fitsType, localDigest, type LocalFile, localFile } from "./local-content.ts";

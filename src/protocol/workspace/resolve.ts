@@ -5,7 +5,7 @@ import type { Fields } from "../../wire/frame-writer.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { unpackMessage } from "../../wire/server-message.ts";
 import type { Callbacks, Command } from "../command.ts";
-import type { Resolution } from "../hooks.ts";
+import type { Resolution } from "../../settings/hooks.ts";
 import { type LocalFile, localFile } from "./local-content.ts";
 import { mergeData } from "./merge-data.ts";
 import { binaryMerge, type FinishedMerge, type Merge, textMerge } from "./merges.ts";

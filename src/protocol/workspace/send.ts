@@ -1,7 +1,7 @@
 // Files that the server asks for, to submit or to shelve.
 import type { Fields } from "../../wire/frame-writer.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
-import { createMd5 } from "../../workspace/digest.ts";
+import { createMd5 } from "../../files/digest.ts";
 import { ProgressTask } from "../callbacks/progress.ts";
 import type { Callbacks, Command } from "../command.ts";
 import { hasDigest, type LocalFile, localFile, readLocal } from "./local-content.ts";

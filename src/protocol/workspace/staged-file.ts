@@ -1,11 +1,11 @@
 import { andThen, type Awaitable, isPending } from "../../awaitable.ts";
 import { P4Error } from "../../errors.ts";
 import { concat, copy, decodeLossless } from "../../wire/bytes.ts";
-import { createMd5, type Hasher } from "../../workspace/digest.ts";
-import type { FileSink } from "../../workspace/file-system.ts";
-import { chain, type Filter, stepFilter } from "../../workspace/filter.ts";
-import { type ContentFormat, gunzipFilter, toWorkspace, uncompressed } from "../../workspace/translate.ts";
-import { errorCode } from "../../workspace/whole-files.ts";
+import { createMd5, type Hasher } from "../../files/digest.ts";
+import type { FileSink } from "../../files/file-system.ts";
+import { chain, type Filter, stepFilter } from "../../files/filter.ts";
+import { type ContentFormat, gunzipFilter, toWorkspace, uncompressed } from "../../files/translate.ts";
+import { errorCode } from "../../files/whole-files.ts";
 import { refusal, type Workspace } from "./workspace.ts";
 
 /** The server sends 4 KiB at a time, and each write to a disk costs a system call. */

@@ -2,12 +2,12 @@ import type { Awaitable } from "../../awaitable.ts";
 import { P4Error, reasonOf } from "../../errors.ts";
 import { charsetById } from "../../text/charsets.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
-import type { FileInfo, FileSystem } from "../../workspace/file-system.ts";
-import { parseFileType } from "../../workspace/file-type.ts";
-import type { IgnoreRules } from "../../workspace/ignore.ts";
-import { type Paths, pathsFor } from "../../workspace/paths.ts";
-import type { ContentFormat } from "../../workspace/translate.ts";
-import { randomName } from "../../workspace/whole-files.ts";
+import type { FileInfo, FileSystem } from "../../files/file-system.ts";
+import { parseFileType } from "../../files/file-type.ts";
+import type { IgnoreRules } from "../../files/ignore.ts";
+import { type Paths, pathsFor } from "../../files/paths.ts";
+import type { ContentFormat } from "../../files/translate.ts";
+import { randomName } from "../../files/whole-files.ts";
 import type { Command } from "../command.ts";
 import { Guard } from "./guard.ts";
 
@@ -64,7 +64,7 @@ export class Workspace {
 
   async ignoreRules(): Promise<IgnoreRules> {
     const { ignoreFile, configName, cwd } = this.command.settings;
-    return this.#ignoreRules ??= new (await import("../../workspace/ignore.ts"))
+    return this.#ignoreRules ??= new (await import("../../files/ignore.ts"))
       .IgnoreRules({ fileSystem: this.fileSystem, ignoreFile, configName, cwd });
   }
 

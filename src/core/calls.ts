@@ -1,0 +1,109 @@
+// The signatures of the calls, without the promise or effect that each API puts around them.
+import type { SpecTypes } from "../forms/spec-types.ts";
+import type { Resolver } from "../settings/hooks.ts";
+import type { P4Result } from "../protocol/results.ts";
+import type { Ticket } from "../settings/ticket-store.ts";
+import type { Argument } from "./arguments.ts";
+import type { DepotFile } from "../results/filelog.ts";
+import type { ResultTypes } from "../results/result-types.ts";
+
+/** The commands that have a `run…` shortcut in an editor. `run()` takes any other. */
+// deno-fmt-ignore
+export type CommandName =
+  | "add" | "admin" | "annotate" | "archive" | "attribute" | "bgtask" | "branch" | "branches" | "cachepurge" | "change"
+  | "changelist" | "changelists" | "changes" | "clean" | "client" | "clients" | "configure" | "copy" | "counter"
+  | "counters" | "cstat" | "dbpack" | "dbschema" | "dbstat" | "dbverify" | "delete" | "depot" | "depots" | "describe"
+  | "diff" | "diff2" | "dirs" | "diskspace" | "edit" | "export" | "extension" | "failover" | "fetch" | "files" | "fix"
+  | "fixes" | "flush" | "fstat" | "grep" | "group" | "groups" | "have" | "heartbeat" | "help" | "info" | "integ"
+  | "integrate" | "integrated" | "interchanges" | "istat" | "job" | "jobs" | "jobspec" | "journalcopy" | "journals"
+  | "key" | "keys" | "label" | "labels" | "labelsync" | "ldap" | "ldaps" | "ldapsync" | "license" | "list" | "lock"
+  | "lockstat" | "logappend" | "logger" | "login2" | "logout" | "logparse" | "logrotate" | "logschema" | "logstat"
+  | "logtail" | "merge" | "monitor" | "move" | "obliterate" | "opened" | "passwd" | "ping" | "populate" | "property"
+  | "protect" | "protects" | "prune" | "pull" | "push" | "rec" | "reconcile" | "reload" | "remote" | "remotes"
+  | "rename" | "renameclient" | "renameuser" | "reopen" | "repo" | "repos" | "reshelve" | "resolved" | "restore"
+  | "retype" | "revert" | "review" | "reviews" | "server" | "serverid" | "servers" | "sizes" | "spec" | "status"
+  | "storage" | "stream" | "streamlog" | "streams" | "streamspec" | "sync" | "tag" | "topology" | "triggers" | "trust"
+  | "typemap" | "undo" | "unload" | "unlock" | "unshelve" | "unsubmit" | "unzip" | "update" | "upgrades" | "user"
+  | "users" | "verify" | "where" | "workspace" | "workspaces" | "zip";
+
+/** One tagged result of a command. */
+export type ResultOf<Name> = Name extends keyof ResultTypes ? ResultTypes[Name] : P4Result;
+
+/** `T` with tagged output, and `Otherwise` without. */
+export type IfTagged<Tagged extends boolean, T, Otherwise = string> = Tagged extends true ? T : Otherwise;
+
+/** The calls that do more than run a command. */
+export interface SpecialCalls<Tagged extends boolean> {
+  /** Runs any command: `run("changes", "-m", 10)`. */
+  run(command: string | readonly Argument[], ...args: Argument[]): P4Result[];
+  /** Logs in with `password`, and keeps the ticket in `ticketStore`. */
+  runLogin(...args: Argument[]): P4Result[];
+  /** Changes the password. The old one is `""` if there is none. */
+  runPassword(oldPassword: string, newPassword: string, ...args: Argument[]): P4Result[];
+  /** Lists the tickets in `ticketStore`. It needs no connection. */
+  runTickets(): Ticket[];
+  /** Gives the history of files as objects. */
+  runFilelog(...args: Argument[]): IfTagged<Tagged, DepotFile>[];
+  /** Gives a header and then the whole content for each file: a string, or bytes if the server sends it as binary. */
+  runPrint(...args: Argument[]): P4Result[];
+  /** Submits. A change among the arguments is sent as the form. */
+  runSubmit(...args: (Argument | Partial<SpecTypes["change"]>)[]): IfTagged<Tagged, ResultOf<"submit">>[];
+  /** Shelves. A change among the arguments is sent as the form. */
+  runShelve(...args: (Argument | Partial<SpecTypes["change"]>)[]): IfTagged<Tagged, ResultOf<"shelve">>[];
+  /** Resolves with flags such as `-am`, with a resolver, or else by following Perforce's hints. */
+  runResolve(...args: (Argument | Resolver)[]): P4Result[];
+  /** Deletes the shelved files of a change. */
+  deleteShelve(...args: Argument[]): P4Result[];
+}
+
+/** Every call that runs a command, with what it resolves to. */
+export type Calls<Tagged extends boolean> =
+  & SpecialCalls<Tagged>
+  & {
+    [Name in CommandName as `run${Capitalize<Name>}`]: (
+      ...args: Argument[]
+    ) => IfTagged<Tagged, ResultOf<Name>, string | (Name extends keyof ResultTypes ? never : Uint8Array)>[];
+  }
+  & {
+    [Type in keyof SpecTypes as `fetch${Capitalize<Type>}`]: (...args: Argument[]) => IfTagged<Tagged, SpecTypes[Type]>;
+  }
+  & {
+    [Type in keyof SpecTypes as `save${Capitalize<Type>}`]: (
+      form: Partial<SpecTypes[Type]> | string,
+      ...args: Argument[]
+    ) => P4Result[];
+  }
+  & { [Type in keyof SpecTypes as `delete${Capitalize<Type>}`]: (...args: Argument[]) => P4Result[] };
+
+/** The type of spec behind each listing that can be iterated. */
+export interface Listings {
+  /** `iterateClients`. */
+  clients: SpecTypes["client"];
+  /** `iterateLabels`. */
+  labels: SpecTypes["label"];
+  /** `iterateBranches`. */
+  branches: SpecTypes["branch"];
+  /** `iterateChanges`. */
+  changes: SpecTypes["change"];
+  /** `iterateStreams`. */
+  streams: SpecTypes["stream"];
+  /** `iterateJobs`. */
+  jobs: SpecTypes["job"];
+  /** `iterateUsers`. */
+  users: SpecTypes["user"];
+  /** `iterateGroups`. */
+  groups: SpecTypes["group"];
+  /** `iterateDepots`. */
+  depots: SpecTypes["depot"];
+  /** `iterateServers`. */
+  servers: SpecTypes["server"];
+}
+
+/** `parseClient`, `formatClient` and their like, which need no server. */
+export type FormShortcuts =
+  & { [Type in Exclude<keyof SpecTypes, "spec"> as `parse${Capitalize<Type>}`]: (form: string) => SpecTypes[Type] }
+  & {
+    [Type in Exclude<keyof SpecTypes, "spec"> as `format${Capitalize<Type>}`]: (
+      spec: Partial<SpecTypes[Type]>,
+    ) => string;
+  };

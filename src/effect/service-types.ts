@@ -1,0 +1,87 @@
+import type { Effect } from "npm:effect@4/Effect";
+import type { Scope } from "npm:effect@4/Scope";
+import type { Stream } from "npm:effect@4/Stream";
+import type { P4Failure } from "../errors.ts";
+import type { Spec } from "../forms/definition.ts";
+import type { SpecTypes } from "../forms/spec-types.ts";
+import type { OutputHandler } from "../settings/hooks.ts";
+import type { WorkspaceFileSystem } from "../files/file-system.ts";
+import type { Argument } from "../core/arguments.ts";
+import type { Calls, IfTagged, Listings, ResultOf } from "../core/calls.ts";
+import type { Outcome } from "../core/execute.ts";
+import type { P4Attributes, P4Options } from "../settings/options.ts";
+
+/** What a server's handshake says about it. */
+export interface ServerInfo {
+  /** Its protocol level. */
+  readonly level: number;
+  /** Whether it is in Unicode mode. */
+  readonly unicode: boolean;
+  /** Whether it ignores case in names. */
+  readonly caseInsensitive: boolean;
+}
+
+/** A client, apart from its shortcuts. */
+export interface P4ClientCore<Tagged extends boolean = true> {
+  /** Runs a command, and gives its warnings, errors and messages with its results. */
+  execute(command: string, ...args: Argument[]): Effect<Outcome, P4Failure>;
+  /** A command's results as they arrive, in constant memory. */
+  stream<Name extends string>(
+    command: Name,
+    ...args: Argument[]
+  ): Stream<IfTagged<Tagged, ResultOf<Name>, string | Uint8Array>, P4Failure>;
+  /** A view on the same connection with other settings. */
+  with<Given extends boolean = Tagged>(settings: P4Options & { tagged?: Given | undefined }): P4Client<Given>;
+
+  /** Applies settings to this fiber, and to those that it starts, until the scope closes. */
+  using(settings: P4Options): Effect<void, P4Failure, Scope>;
+  /** Sets `tagged` for this fiber until the scope closes. */
+  whileTagged(tagged: boolean): Effect<void, P4Failure, Scope>;
+  /** Sets `exceptionLevel` for this fiber until the scope closes. */
+  atExceptionLevel(level: number): Effect<void, P4Failure, Scope>;
+  /** Sets `handler` for this fiber until the scope closes. */
+  usingHandler(handler: OutputHandler | null): Effect<void, P4Failure, Scope>;
+  /** Switches this fiber to a new client like `template`, with a temporary root. Closing the scope removes both. */
+  tempClient(prefix: string, template: string): Effect<SpecTypes["client"], P4Failure, Scope>;
+
+  /** Whether the connection is open, and has not dropped. */
+  readonly connected: Effect<boolean>;
+  /** Connects again after a drop. It does nothing while connected. */
+  readonly reconnect: Effect<void, P4Failure>;
+  /** `undefined` before the first command. */
+  readonly server: Effect<ServerInfo | undefined>;
+  /** The value that a setting has in this fiber. */
+  setting<Name extends keyof P4Attributes>(name: Name): Effect<P4Attributes[Name], P4Failure>;
+  /** Where workspace files live. */
+  readonly fileSystem: Effect<WorkspaceFileSystem, P4Failure>;
+
+  /** A Perforce variable, from P4CONFIG files, the environment or the P4ENVIRO file. */
+  env(name: string): Effect<string | undefined, P4Failure>;
+  /** Stores a variable in the P4ENVIRO file. An empty value removes it. */
+  setEnv(name: string, value: string): Effect<void, P4Failure>;
+  /** Whether the rules of `ignoreFile` ignore a path. */
+  isIgnored(path: string): Effect<boolean, P4Failure>;
+  /** Reads a form's text. */
+  parseSpec<Type extends string>(
+    type: Type,
+    form: string,
+  ): Effect<Type extends keyof SpecTypes ? SpecTypes[Type] : Spec, P4Failure>;
+  /** Writes a spec as a form's text. */
+  formatSpec(type: string, spec: Spec): Effect<string, P4Failure>;
+  /** Gives a type of spec a definition, in the form of the server's `specdef`. */
+  defineSpec(type: string, definition: string): Effect<void, P4Failure>;
+}
+
+/** A connected client. It has the shortcuts of `P4`, as effects, and `iterate…` as streams. */
+export type P4Client<Tagged extends boolean = true> =
+  & P4ClientCore<Tagged>
+  & {
+    readonly [Name in keyof Calls<Tagged>]: Calls<Tagged>[Name] extends (...args: infer Args) => infer Result
+      ? (...args: Args) => Effect<Result, P4Failure>
+      : never;
+  }
+  & {
+    readonly [Name in keyof Listings as `iterate${Capitalize<Name>}`]: (
+      ...args: Argument[]
+    ) => Stream<IfTagged<Tagged, Listings[Name]>, P4Failure>;
+  };

@@ -1,0 +1,177 @@
+// Every call is synchronous: for small files, a trip to the thread pool costs more than the work.
+import type { Buffer } from "node:buffer";
+import type { Stats } from "node:fs";
+import { P4Error } from "../errors.ts";
+import { decodeLossless, encodeUtf8, hasEscapedBytes } from "../wire/bytes.ts";
+import type { FileInfo, FileSink, FileSource, Permissions, WorkspaceFileSystem } from "../files/file-system.ts";
+import { pathsFor } from "../files/paths.ts";
+import { errorCode, fileError, randomName, readOnlyError, withShortcuts } from "../files/whole-files.ts";
+import { builtin, hasSystem } from "./builtins.ts";
+import { environmentVariable, fileCreationMask, isDeno, isWindows } from "./host.ts";
+
+type Fs = ReturnType<typeof builtin<"fs">>;
+
+const FIRST_READ_SIZE = 8 << 10;
+const LARGEST_READ_SIZE = 512 << 10;
+const style = isWindows ? "windows" : "posix";
+const paths = pathsFor(style);
+
+/** A path as `node:fs` needs it to keep every byte. */
+function native(path: string): string | Buffer {
+  if (!hasEscapedBytes(path)) return path;
+  if (!isDeno && !isWindows) return builtin("buffer").Buffer.from(encodeUtf8(path));
+  const advice = isWindows ? "set the charset of the name" : "use Node, or rename the file";
+  throw fileError("EILSEQ", `${isWindows ? "Windows" : "Deno"} cannot use a name that is not UTF-8; ${advice}`, path);
+}
+
+/** Deno answers some requests for bytes with text. */
+function fromNative(path: string | Buffer): string {
+  return typeof path === "string" ? path : decodeLossless(path);
+}
+
+function modeOf({ writable, executable }: Permissions): number {
+  return 0o444 | (writable ? 0o222 : 0) | (executable ? 0o111 : 0);
+}
+
+function describe(stats: Stats): FileInfo {
+  return {
+    kind: stats.isFile() ? "file" : stats.isDirectory() ? "directory" : stats.isSymbolicLink() ? "symlink" : "other",
+    size: stats.size,
+    modified: Math.floor(stats.mtimeMs / 1000),
+    writable: (stats.mode & 0o200) !== 0,
+    executable: (stats.mode & 0o100) !== 0,
+  };
+}
+
+function stat(fs: Fs, path: string): FileInfo | undefined {
+  try {
+    const stats = fs.lstatSync(native(path), { throwIfNoEntry: false });
+    return stats && describe(stats);
+  } catch (thrown) {
+    if (errorCode(thrown) === "ENOTDIR") return undefined;
+    throw thrown;
+  }
+}
+
+/** Closes at most once: a second time could hit another file that has since got the same number. */
+function closer(fs: Fs, file: { descriptor: number }): () => void {
+  return () => {
+    const { descriptor } = file;
+    file.descriptor = -1;
+    if (descriptor >= 0) fs.closeSync(descriptor);
+  };
+}
+
+function open(fs: Fs, path: string): FileSource {
+  const file = { descriptor: fs.openSync(native(path), "r") };
+  let buffer = new Uint8Array(FIRST_READ_SIZE);
+  let length = 0;
+  return {
+    read() {
+      if (length === buffer.length && length < LARGEST_READ_SIZE) buffer = new Uint8Array(length * 8);
+      length = fs.readSync(file.descriptor, buffer, 0, buffer.length, null);
+      return length > 0 ? buffer.subarray(0, length) : null;
+    },
+    close: closer(fs, file),
+  };
+}
+
+function create(fs: Fs, path: string, permissions: Permissions): FileSink {
+  const file = { descriptor: fs.openSync(native(path), "wx", modeOf(permissions)) };
+  return {
+    write(bytes) {
+      for (let at = 0; at < bytes.length;) at += fs.writeSync(file.descriptor, bytes, at, bytes.length - at);
+    },
+    close: closer(fs, file),
+  };
+}
+
+/** Learns the umask from a new file beside the given one, for Deno programs that may not ask for it. */
+function observeMask(fs: Fs, beside: string): number | undefined {
+  const probe = paths.join(paths.parent(beside), `.p4wire-${randomName()}`);
+  try {
+    fs.closeSync(fs.openSync(probe, "wx", 0o777));
+  } catch {
+    return undefined;
+  }
+  try {
+    return ~fs.statSync(probe).mode & 0o777;
+  } finally {
+    fs.unlinkSync(probe);
+  }
+}
+
+/** Windows refuses to remove or replace a read-only file, so there the step is tried again on a writable one. */
+export function despiteReadOnly(path: string, step: () => void): void {
+  try {
+    step();
+  } catch (thrown) {
+    const fs = builtin("fs");
+    const info = isWindows && ["EPERM", "EACCES"].includes(errorCode(thrown) ?? "") ? stat(fs, path) : undefined;
+    if (info?.kind !== "file" || info.writable) throw thrown;
+    fs.chmodSync(path, 0o666);
+    try {
+      step();
+    } catch (again) {
+      fs.chmodSync(path, 0o444);
+      throw again;
+    }
+  }
+}
+
+function temporaryRoot(): string {
+  const names = isWindows ? ["TEMP", "TMP"] : ["TMPDIR", "TMP", "TEMP"];
+  return names.map(environmentVariable).find(Boolean) ?? (isWindows ? "C:\\Windows\\Temp" : "/tmp");
+}
+
+let theDisk: WorkspaceFileSystem | undefined;
+
+/** This machine's own files, in Node, Deno and Bun. New files honour the umask. */
+export function diskFileSystem(): WorkspaceFileSystem {
+  if (!hasSystem) {
+    throw new P4Error(
+      "UsageError",
+      "This runtime has no disk. Use memoryFileSystem(), or opfsFileSystem() in a browser.",
+    );
+  }
+  return theDisk ??= makeDisk();
+}
+
+function makeDisk(): WorkspaceFileSystem {
+  const fs = builtin("fs");
+  let observedMask: number | undefined;
+  const realPath = (path: string) => fromNative(fs.realpathSync.native(native(path), "buffer"));
+  const makeDirectory = (path: string) => void fs.mkdirSync(native(path), { recursive: true });
+
+  const disk = withShortcuts({
+    style,
+    realPath,
+    makeDirectory,
+    stat: (path) => stat(fs, path),
+    readDirectory: (path) => fs.readdirSync(native(path), "buffer").map(fromNative),
+    makeTemporaryDirectory: (prefix) => realPath(fs.mkdtempSync(paths.join(temporaryRoot(), prefix))),
+    removeDirectory: (path) => fs.rmdirSync(native(path)),
+    remove: (path) => despiteReadOnly(path, () => fs.unlinkSync(native(path))),
+    rename: (from, to) => despiteReadOnly(to, () => fs.renameSync(native(from), native(to))),
+    open: (path) => open(fs, path),
+    create: (path, permissions) => create(fs, path, permissions),
+    readLink: (path) => fromNative(fs.readlinkSync(native(path), "buffer")),
+    makeLink: (path, target) => fs.symlinkSync(native(target), native(path)),
+    setPermissions(path, permissions) {
+      const mask = fileCreationMask() ?? (observedMask ??= observeMask(fs, path)) ?? 0o022;
+      fs.chmodSync(native(path), modeOf(permissions) & ~mask);
+    },
+    setModified: (path, seconds) => fs.utimesSync(native(path), new Date(), new Date(seconds * 1000)),
+  });
+
+  // Writing in place, as an editor would, keeps the file's owner and its exact mode.
+  async function writeFile(path: string, content: string | Uint8Array): Promise<void> {
+    await disk.makeDirectory(paths.parent(path));
+    const existing = fs.statSync(native(path), { throwIfNoEntry: false });
+    // The system would let root through.
+    if (existing && !describe(existing).writable) throw readOnlyError(path);
+    fs.writeFileSync(native(path), typeof content === "string" ? encodeUtf8(content) : content);
+  }
+
+  return { ...disk, writeFile };
+}

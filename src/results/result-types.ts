@@ -1,0 +1,111 @@
+import type { ChangesResult, DescribeResult, FixesResult, JobsResult, ShelveResult, SubmitResult } from "./changes.ts";
+import type {
+  AnnotatedFile,
+  AnnotatedLine,
+  DirsResult,
+  FilelogResult,
+  FilesResult,
+  FstatResult,
+  IntegratedResult,
+  SizesResult,
+} from "./depot.ts";
+import type { CountersResult, InfoResult, MonitorResult, ProtectsResult } from "./server.ts";
+import type {
+  BranchesResult,
+  ClientsResult,
+  DepotsResult,
+  GroupsResult,
+  LabelsResult,
+  StreamsResult,
+  UsersResult,
+} from "./specs.ts";
+import type { HaveResult, OpenedResult, OpenResult, RevertResult, SyncResult, WhereResult } from "./workspace.ts";
+
+export type * from "./changes.ts";
+export type * from "./depot.ts";
+export type * from "./server.ts";
+export type * from "./specs.ts";
+export type * from "./workspace.ts";
+
+/**
+ * One result of each command whose tagged output is known, by the command's name.
+ *
+ * Values are strings, numbers too. A record can have more fields than its type names. It has fewer only when a flag
+ * asks for that: `fstat -T`, `fstat -e`, `streams -T`, `opened -s` and `protects -m`.
+ */
+export interface ResultTypes {
+  /** `p4 add`. A string says why a file was not opened, or who else has it open. */
+  add: OpenResult | string;
+  /** `p4 annotate`. A string stands in for the lines of a binary file. */
+  annotate: AnnotatedFile | AnnotatedLine | string;
+  /** `p4 branches`. */
+  branches: BranchesResult;
+  /** `p4 changelists`. */
+  changelists: ChangesResult;
+  /** `p4 changes`. */
+  changes: ChangesResult;
+  /** `p4 clients`. */
+  clients: ClientsResult;
+  /** `p4 counter`. Deleting one gives a string. */
+  counter: CountersResult | string;
+  /** `p4 counters`. */
+  counters: CountersResult;
+  /** `p4 delete`. A string says why a file was not opened, or who else has it open. */
+  delete: OpenResult | string;
+  /** `p4 depots`. */
+  depots: DepotsResult;
+  /** `p4 describe`. */
+  describe: DescribeResult;
+  /** `p4 dirs`. */
+  dirs: DirsResult;
+  /** `p4 edit`. A string says why a file was not opened, or who else has it open. */
+  edit: OpenResult | string;
+  /** `p4 filelog`. `runFilelog` turns each into a `DepotFile`. */
+  filelog: FilelogResult;
+  /** `p4 files`. */
+  files: FilesResult;
+  /** `p4 fixes`. */
+  fixes: FixesResult;
+  /** `p4 flush`. Strings come as they do from `sync`. */
+  flush: SyncResult | string;
+  /** `p4 fstat`. */
+  fstat: FstatResult;
+  /** `p4 groups`. */
+  groups: GroupsResult;
+  /** `p4 have`. */
+  have: HaveResult;
+  /** `p4 info`. */
+  info: InfoResult;
+  /** `p4 integrated`. */
+  integrated: IntegratedResult;
+  /** `p4 jobs`. */
+  jobs: JobsResult;
+  /** `p4 labels`. */
+  labels: LabelsResult;
+  /** `p4 monitor`. Subcommands other than `show` give strings. */
+  monitor: MonitorResult | string;
+  /** `p4 opened`. */
+  opened: OpenedResult;
+  /** `p4 protects`. */
+  protects: ProtectsResult;
+  /** `p4 revert`. A string says why a file was not reverted. */
+  revert: RevertResult | string;
+  /** `p4 shelve`. Strings are notices, such as a trigger's output or that a shelf was deleted. */
+  shelve: ShelveResult | string;
+  /** `p4 sizes`. */
+  sizes: SizesResult;
+  /** `p4 streams`. */
+  streams: StreamsResult;
+  /** `p4 submit`. Strings are notices, such as a trigger's output. */
+  submit: SubmitResult | string;
+  /** `p4 sync`. Strings tell of open files and needed resolves, and hold the estimate of `-N`. */
+  sync: SyncResult | string;
+  /** `p4 update`. Strings come as they do from `sync`. */
+  update: SyncResult | string;
+  /** `p4 users`. */
+  users: UsersResult;
+  /** `p4 where`. */
+  where: WhereResult;
+  /** `p4 workspaces`. */
+  workspaces: ClientsResult;
+}

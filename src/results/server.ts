@@ -1,0 +1,110 @@
+// The results of commands about the server itself.
+import type { P4Record } from "../wire/records.ts";
+
+/** The client and the server as the server sees them: `p4 info`. */
+export interface InfoResult extends P4Record {
+  /** The user, or `*unknown*` for one that does not exist. */
+  userName: string;
+  /** The workspace, or `*unknown*` for one that does not exist. */
+  clientName: string;
+  /** The workspace's root. */
+  clientRoot?: string;
+  /** The workspace's stream. */
+  clientStream?: string;
+  /** Whether the workspace is locked. */
+  clientLock?: string;
+  /** The current directory. */
+  clientCwd?: string;
+  /** The name of this machine. */
+  clientHost?: string;
+  /** Whether this machine's paths are `sensitive` to case. */
+  clientCase?: string;
+  /** The address of this machine. */
+  clientAddress?: string;
+  /** The address and port that the connection comes from. */
+  peerAddress?: string;
+  /** The server's host and port. A server can hide it, its root, its uptime and its license from strangers. */
+  serverAddress?: string;
+  /** The server's directory. */
+  serverRoot?: string;
+  /** Such as `26:03:59`. */
+  serverUptime?: string;
+  /** The terms of the license, or `none`. */
+  serverLicense?: string;
+  /** The server's clock and time zone. */
+  serverDate: string;
+  /** Such as `P4D/LINUX26X86_64/2015.1/1054991 (2015/05/05)`. */
+  serverVersion: string;
+  /** Such as `standard`, `commit-server` or `edge-server`. */
+  serverServices?: string;
+  /** The server's name. */
+  serverName?: string;
+  /** The server's identifier. */
+  ServerID?: string;
+  /** `encrypted` on an `ssl:` port. */
+  serverEncryption?: string;
+  /** `sensitive` or `insensitive`. */
+  caseHandling: string;
+  /** `enabled` in Unicode mode. */
+  unicode?: string;
+  /** `enabled` if passwords are required. */
+  security?: string;
+  /** `enabled` if the user has one. */
+  password?: string;
+  /** `enabled` if `p4 monitor` works. */
+  monitor?: string;
+  /** The version of a proxy on the way. */
+  proxyVersion?: string;
+  /** The version of a broker on the way. */
+  brokerVersion?: string;
+}
+
+/** A line of the protections table that applies: `p4 protects`. */
+export interface ProtectsResult extends P4Record {
+  /** The line's number. */
+  line: string;
+  /** The level or right, such as `write` or `=read`. */
+  perm: string;
+  /** The user, or with `isgroup` the group. */
+  user: string;
+  /** The addresses that it applies to. */
+  host: string;
+  /** The files that it applies to. */
+  depotFile: string;
+  /** Present, and empty, if `user` is a group. */
+  isgroup?: string;
+  /** Present, and empty, if the line takes access away. */
+  unmap?: string;
+  /** The highest level. `-m` gives this field alone. */
+  permMax?: string;
+}
+
+/** A counter: `p4 counters` and `p4 counter`. */
+export interface CountersResult extends P4Record {
+  /** The counter's name. */
+  counter: string;
+  /** Its value. */
+  value: string;
+}
+
+/** A process of the server: `p4 monitor show`. */
+export interface MonitorResult extends P4Record {
+  /** The process's number. */
+  id: string;
+  /** Such as `R` for running, or `I` for idle. */
+  status: string;
+  /** Who runs it. */
+  user: string;
+  /** How long it has run, such as `00:01:30`. */
+  time: string;
+  /** The command's name. */
+  command: string;
+  /** The command's arguments, with `-a` or `-l`. */
+  args?: string;
+  /** The client's program, with `-e`. */
+  prog?: string;
+  /** The client's address, with `-e`. */
+  host?: string;
+  /** The workspace, with `-e`. */
+  client?: string;
+}

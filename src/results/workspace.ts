@@ -1,0 +1,102 @@
+// The results of commands about files in a workspace.
+import type { P4Record } from "../wire/records.ts";
+
+/** An open file: `p4 opened`. */
+export interface OpenedResult extends P4Record {
+  /** The file in depot syntax. */
+  depotFile: string;
+  /** The file in client syntax, such as `//ws/a.txt`. */
+  clientFile: string;
+  /** The revision that is open. */
+  rev: string;
+  /** The revision in the workspace, or `none`. */
+  haveRev?: string;
+  /** Such as `add`, `edit`, `delete` or `move/add`. */
+  action: string;
+  /** The change that it is open in, or `default`. */
+  change: string;
+  /** The file type, such as `text+x`. */
+  type: string;
+  /** Who has it open. */
+  user: string;
+  /** The workspace that it is open in. */
+  client: string;
+  /** The other name of a moved file. */
+  movedFile?: string;
+  /** Present, and empty, if that workspace has locked it. */
+  ourLock?: string;
+}
+
+/** A file that `p4 add`, `p4 edit` or `p4 delete` opened. */
+export interface OpenResult extends P4Record {
+  /** The file in depot syntax. */
+  depotFile: string;
+  /** The local path. */
+  clientFile: string;
+  /** The revision that is open. */
+  workRev: string;
+  /** Such as `add`, `edit`, `delete` or `move/add`. */
+  action: string;
+  /** The file type, such as `text+x`. */
+  type: string;
+}
+
+/** A file that `p4 revert` closed. */
+export interface RevertResult extends P4Record {
+  /** The file in depot syntax. */
+  depotFile: string;
+  /** The local path. */
+  clientFile: string;
+  /** The revision in the workspace, or `none`. */
+  haveRev: string;
+  /** What it was open for. */
+  oldAction: string;
+  /** Such as `reverted` or `abandoned`. */
+  action: string;
+}
+
+/** A revision in the workspace: `p4 have`. */
+export interface HaveResult extends P4Record {
+  /** The file in depot syntax. */
+  depotFile: string;
+  /** The file in client syntax, such as `//ws/a.txt`. */
+  clientFile: string;
+  /** The local path. */
+  path: string;
+  /** The revision's number. */
+  haveRev: string;
+  /** When the file was written, in seconds since 1970. */
+  syncTime?: string;
+}
+
+/** The three names of a path: `p4 where`. */
+export interface WhereResult extends P4Record {
+  /** The path in depot syntax. */
+  depotFile: string;
+  /** The path in client syntax. */
+  clientFile: string;
+  /** The local path. */
+  path: string;
+  /** Present, and empty, for a line of the view that excludes the path. */
+  unmap?: string;
+}
+
+/** A file that `p4 sync` changed, or with `-n` would change. */
+export interface SyncResult extends P4Record {
+  /** The file in depot syntax. */
+  depotFile: string;
+  /** The local path. */
+  clientFile: string;
+  /** The revision's number. */
+  rev: string;
+  /** `added`, `updated`, `deleted` or `refreshed`. */
+  action: string;
+  /** The length in bytes. A deleted file has none. */
+  fileSize?: string;
+  /** The bytes of the whole sync. Only the first result has it. */
+  totalFileSize?: string;
+  /** The files of the whole sync. Only the first result has it. */
+  totalFileCount?: string;
+  /** The newest change of the whole sync. Only the first result has it. */
+  change?: string;
+}

@@ -1,0 +1,67 @@
+import type { Spec } from "../forms/definition.ts";
+import type { TicketStore } from "./ticket-store.ts";
+import type { Charset } from "../text/charsets.ts";
+import type { FileSystem } from "../files/file-system.ts";
+import type { OpenUrlCallback, Progress, PromptCallback, Resolver, SingleSignOnCallback } from "./hooks.ts";
+
+/** The newest protocol level that p4wire follows: that of Perforce 2024.2. */
+export const CLIENT_LEVEL = 97;
+
+/** One answer to the server's request for input: text, or a spec to send as a form. */
+export type Answer = string | Uint8Array | Spec;
+
+/** The settings that a command runs with. Nothing here needs a further look-up. */
+export interface CommandSettings {
+  readonly port: string;
+  readonly user: string;
+  readonly client: string;
+  readonly host: string;
+  readonly cwd: string;
+  /** The password or ticket that was given in code. */
+  readonly password: string | undefined;
+  /** P4PASSWD. */
+  readonly ambientPassword: string | undefined;
+  readonly prog: string;
+  readonly version: string;
+  readonly language: string;
+  readonly apiLevel: number;
+  readonly protocol: Readonly<Record<string, string>>;
+  readonly track: boolean;
+  readonly tagged: boolean;
+  readonly streams: boolean;
+  readonly graph: boolean;
+  readonly maxresults: number;
+  readonly maxscanrows: number;
+  readonly maxlocktime: number;
+  readonly maxopenfiles: number;
+  readonly maxmemory: number;
+  /** `undefined` leaves it to the server's mode: `localeCharset` for a Unicode server, and none for the others. */
+  readonly charset: Charset | undefined;
+  readonly localeCharset: Charset;
+  readonly encoding: string;
+  readonly idleTimeout: number;
+  readonly fingerprint: string | undefined;
+  readonly ticketStore: TicketStore;
+  readonly trustStore: TicketStore;
+  readonly fileSystem: FileSystem;
+  /** The directories that the server may reach; empty for all. */
+  readonly clientPath: readonly string[];
+  /** Files that the server may never reach. */
+  readonly privateFiles: readonly string[];
+  readonly ignoreFile: string;
+  readonly configName: string | undefined;
+  readonly progress: Progress | undefined;
+  readonly resolver: Resolver | undefined;
+  readonly onPrompt: PromptCallback | undefined;
+  readonly onSingleSignOn: SingleSignOnCallback | undefined;
+  readonly onOpenUrl: OpenUrlCallback | undefined;
+}
+
+/** One command to run. */
+export interface Request {
+  readonly name: string;
+  readonly args: readonly (string | Uint8Array)[];
+  /** A list gives one answer to each request in turn; anything else answers them all. */
+  readonly input: Answer | Answer[] | undefined;
+  readonly settings: CommandSettings;
+}

@@ -1,0 +1,185 @@
+import { P4Error } from "../errors.ts";
+import { hasSystem } from "../platform/builtins.ts";
+import { diskFileSystem } from "../platform/disk-file-system.ts";
+import { currentDirectory, hostName, isWindows, userName } from "../platform/host.ts";
+import { CLIENT_LEVEL, type CommandSettings } from "./command-settings.ts";
+import { type Environment, loadEnvironment } from "./environment.ts";
+import { defaultTicketStore } from "./ticket-file.ts";
+import type { TicketStore } from "./ticket-store.ts";
+import { type Charset, findCharset, localeCharset } from "../text/charsets.ts";
+import type { FileSystem } from "../files/file-system.ts";
+import { memoryFileSystem } from "../files/memory-file-system.ts";
+import { pathsFor } from "../files/paths.ts";
+import type { Given, P4Attributes } from "./options.ts";
+
+const NO_VARIABLES = Object.freeze({});
+const hostPaths = pathsFor(isWindows ? "windows" : "posix");
+
+/** What a client finds around it, looked up once and shared with its views. */
+class Surroundings {
+  readonly directory = currentDirectory() ?? "/";
+  readonly host = hostName() ?? "nohost";
+  readonly user = userName() ?? "nouser";
+  #fileSystem: FileSystem | undefined;
+  #stores = new Map<string, TicketStore>();
+
+  get fileSystem(): FileSystem {
+    return this.#fileSystem ??= hasSystem ? diskFileSystem() : memoryFileSystem();
+  }
+
+  store(purpose: "tickets" | "trust", path: string): TicketStore {
+    const key = `${purpose} ${path}`;
+    if (!this.#stores.has(key)) this.#stores.set(key, defaultTicketStore(path));
+    return this.#stores.get(key)!;
+  }
+
+  isDisk(fileSystem: FileSystem | undefined): boolean {
+    return hasSystem && (fileSystem === undefined || fileSystem === diskFileSystem());
+  }
+}
+
+/** The given settings, completed from the environment and the defaults. It never changes; `with` makes another. */
+export class Settings {
+  readonly given: Given;
+  readonly environment: Environment;
+  readonly cwd: string;
+  /** Where the P4CONFIG files were looked for. */
+  readonly configFrom: string;
+
+  #around: Surroundings;
+  #derived: WeakMap<Given, Settings> | undefined;
+  #values: P4Attributes | undefined;
+  #command: CommandSettings | undefined;
+
+  constructor(given: Given, previous?: Settings, reload = false) {
+    const around = this.#around = previous ? previous.#around : new Surroundings();
+    const onDisk = around.isDisk(given.fileSystem);
+    const paths = given.fileSystem ? pathsFor(given.fileSystem.style) : hostPaths;
+    this.given = given;
+    this.cwd = paths.resolve(onDisk ? around.directory : "/", given.cwd || ".");
+    this.configFrom = given.configFrom ?? (onDisk ? this.cwd : around.directory);
+    const same = previous?.configFrom === this.configFrom && previous.given.p4enviroFile === given.p4enviroFile;
+    this.environment = same && !reload ? previous.environment : this.readEnvironment();
+  }
+
+  readEnvironment(): Environment {
+    const { p4enviroFile } = this.given;
+    return loadEnvironment(this.configFrom, p4enviroFile ? this.#onHost(p4enviroFile) : undefined);
+  }
+
+  /** These settings with some replaced. The same changes give the same object, and so cost nothing. */
+  with(changes: Given): Settings {
+    let derived = (this.#derived ??= new WeakMap()).get(changes);
+    if (!derived) this.#derived.set(changes, derived = new Settings({ ...this.given, ...changes }, this));
+    return derived;
+  }
+
+  get fileSystem(): FileSystem {
+    return this.given.fileSystem ?? this.#around.fileSystem;
+  }
+
+  /** The value of every attribute. */
+  get values(): P4Attributes {
+    return this.#values ??= this.#resolve();
+  }
+
+  /** What the protocol needs. Fails if the environment holds something that makes no sense. */
+  get command(): CommandSettings {
+    if (this.#command) return this.#command;
+    const { given, environment, values } = this;
+    const locale = localeCharset(environment.get("LANG"));
+    const inHome = (name: string) => environment.home && hostPaths.join(environment.home, name);
+    const usual = isWindows ? ["p4tickets.txt", "p4trust.txt"] : [".p4tickets", ".p4trust", ".p4enviro"];
+    const privateFiles = [values.ticketFile, values.trustFile, ...usual.map(inHome)]
+      .concat(environment.ticketFile, environment.trustFile, environment.enviroFile);
+    return this.#command = {
+      ...values,
+      password: given.password || undefined,
+      ambientPassword: environment.get("P4PASSWD"),
+      protocol: given.protocol ?? NO_VARIABLES,
+      charset: chooseCharset(values.charset, locale),
+      localeCharset: locale,
+      fileSystem: this.fileSystem,
+      clientPath: values.clientPath.split(";").map((path) => path.trim()).filter(Boolean),
+      privateFiles: [...new Set(privateFiles)].flatMap((path) => path ? this.#onHost(path) : []),
+      ignoreFile: values.ignoreFile.replaceAll("$home", () => environment.home ?? "/"),
+      configName: environment.get("P4CONFIG"),
+    };
+  }
+
+  #onHost(path: string): string {
+    return hostPaths.resolve(this.#around.directory, path);
+  }
+
+  #resolve(): P4Attributes {
+    const { given, environment } = this, around = this.#around;
+    const port = given.port || environment.get("P4PORT") || "perforce:1666";
+    const host = given.host || environment.get("P4HOST") || around.host;
+    const ticketFile = given.ticketFile || environment.ticketFile || "";
+    const trustFile = given.trustFile || environment.trustFile || "";
+    return {
+      port,
+      host,
+      user: given.user || environment.get("P4USER") || around.user,
+      client: given.client || environment.get("P4CLIENT") || clientNameFor(host),
+      password: given.password || environment.get("P4PASSWD") || "",
+      cwd: this.cwd,
+      charset: given.charset || environment.get("P4CHARSET") || environment.get(`P4_${port}_CHARSET`) || "",
+      encoding: given.encoding || "utf8",
+      language: given.language || environment.get("P4LANGUAGE") || "",
+      prog: given.prog || "unnamed p4wire script",
+      version: given.version ?? "",
+      tagged: given.tagged ?? true,
+      exceptionLevel: given.exceptionLevel ?? 2,
+      apiLevel: given.apiLevel || CLIENT_LEVEL,
+      streams: given.streams ?? true,
+      graph: given.graph ?? true,
+      track: given.track ?? false,
+      maxresults: given.maxresults ?? 0,
+      maxscanrows: given.maxscanrows ?? 0,
+      maxlocktime: given.maxlocktime ?? 0,
+      maxopenfiles: given.maxopenfiles ?? 0,
+      maxmemory: given.maxmemory ?? 0,
+      input: given.input,
+      handler: given.handler,
+      progress: given.progress,
+      resolver: given.resolver,
+      logger: given.logger,
+      onPrompt: given.onPrompt,
+      onSingleSignOn: given.onSingleSignOn,
+      onOpenUrl: given.onOpenUrl,
+      signal: given.signal,
+      connectTimeout: given.connectTimeout ?? 30_000,
+      idleTimeout: given.idleTimeout ?? 0,
+      poolSize: given.poolSize ?? 1,
+      transport: given.transport,
+      relayToken: given.relayToken,
+      allowRsh: given.allowRsh ?? false,
+      fingerprint: given.fingerprint,
+      ca: given.ca,
+      allowTls10: given.allowTls10 ?? false,
+      ticketFile,
+      ticketStore: given.ticketStore ?? around.store("tickets", ticketFile && this.#onHost(ticketFile)),
+      trustFile,
+      trustStore: given.trustStore ?? around.store("trust", trustFile && this.#onHost(trustFile)),
+      p4enviroFile: given.p4enviroFile || environment.enviroFile || "",
+      ignoreFile: given.ignoreFile || environment.get("P4IGNORE") ||
+        ".p4ignore;p4ignore.txt;$home/.p4ignore;$home/p4ignore.txt",
+      clientPath: given.clientPath || environment.get("P4CLIENTPATH") || "",
+      debug: given.debug ?? 0,
+    };
+  }
+}
+
+/** The host's short name, bent where Perforce would refuse it as a client's name. */
+function clientNameFor(host: string): string {
+  const name = host.split(".")[0].replace(/[\s@#%*/,]/g, "_");
+  return /^\d*$|^-/.test(name) ? `host-${host.replace(/\W/g, "-")}` : name;
+}
+
+function chooseCharset(name: string, locale: Charset): Charset | undefined {
+  if (name === "") return undefined;
+  const charset = name === "auto" ? locale : findCharset(name);
+  if (charset) return charset;
+  throw new P4Error("UsageError", `P4CHARSET is "${name}", which is not a charset. Try "utf8", "auto" or "none".`);
+}
