@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { contract } from "../file-systems/contract.ts";
+import { contract } from "../files/contract.ts";
 import { inModules, type Project } from "../package/project.ts";
 import { bundleForNode } from "../support/bundle.ts";
 import { chromiumPath, chromiumTest } from "./chromium.ts";
@@ -21,7 +21,7 @@ for (const [place, mode] of [["a page", "main"], ["a web worker", "worker"]]) {
   chromiumTest(`in ${place} of Chromium, the package passes the suite and OPFS passes the contract`, async () => {
     const project = await runtimeProject(), env = await useSystemChromium(project);
     project.link("playwright-test");
-    await bundleForNode("tests/file-systems/contract.ts", project.join("contract.js"), { banner: {} });
+    await bundleForNode("tests/files/contract.ts", project.join("contract.js"), { banner: {} });
     await onEachServer(async (ports) => {
       const args = [inModules("playwright-test/cli.js"), "browser.js", `--mode=${mode}`];
       const { stdout } = await project.run("node", args, { env: { ...env, ...ports } });
