@@ -6,7 +6,6 @@ import type * as Scope from "npm:effect@4/Scope";
 import * as Stream from "npm:effect@4/Stream";
 import type { P4Failure } from "../errors.ts";
 import type { P4Result } from "../protocol/results.ts";
-import { setEnviroVariable } from "../settings/environment.ts";
 import { withShortcuts } from "../files/whole-files.ts";
 import { checkOptions } from "../settings/check-options.ts";
 import { type Caller, connect as connectCaller, execute } from "../core/execute.ts";
@@ -86,7 +85,7 @@ function makeClient(
     env: (name) => Effect.flatMap(current, (settings) => trying(() => settings.readEnvironment().get(name))),
     setEnv: (name, value) =>
       call(({ settings }) => {
-        setEnviroVariable(settings.environment.enviroFile, name, value);
+        settings.setEnv(name, value);
         root.settings = new Settings(root.settings.given, root.settings, true);
         return Effect.void;
       }),

@@ -1,7 +1,6 @@
 import type { Spec } from "../forms/definition.ts";
 import type { SpecTypes } from "../forms/spec-types.ts";
 import type { OutputHandler } from "../settings/hooks.ts";
-import { setEnviroVariable } from "../settings/environment.ts";
 import type { P4Message } from "../wire/server-message.ts";
 import type { FileSystem, WorkspaceFileSystem } from "../files/file-system.ts";
 import { withShortcuts } from "../files/whole-files.ts";
@@ -230,7 +229,7 @@ export class P4 extends P4Constants {
 
   /** Stores a variable in the P4ENVIRO file, as `p4 set` does. An empty value removes it. */
   setEnv(name: string, value: string = ""): void {
-    setEnviroVariable(this.#layers.settings.environment.enviroFile, name, value);
+    this.#layers.settings.setEnv(name, value);
     this.#layers.reload();
   }
 

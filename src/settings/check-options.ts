@@ -26,7 +26,7 @@ function having(...methods: string[]): Rule {
   return [`an object with ${methods.map((name) => `${name}()`).join(", ")}`, accepts];
 }
 
-export const RULES: Readonly<Record<keyof P4Options, Rule>> = {
+export const RULES: Readonly<Record<keyof P4Options | "onLoginRequired", Rule>> = {
   port: text,
   user: text,
   client: text,
@@ -66,10 +66,12 @@ export const RULES: Readonly<Record<keyof P4Options, Rule>> = {
   onPrompt: callback,
   onSingleSignOn: callback,
   onOpenUrl: callback,
+  onLoginRequired: callback,
   signal: ["an AbortSignal", having("addEventListener")[1]],
   connectTimeout: count,
   idleTimeout: count,
   poolSize: whole(1, 1000),
+  pipeline: flag,
   transport: having("open"),
   relayToken: text,
   allowRsh: flag,

@@ -96,6 +96,8 @@ export interface P4Attributes {
   idleTimeout: number;
   /** How many commands may run at once, each on a connection of its own. Set it before connecting. Default: 1. */
   poolSize: number;
+  /** Whether commands that only read may be sent ahead, so that many share a round trip. Default: `true`. */
+  pipeline: boolean;
   /** Carries the bytes, in place of the transport that `port` names. */
   transport: Transport | undefined;
   /** The token that the relay asks for. */
@@ -140,6 +142,8 @@ export type P4Options = { readonly [Name in keyof P4Attributes]?: P4Attributes[N
 export type Given = { readonly [Name in keyof P4Options]?: NonNullable<P4Options[Name]> | undefined } & {
   /** Where to look for P4CONFIG files, if not in `cwd`. */
   readonly configFrom?: string | undefined;
+  /** Logs in after a refusal. Each front gives it a view of its own kind, and so has its own type for it. */
+  readonly onLoginRequired?: ((view: never) => unknown) | undefined;
 };
 
 /** The settings that a connection is made with. */

@@ -3,7 +3,7 @@ import { hasSystem } from "../platform/builtins.ts";
 import { diskFileSystem } from "../platform/disk-file-system.ts";
 import { currentDirectory, hostName, isWindows, userName } from "../platform/host.ts";
 import { CLIENT_LEVEL, type CommandSettings } from "./command-settings.ts";
-import { type Environment, loadEnvironment } from "./environment.ts";
+import { type Environment, loadEnvironment, setEnviroVariable } from "./environment.ts";
 import { defaultTicketStore } from "./ticket-file.ts";
 import type { TicketStore } from "./ticket-store.ts";
 import { type Charset, findCharset, localeCharset } from "../text/charsets.ts";
@@ -65,6 +65,11 @@ export class Settings {
   readEnvironment(): Environment {
     const { p4enviroFile } = this.given;
     return loadEnvironment(this.configFrom, p4enviroFile ? this.#onHost(p4enviroFile) : undefined);
+  }
+
+  /** Stores a variable as `p4 set` does. Settings that are made again with `reload` see it. */
+  setEnv(name: string, value: string): void {
+    setEnviroVariable(this.environment.enviroFile, name, value);
   }
 
   /** These settings with some replaced. The same changes give the same object, and so cost nothing. */
@@ -152,6 +157,7 @@ export class Settings {
       connectTimeout: given.connectTimeout ?? 30_000,
       idleTimeout: given.idleTimeout ?? 0,
       poolSize: given.poolSize ?? 1,
+      pipeline: given.pipeline ?? true,
       transport: given.transport,
       relayToken: given.relayToken,
       allowRsh: given.allowRsh ?? false,

@@ -119,7 +119,7 @@ Deno.test(
     write(`${root}/.p4enviro`, "P4USER=enviro\n");
     write(
       `${root}/script.mjs`,
-      `import { currentDirectory, hostName, userName } from "${from("node/host")}";
+      `import { currentDirectory, hostName, userName } from "${from("platform/host")}";
      import { loadEnvironment } from "${from("settings/environment")}";
      import { defaultTicketStore } from "${from("settings/ticket-file")}";
      const environment = loadEnvironment(currentDirectory());
