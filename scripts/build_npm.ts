@@ -32,7 +32,7 @@ await dnt.build({
   compilerOptions: { target: "Latest", lib: ["ESNext", "DOM", "DOM.Iterable"] },
 });
 
-for (const file of ["README.md", "LICENSE"]) copyFileSync(file, join(out, file));
+for (const file of ["README.md", "LICENSE", "NOTICE"]) copyFileSync(file, join(out, file));
 // dnt exports for `import` only, though Node can `require` an ES module too.
 const exports = JSON.parse(JSON.stringify(manifest.exports).replaceAll("./dist/", "./esm/"));
 const built = JSON.parse(readFileSync(join(out, "package.json"), "utf8"));

@@ -11,6 +11,8 @@ export interface TransportOptions {
   readonly ca?: string | string[];
   /** The token that the relay asks for. */
   readonly relayToken?: string;
+  /** Looks up one of Perforce's client tunables, such as `ssl.client.ca.path`. */
+  tunable?(name: string): string | undefined;
 }
 
 /** The transport that a port names. Its code loads when the first link opens. */
