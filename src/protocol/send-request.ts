@@ -34,7 +34,7 @@ function fieldsOf(command: Command): Fields {
     language: settings.language || undefined,
     unicode: charset.id ? "" : undefined,
     charset: charset.id || undefined,
-    utf8bom: 1,
+    utf8bom: settings.tunable("filesys.utf8bom") ?? 1,
     clientCase: windows ? 1 : 0,
     tag: settings.tagged ? "" : undefined,
     enableStreams: settings.streams && settings.apiLevel >= 70 ? "" : undefined,

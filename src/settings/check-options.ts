@@ -41,6 +41,10 @@ export const RULES: Readonly<Record<keyof P4Options | "onLoginRequired", Rule>> 
     'an encoding, such as "utf8", "latin1" or "raw"',
     (value) => isText(value) && (value === "" || value === "raw" || isEncoding(value)),
   ],
+  nameEncoding: [
+    'an encoding, such as "utf8" or "cp1252"',
+    (value) => isText(value) && (value === "" || isEncoding(value)),
+  ],
   language: text,
   prog: text,
   version: text,
@@ -101,7 +105,7 @@ export function checkOptions(options: P4Options): Given {
     const value = name === "port" && typeof raw === "number" ? String(raw) : raw;
     if (value !== null && !rule[1](value)) {
       // Only these are sure to hold no secret.
-      const shown = name === "charset" || name === "encoding" ? `, not "${value}"` : "";
+      const shown = ["charset", "encoding", "nameEncoding"].includes(name) ? `, not "${value}"` : "";
       throw new P4Error("UsageError", `The setting "${name}" must be ${rule[0]}${shown}.`);
     }
     given[name] = value === null ? undefined : rule === flag ? Boolean(value) : value;

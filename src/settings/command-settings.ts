@@ -38,7 +38,11 @@ export interface CommandSettings {
   /** `undefined` leaves it to the server's mode: `localeCharset` for a Unicode server, and none for the others. */
   readonly charset: Charset | undefined;
   readonly localeCharset: Charset;
+  /** Nobody named the charset: it is `auto`, or left to the server's mode. */
+  readonly charsetIsGuessed: boolean;
   readonly encoding: string;
+  /** The encoding in which a server that is not in Unicode mode has the names of local files. */
+  readonly nameEncoding: string;
   readonly idleTimeout: number;
   readonly fingerprint: string | undefined;
   readonly ticketStore: TicketStore;
@@ -49,7 +53,11 @@ export interface CommandSettings {
   /** Files that the server may never reach. */
   readonly privateFiles: readonly string[];
   readonly ignoreFile: string;
+  /** P4IGNORE may be set in the Windows registry, which could not be read. */
+  readonly ignoreFileIsGuessed: boolean;
   readonly configName: string | undefined;
+  /** A tunable such as `filesys.utf8bom`, if a settings file has it. Numbers come as plain digits, within range. */
+  readonly tunable: (name: string) => string | undefined;
   readonly progress: Progress | undefined;
   readonly resolver: Resolver | undefined;
   readonly onPrompt: PromptCallback | undefined;

@@ -4,6 +4,7 @@ import { readSmallFile, replaceSmallFile } from "../platform/small-file.ts";
 import { encodeUtf8 } from "../wire/bytes.ts";
 import { pathsFor } from "../files/paths.ts";
 import { decodeTextFile, linesOf } from "./text-file.ts";
+import { tunablesIn } from "./tunables.ts";
 
 export type SettingSource = "config" | "enviro" | "process";
 
@@ -12,6 +13,10 @@ export interface Environment {
   /** The value from the nearest P4CONFIG file that has one, else the process, else the P4ENVIRO file. */
   get(name: string): string | undefined;
   sourceOf(name: string): SettingSource | undefined;
+  /** A tunable from the P4ENVIRO and P4CONFIG files. A numeric one comes as plain digits, within its range. */
+  tunable(name: string): string | undefined;
+  /** Whether a variable may be set in a place that this program is not allowed to read. */
+  mayBeHidden(name: string): boolean;
   /** The outermost P4CONFIG file, which is the one that P4Python names. */
   readonly configFile: string | undefined;
   /** Every P4CONFIG file in effect, nearest first. */
@@ -69,6 +74,8 @@ export function loadEnvironment(cwd: string | undefined, givenEnviroFile?: strin
     enviro: new Map(),
   };
 
+  const tunables = new Map<string, string>();
+
   function find(name: string): Setting {
     const key = keyOf(name);
     // Where Deno grants variables one by one they cannot be listed, so each is kept from its first use.
@@ -88,6 +95,8 @@ export function loadEnvironment(cwd: string | undefined, givenEnviroFile?: strin
 
   function load(path: string, source: SettingSource): boolean {
     const lines = readLines(path);
+    // Unlike a variable, a tunable takes the value that `p4` reads last: that of the outermost file.
+    for (const [name, value] of lines?.flatMap(tunablesIn) ?? []) tunables.set(name, value);
     for (const setting of lines?.map(parseLine) ?? []) {
       if (!setting || layers[source].has(setting.key)) continue;
       const { key, value } = setting;
@@ -108,6 +117,8 @@ export function loadEnvironment(cwd: string | undefined, givenEnviroFile?: strin
   return {
     get,
     sourceOf: (name) => get(name) === undefined ? undefined : find(name).source,
+    tunable: (name) => tunables.get(name),
+    mayBeHidden: (name) => isWindows && find(name).source === undefined,
     configFile: configFiles.at(-1),
     configFiles,
     enviroFile,

@@ -41,6 +41,11 @@ export interface P4Attributes {
   charset: string;
   /** How the text of a server that is not in Unicode mode is read, such as `"latin1"`. `"raw"` gives bytes. */
   encoding: string;
+  /**
+   * The encoding in which a server that is not in Unicode mode has the names of local files.
+   * Default: on a Windows disk, `encoding` if that was given, or else the ANSI code page; elsewhere `"utf8"`.
+   */
+  nameEncoding: string;
   /** The language of the server's messages. Default: P4LANGUAGE. */
   language: string;
   /** This program's name in the server's log. */

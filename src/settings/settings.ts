@@ -104,11 +104,15 @@ export class Settings {
       protocol: given.protocol ?? NO_VARIABLES,
       charset: chooseCharset(values.charset, locale),
       localeCharset: locale,
+      charsetIsGuessed: values.charset === "" || values.charset === "auto",
       fileSystem: this.fileSystem,
       clientPath: values.clientPath.split(";").map((path) => path.trim()).filter(Boolean),
       privateFiles: [...new Set(privateFiles)].flatMap((path) => path ? this.#onHost(path) : []),
       ignoreFile: values.ignoreFile.replaceAll("$home", () => environment.home ?? "/"),
+      ignoreFileIsGuessed: !given.ignoreFile && this.#around.isDisk(given.fileSystem) &&
+        environment.mayBeHidden("P4IGNORE"),
       configName: environment.get("P4CONFIG"),
+      tunable: environment.tunable,
     };
   }
 
@@ -131,6 +135,7 @@ export class Settings {
       cwd: this.cwd,
       charset: given.charset || environment.get("P4CHARSET") || environment.get(`P4_${port}_CHARSET`) || "",
       encoding: given.encoding || "utf8",
+      nameEncoding: given.nameEncoding || "utf8",
       language: given.language || environment.get("P4LANGUAGE") || "",
       prog: given.prog || "unnamed p4wire script",
       version: given.version ?? "",
