@@ -35,7 +35,9 @@ export function emptyProject(): Project {
 
 export function copySources(destination: string): void {
   for (const name of [...config.publish.include, "package.json", "scripts"]) {
-    cpSync(join(projectRoot, name), join(destination, name), { recursive: true });
+    if (existsSync(join(projectRoot, name))) {
+      cpSync(join(projectRoot, name), join(destination, name), { recursive: true });
+    }
   }
 }
 
