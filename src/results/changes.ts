@@ -117,3 +117,11 @@ export interface FixesResult extends P4Record {
   /** The status that the change gives the job. */
   Status: string;
 }
+
+/** What `p4 change -i` or `p4 change -d` did, which the server tells in a notice. */
+export interface SavedChangeResult extends P4Record {
+  /** The change's number. */
+  change: string;
+  /** `created`, `updated` or `deleted`. */
+  action: string;
+}

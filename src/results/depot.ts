@@ -99,6 +99,10 @@ export interface FstatResult extends P4Record {
   otherChange?: string[];
   /** How many others have it open. */
   otherOpens?: string;
+  /** Who else has locked it, as `user@client`. */
+  otherLock?: string[];
+  /** Whether someone else has locked it. */
+  otherLocks?: string;
   /** The change's description, with `-e`. */
   desc?: string;
 }
@@ -195,4 +199,28 @@ export interface IntegratedResult extends P4Record {
   how: string;
   /** The change that submitted it. */
   change: string;
+}
+
+/** The header of a file in `p4 print`. */
+export interface PrintResult extends FilesResult {
+  /** The length in bytes, as the depot stores it. A deleted revision has none. */
+  fileSize?: string;
+}
+
+/** A pair of revisions: `p4 diff2`. A side that does not exist has no fields. Diffs need `tagged: false`. */
+export interface Diff2Result extends P4Record {
+  /** How the two compare, such as `identical`, `content` or `left only`. */
+  status: string;
+  /** The left file in depot syntax. */
+  depotFile?: string;
+  /** The left revision. */
+  rev?: string;
+  /** The left file's type. */
+  type?: string;
+  /** The right file in depot syntax. */
+  depotFile2?: string;
+  /** The right revision. */
+  rev2?: string;
+  /** The right file's type. */
+  type2?: string;
 }

@@ -21,11 +21,39 @@ import type {
 } from "./specs.ts";
 import type { HaveResult, OpenedResult, OpenResult, RevertResult, SyncResult, WhereResult } from "./workspace.ts";
 
-export type * from "./changes.ts";
-export type * from "./depot.ts";
-export type * from "./server.ts";
-export type * from "./specs.ts";
-export type * from "./workspace.ts";
+export type {
+  AnnotatedFile,
+  AnnotatedLine,
+  BranchesResult,
+  ChangesResult,
+  ClientsResult,
+  CountersResult,
+  DepotsResult,
+  DescribeResult,
+  DirsResult,
+  FilelogResult,
+  FilesResult,
+  FixesResult,
+  FstatResult,
+  GroupsResult,
+  HaveResult,
+  InfoResult,
+  IntegratedResult,
+  JobsResult,
+  LabelsResult,
+  MonitorResult,
+  OpenedResult,
+  OpenResult,
+  ProtectsResult,
+  RevertResult,
+  ShelveResult,
+  SizesResult,
+  StreamsResult,
+  SubmitResult,
+  SyncResult,
+  UsersResult,
+  WhereResult,
+};
 
 /**
  * One result of each command whose tagged output is known, by the command's name.

@@ -108,3 +108,11 @@ export interface MonitorResult extends P4Record {
   /** The workspace, with `-e`. */
   client?: string;
 }
+
+/** A user's ticket: `p4 login -s`. */
+export interface LoginResult extends P4Record {
+  /** The user's name. */
+  User: string;
+  /** How many seconds the ticket has left. A user without a password has none. */
+  TicketExpiration?: string;
+}

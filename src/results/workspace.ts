@@ -100,3 +100,45 @@ export interface SyncResult extends P4Record {
   /** The newest change of the whole sync. Only the first result has it. */
   change?: string;
 }
+
+/** A file that `p4 reconcile` opened, or that `p4 status` would. */
+export interface ReconcileResult extends OpenResult {
+  /** The path from the current directory, from `status` and with `-l`. */
+  localFile?: string;
+  /** The change that the file is already open in. */
+  change?: string;
+  /** `moved from`, for a file that was found to have moved. */
+  how?: string[];
+  /** Where it moved from. */
+  fromFile?: string[];
+  /** The revision before the first that moved. */
+  startFromRev?: string[];
+  /** The last revision that moved. */
+  endFromRev?: string[];
+}
+
+/** A file that `p4 integrate`, `p4 copy` or `p4 merge` opened. */
+export interface IntegrateResult extends P4Record {
+  /** The target in depot syntax. */
+  depotFile: string;
+  /** The target's local path. */
+  clientFile: string;
+  /** The revision that is open. */
+  workRev: string;
+  /** Such as `branch`, `integrate` or `delete`. */
+  action: string;
+  /** `sync` if the file's content was fetched as well. */
+  otherAction?: string;
+  /** The source in depot syntax. */
+  fromFile: string;
+  /** The revision before the source's first. */
+  startFromRev: string;
+  /** The source's last revision. */
+  endFromRev: string;
+  /** The base of the merge, with `-Ob`. */
+  baseName?: string;
+  /** The base's revision, with `-Ob`. */
+  baseRev?: string;
+  /** What must be resolved, such as `content`, from `merge` and with `-Or`. */
+  resolveType?: string[];
+}

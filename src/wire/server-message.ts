@@ -1,20 +1,9 @@
 // Errors, warnings and notices come as a code, a format and named values, and the client puts them together.
 import { P4Error } from "../errors.ts";
 import { readUint32 } from "./bytes.ts";
+import type { P4Message } from "./message-types.ts";
 
-/** An error, a warning or a notice. */
-export interface P4Message {
-  /** From `P4.E_EMPTY` (0) to `P4.E_FATAL` (4). */
-  readonly severity: number;
-  /** The class of the cause, such as `P4.EV_PROTECT`. */
-  readonly generic: number;
-  /** The number that identifies this message in every release and language. */
-  readonly msgid: number;
-  /** The message as a person reads it. */
-  readonly text: string;
-  /** The values that went into the text, by name. */
-  readonly dict: Readonly<Record<string, string>>;
-}
+export type { P4Message };
 
 export const Severity = { empty: 0, info: 1, warning: 2, failed: 3, fatal: 4 } as const;
 
@@ -66,7 +55,7 @@ export function messageFromFields(fields: ReadonlyMap<string, string>): P4Messag
   }
   const dict = Object.fromEntries([...fields].filter(([name]) => !/^(func|(code|l?fmt)\d+)$/.test(name)));
   const msgid = Number(fields.get("code0") ?? 0) & 0xffff;
-  return { severity: knownSeverity(severity), generic, msgid, text: lines.join("\n"), dict };
+  return { severity: knownSeverity(severity), generic, msgid, text: lines.join("\n"), dict, fmt: fields.get("fmt0") };
 }
 
 /**

@@ -45,7 +45,14 @@ Deno.test("a code holds the severity, the generic class and the id", () => {
   const message = messageFromFields(
     fields({ code0: "554769067", fmt0: "[%argc% - no|No] files.", argc: "", func: "f" }),
   );
-  assert.deepEqual(message, { severity: 2, generic: 17, msgid: 6827, text: "No files.", dict: { argc: "" } });
+  assert.deepEqual(message, {
+    severity: 2,
+    generic: 17,
+    msgid: 6827,
+    text: "No files.",
+    dict: { argc: "" },
+    fmt: "[%argc% - no|No] files.",
+  });
 });
 
 Deno.test("later parts come first, and the worst part sets the severity", () => {
@@ -55,6 +62,7 @@ Deno.test("later parts come first, and the worst part sets the severity", () => 
     generic: 6,
     msgid: 1,
     text: "context\ncause",
+    fmt: "cause",
     dict: {},
   });
 });
@@ -69,7 +77,14 @@ Deno.test("a packed message is read", () => {
   const string = (text) => concat([number(encodeUtf8(text).length), encodeUtf8(text)]);
   const head = [number(1), number(0), number(1), number(code(1, 0, 7)), string("(%type%)"), Uint8Array.of(0)];
   const message = unpackMessage(concat([...head, string("type"), string("tëxt")]), decodeUtf8);
-  assert.deepEqual(message, { severity: 1, generic: 0, msgid: 7, text: "(tëxt)", dict: { type: "tëxt" } });
+  assert.deepEqual(message, {
+    severity: 1,
+    generic: 0,
+    msgid: 7,
+    text: "(tëxt)",
+    dict: { type: "tëxt" },
+    fmt: "(%type%)",
+  });
 });
 
 Deno.test("any bytes unpack to a text no longer than a multiple of them", () => {
