@@ -45,6 +45,13 @@ export interface FileSink {
 export interface FileSystem {
   /** The syntax of paths, which the server is told. */
   readonly style: "posix" | "windows";
+  /**
+   * Whether names that differ only in case are one name, as on macOS. The server is told, and ignore rules follow it.
+   * The default is true for the `windows` style.
+   */
+  readonly caseInsensitive?: boolean | undefined;
+  /** Whether names are bytes, as on Linux, and not text. With a Unicode server they are then spelled in P4CHARSET. */
+  readonly byteNames?: boolean | undefined;
   /** Describes a path without following a final symlink; `undefined` when nothing is there. */
   stat(path: string): Awaitable<FileInfo | undefined>;
   /** The path with every symlink resolved. It must exist. */
@@ -73,6 +80,10 @@ export interface FileSystem {
   setPermissions(path: string, permissions: Permissions): Awaitable<void>;
   /** Sets a file's modification time, in seconds since 1970. */
   setModified(path: string, seconds: number): Awaitable<void>;
+}
+
+export function isCaseInsensitive({ style, caseInsensitive }: FileSystem): boolean {
+  return caseInsensitive ?? style === "windows";
 }
 
 /** A file system that p4wire ships, with shortcuts for whole files. */

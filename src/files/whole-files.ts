@@ -80,6 +80,8 @@ export function withShortcuts(fileSystem: FileSystem): WorkspaceFileSystem {
   if (readFile && readTextFile && writeFile) return fileSystem as WorkspaceFileSystem;
   return {
     style: fileSystem.style,
+    caseInsensitive: fileSystem.caseInsensitive,
+    byteNames: fileSystem.byteNames,
     stat: (path) => fileSystem.stat(path),
     realPath: (path) => fileSystem.realPath(path),
     readDirectory: (path) => fileSystem.readDirectory(path),
