@@ -28,9 +28,11 @@ const scope = globalThis as {
   navigator?: { userAgent?: string };
 };
 
+/** True in Cloudflare Workers, and in their runtime wherever else it runs. */
+export const isWorkerd: boolean = scope.navigator?.userAgent === "Cloudflare-Workers";
+
 /** True in Node, Deno and Bun. Edge workers can imitate Node's modules, but have no disk behind them. */
-export const hasSystem: boolean = typeof scope.process?.getBuiltinModule === "function" &&
-  scope.navigator?.userAgent !== "Cloudflare-Workers";
+export const hasSystem: boolean = typeof scope.process?.getBuiltinModule === "function" && !isWorkerd;
 
 const loaded: Partial<Builtins> = {};
 
