@@ -76,7 +76,8 @@ async function main(): Promise<void> {
     }
   }
   console.log(`p4d and p4 20${release} are verified and saved. Run the tests on them with:\n`);
-  console.log(`  PATH="${out}:$PATH" npm test`);
+  const onWindows = process.platform === "win32";
+  console.log(onWindows ? `  $env:Path = "${out};$env:Path"; npm test` : `  PATH="${out}:$PATH" npm test`);
 }
 
 try {

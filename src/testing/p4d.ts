@@ -1,8 +1,9 @@
 // A throwaway server. No top-level node: import, so that replay, which shares its entry point, runs anywhere.
-import type { ChildProcess } from "node:child_process";
 import type { AddressInfo } from "node:net";
 import { P4Error } from "../errors.ts";
 import { builtin, hasSystem } from "../platform/builtins.ts";
+import { relaxSecurity } from "./p4d-security.ts";
+import { spawnWatchdog } from "./watchdog.ts";
 
 /** How to start a throwaway server. */
 export interface P4dOptions {
@@ -18,7 +19,7 @@ export interface P4dOptions {
   readonly args?: readonly string[];
 }
 
-/** A server on the loopback address that starts empty. */
+/** A server on the loopback address that starts empty, and on every release admits any user without a password. */
 export interface P4d {
   /** The value for the `port` setting, such as `127.0.0.1:40123`. */
   readonly port: string;
@@ -70,32 +71,55 @@ export async function startP4d(options: P4dOptions = {}): Promise<P4d> {
   }
 
   const root = fs.realpathSync(fs.mkdtempSync(`${builtin("os").tmpdir()}/p4wire-p4d-`));
+  let server: Listening | undefined, closing: Promise<void> | undefined;
   const removeRoot = () => fs.promises.rm(root, { recursive: true, force: true, maxRetries: 5 });
+  const close = () => closing ??= Promise.resolve(server?.stop()).then(removeRoot);
   try {
     const env = isolatedEnvironment(root);
     const common = ["-r", root, "-J", "off", ...(options.caseInsensitive ? ["-C1"] : [])];
-    if (options.unicode) await prepare(program, [...common, "-xi"], root, env);
+    const administer = (argument: string) => runToEnd(program, [...common, argument], root, env);
+    const start = () => listen(program, common, options, root, env);
+    if (options.unicode) await administer("-xi");
     if (options.ssl) {
       fs.mkdirSync(env.P4SSLDIR!, { mode: 0o700 });
-      await prepare(program, [...common, "-Gc"], root, env);
+      await administer("-Gc");
     }
-    for (let attempt = 1;; attempt++) {
-      const port = `${options.ssl ? "ssl:" : ""}127.0.0.1:${await freePort()}`;
-      const server = launch(program, [...common, "-L", "log", "-p", port, ...options.args ?? []], root, env);
-      const failure = await server.failure;
-      if (failure === undefined) {
-        let closing: Promise<void> | undefined;
-        const close = () => closing ??= server.stop().then(removeRoot);
-        return { port, root, release, close, [Symbol.asyncDispose]: close };
-      }
+    // The first start makes the database, as `args` ask, and may tighten it. Not every change reaches a running server.
+    server = await start();
+    if (await relaxSecurity(release, administer)) {
       await server.stop();
-      const reason = failure + (fs.existsSync(`${root}/log`) ? fs.readFileSync(`${root}/log`, "utf8") : "");
-      // Another program can take the port between our look and the server's bind.
-      if (attempt === START_ATTEMPTS || !/listen on \S+ failed/.test(reason)) throw didNotStart(reason);
+      server = await start();
+      await relaxSecurity(release, administer);
     }
+    return { port: server.port, root, release, close, [Symbol.asyncDispose]: close };
   } catch (error) {
-    await removeRoot();
+    await close();
     throw error;
+  }
+}
+
+interface Listening {
+  readonly port: string;
+  stop(): Promise<void>;
+}
+
+async function listen(
+  program: string,
+  common: string[],
+  options: P4dOptions,
+  root: string,
+  env: Environment,
+): Promise<Listening> {
+  const fs = builtin("fs");
+  for (let attempt = 1;; attempt++) {
+    const port = `${options.ssl ? "ssl:" : ""}127.0.0.1:${await freePort()}`;
+    const server = launch(program, [...common, "-L", "log", "-p", port, ...options.args ?? []], root, env);
+    const failure = await server.failure;
+    if (failure === undefined) return { port, stop: server.stop };
+    await server.stop();
+    const reason = failure + (fs.existsSync(`${root}/log`) ? fs.readFileSync(`${root}/log`, "utf8") : "");
+    // Another program can take the port between our look and the server's bind.
+    if (attempt === START_ATTEMPTS || !/listen on \S+ failed/.test(reason)) throw didNotStart(reason);
   }
 }
 
@@ -109,11 +133,11 @@ function isolatedEnvironment(root: string): Environment {
   return { ...Object.fromEntries(inherited), PWD: root, P4ENVIRO: `${root}/enviro`, P4SSLDIR: `${root}/ssl` };
 }
 
-function prepare(program: string, args: string[], cwd: string, env: Environment): Promise<void> {
+function runToEnd(program: string, args: string[], cwd: string, env: Environment): Promise<string> {
   return new Promise((resolve, reject) => {
-    builtin("child_process").execFile(program, args, { cwd, env }, (error) => {
+    builtin("child_process").execFile(program, args, { cwd, env }, (error, stdout) => {
       if (error) reject(didNotStart(error.message));
-      else resolve();
+      else resolve(stdout);
     });
   });
 }
@@ -138,24 +162,29 @@ function launch(program: string, args: string[], root: string, env: Environment)
   // p4d forks for each connection, so it gets a process group that can be ended as a whole.
   const forks = process.platform !== "win32";
   const server = builtin("child_process").spawn(program, args, { cwd: root, env, detached: forks });
-  const processes = forks && server.pid ? [server, spawnWatchdog(server.pid, root)] : [server];
+  // It cleans up if this process dies without `close`, as on Ctrl-C.
+  const watchdog = server.pid && spawnWatchdog(forks ? -server.pid : server.pid, root);
+  const processes = watchdog ? [server, watchdog] : [server];
   const ended = processes.map((child) => new Promise((resolve) => child.on("exit", resolve).on("error", resolve)));
 
   let timer: ReturnType<typeof setTimeout>;
   const failure = new Promise<string | undefined>((resolve) => {
     let output = "";
-    const listen = (chunk: unknown) => {
+    const read = (chunk: unknown) => {
       output = (output + chunk).slice(-4096);
       // The server says this only after it has bound its port.
       if (/Server starting/i.test(output)) resolve(undefined);
     };
-    server.stdout.on("data", listen);
-    server.stderr.on("data", listen);
+    server.stdout.on("data", read);
+    server.stderr.on("data", read);
     server.on("close", () => resolve(output)).on("error", (error) => resolve(error.message));
     timer = setTimeout(resolve, START_TIMEOUT_MS, `it never said that it was starting (is -q given?). ${output}`);
   }).finally(() => clearTimeout(timer));
 
+  let stopped = false;
   async function stop(): Promise<void> {
+    if (stopped) return;
+    stopped = true;
     try {
       if (forks) process.kill(-server.pid!, "SIGKILL");
     } catch { /* The group has already ended. */ }
@@ -164,13 +193,4 @@ function launch(program: string, args: string[], root: string, env: Environment)
     for (const child of processes) for (const pipe of [child.stdin, child.stdout, child.stderr]) pipe?.destroy();
   }
   return { failure, stop };
-}
-
-/** Cleans up if this process dies without `close`, as on Ctrl-C: the shell's input then ends. */
-function spawnWatchdog(group: number, root: string): ChildProcess {
-  const script = 'read _; kill -s KILL -- "-$1"; command -p rm -rf -- "$2" || command -p rm -rf -- "$2"';
-  return builtin("child_process").spawn("/bin/sh", ["-c", script, "sh", String(group), root], {
-    detached: true,
-    stdio: ["pipe", "ignore", "ignore"],
-  });
 }

@@ -1,11 +1,13 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
-import { existsSync } from "node:fs";
+import { chmodSync, existsSync } from "node:fs";
 import { connect } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
+import { memoryTicketStore, P4 } from "../../mod.ts";
+import { relaxSecurity } from "../../src/testing/p4d-security.ts";
 import { hasP4d, startP4d } from "../../testing.ts";
 import { bundleForNode, projectRoot } from "../support/bundle.ts";
-import { liveTest } from "../support/live.ts";
+import { findProgram, liveTest } from "../support/live.ts";
 import { realP4 } from "../support/p4.ts";
 import { run } from "../support/run.ts";
 import { scratch } from "../support/scratch.ts";
@@ -51,3 +53,73 @@ liveTest("in Node, a process that is killed leaves no server behind", ["p4d", "n
   assert.equal(existsSync(root), false);
   await assert.rejects(once(connect(Number(port.split(":")[1]), "127.0.0.1"), "connect"), { code: "ECONNREFUSED" });
 });
+
+const STRICT_P4D = `${projectRoot}tests/support/strict-p4d`;
+// The wrappers look for it there.
+const needsWrapper = [findProgram("p4d") ? "p4d" : "a p4d", "sh"];
+
+async function assertOpen(server) {
+  await using p4 = await new P4({ port: server.port, user: "ada", ticketStore: memoryTicketStore() }).connect();
+  await p4.with({ user: "bob" }).runCounter("n", 1);
+  assert.equal((await p4.runCounter("-i", "n"))[0].value, "2");
+  assert.deepEqual((await p4.runUsers()).map(({ User }) => User), ["ada", "bob"]);
+  return p4.serverCaseInsensitive;
+}
+
+liveTest("the strict stand-in refuses a new user", [...needsWrapper, "p4"], async () => {
+  using root = scratch();
+  const p4 = realP4({ port: `rsh:${STRICT_P4D} -r ${root.path} -J off -L log -i`, home: root.path });
+  await assert.rejects(p4(["depots"]), /doesn't exist|[Pp]assword/);
+});
+
+liveTest("a server that starts strict admits anyone, and can be made strict again", needsWrapper, async () => {
+  await using server = await startP4d({ program: STRICT_P4D, args: ["-C1"] });
+  assert.equal(await assertOpen(server), true);
+  const p4 = new P4({ port: server.port, user: "ada", ticketStore: memoryTicketStore() });
+  await (await p4.connect()).runConfigure("set", "security=3");
+  await p4.disconnect();
+  await using _ = await p4.connect();
+  await assert.rejects(p4.runDepots(), /Password must be set/);
+});
+
+liveTest("a program that tightens its root at every start admits anyone too", needsWrapper, async () => {
+  using folder = scratch();
+  const program = folder.write(
+    "p4d",
+    `#!/bin/sh\ncase "$*" in *" -p "*) p4d -r . "-cset security=4";; esac\nexec p4d "$@"`,
+  );
+  chmodSync(program, 0o755);
+  await using server = await startP4d({ program });
+  await assertOpen(server);
+});
+
+Deno.test("a release whose own defaults are strict gets open values, and an older one is left alone", async () => {
+  async function argumentsFor(release, shown) {
+    const given = [];
+    await relaxSecurity(release, (argument) => (given.push(argument), Promise.resolve(shown)));
+    return given.slice(1);
+  }
+  assert.deepEqual(await argumentsFor("2025.2", "any: monitor = 1\n"), []);
+  assert.deepEqual(await argumentsFor("2025.2", "any: security = 3\r\n"), ["-cset security=0"]);
+  const given = await argumentsFor("2026.1", "any: dm.info.hide = 0\r\n");
+  assert.deepEqual(given.slice(0, 2), ["-cset security=0", "-cset dm.user.noautocreate=0"]);
+  assert.ok(!given.some((argument) => argument.includes("dm.info.hide")));
+});
+
+for (const runtime of ["node", "deno"]) {
+  liveTest(`without a shell, ${runtime} itself cleans up after a killed process`, "node", async () => {
+    using folder = scratch();
+    const root = folder.join("a root");
+    folder.write("a root/db.counters", "");
+    const server = new Deno.Command("node", { args: ["-e", "setTimeout(() => {}, 120_000)"] }).spawn();
+    const source = `import { spawnWatchdog } from ${JSON.stringify(`${projectRoot}src/testing/watchdog.ts`)};
+      spawnWatchdog(${server.pid}, ${JSON.stringify(root)}, "/no/such/shell")
+        .on("spawn", () => process.kill(process.pid, "SIGKILL"));`;
+    const script = await bundleForNode(folder.write("main.ts", source), folder.join("main.mjs"));
+    if (runtime === "node") await run("node", [script], { check: false });
+    else await run(Deno.execPath(), ["run", "-A", script], { check: false });
+    assert.equal((await server.status).success, false);
+    for (let tries = 0; existsSync(root) && tries < 1000; tries++) await sleep(20);
+    assert.equal(existsSync(root), false);
+  });
+}
