@@ -1,9 +1,11 @@
 // Facts about this machine. Each is safe to ask for in any runtime, and never makes Deno prompt.
+import { type Paths, pathsFor } from "../files/paths.ts";
 import { builtin, hasSystem } from "./builtins.ts";
 
 type Permission =
   | { name: "read" | "write"; path?: string }
   | { name: "env"; variable?: string }
+  | { name: "run"; command: string }
   | { name: "sys"; kind: string };
 
 const scope = globalThis as {
@@ -13,6 +15,9 @@ const scope = globalThis as {
 
 export const isDeno: boolean = scope.Deno !== undefined;
 export const isWindows: boolean = hasSystem && builtin("process").platform === "win32";
+export const isMacOs: boolean = hasSystem && builtin("process").platform === "darwin";
+/** The syntax of this machine's own paths. */
+export const hostPaths: Paths = pathsFor(isWindows ? "windows" : "posix");
 
 function attempt<T>(ask: () => T): T | undefined {
   try {
@@ -35,6 +40,12 @@ export function canRead(path: string): boolean {
 /** Whether the runtime lets this program write a path. The file's own permissions are another matter. */
 export function canWrite(path: string): boolean {
   return isGranted({ name: "write", path }) && (isDeno || (scope.process?.permission?.has("fs.write", path) ?? true));
+}
+
+/** Whether the runtime lets this program start another. Deno's `child_process` also reads the environment. */
+export function canRun(command: string): boolean {
+  if (isDeno) return isGranted({ name: "run", command }) && isGranted({ name: "env" });
+  return hasSystem && (scope.process?.permission?.has("child") ?? true);
 }
 
 /** A variable of the process; an empty one counts as unset. */
@@ -61,6 +72,38 @@ export function userName(): string | undefined {
 
 export function currentDirectory(): string | undefined {
   return hasSystem ? attempt(() => builtin("process").cwd()) : undefined;
+}
+
+export function temporaryDirectory(): string | undefined {
+  return isGranted({ name: "env" }) ? attempt(() => builtin("os").tmpdir()) : undefined;
+}
+
+/**
+ * The current directory as `p4` spells it, which is how a workspace's Root is usually written: through the symlinks
+ * that the shell entered it by, and on Windows with long names.
+ */
+export function enteredDirectory(): string | undefined {
+  const current = currentDirectory();
+  if (!current || !canRead(current)) return current;
+  return attempt(() => isWindows ? withLongNames(current) : asInShell(current)) ?? current;
+}
+
+/** $PWD is stale after `process.chdir`, and in a program that was started in another directory. */
+function asInShell(current: string): string {
+  const named = hostPaths.resolve(current, environmentVariable("PWD") ?? current);
+  if (named === current || !canRead(named)) return current;
+  const [one, other] = [named, current].map((path) => builtin("fs").statSync(path, { bigint: true }));
+  return one.ino === other.ino && one.dev === other.dev ? named : current;
+}
+
+/** Expands names such as `PROGRA~1`, unless that would also resolve a junction or a substituted drive. */
+function withLongNames(current: string): string {
+  if (!/~\d/.test(current)) return current;
+  const short = current.toLowerCase().split("\\"), real = builtin("fs").realpathSync.native(current);
+  const long = real.toLowerCase().split("\\");
+  return short.length === long.length && short.every((name, i) => name === long[i] || /~\d/.test(name))
+    ? real
+    : current;
 }
 
 /** The permission bits that new files do not get. */

@@ -1,8 +1,7 @@
 // `p4` guards a ticket or trust file with a second file, `<name>.lck`, that only one program can create.
-import { pathsFor } from "../files/paths.ts";
 import { errorCode, fileError } from "../files/whole-files.ts";
 import { builtin } from "./builtins.ts";
-import { isWindows } from "./host.ts";
+import { hostPaths } from "./host.ts";
 
 /** The age at which `p4` takes a lock for the remains of a crash, and how long it tries. */
 const STALE_AFTER_MS = 90_000;
@@ -27,7 +26,7 @@ export async function withFileLock(path: string, work: () => void): Promise<void
   const fs = builtin("fs");
   const lock = `${path}.lck`;
   const deadline = Date.now() + GIVE_UP_AFTER_MS;
-  fs.mkdirSync(pathsFor(isWindows ? "windows" : "posix").parent(path), { recursive: true });
+  fs.mkdirSync(hostPaths.parent(path), { recursive: true });
   for (let pause = 2; !tryLock(lock); pause = Math.min(pause * 2, LONGEST_PAUSE_MS)) {
     if (Date.now() > deadline) {
       throw fileError("EBUSY", "still locked; remove the lock if no program is using it", lock);

@@ -1,11 +1,8 @@
 // Whole-file access to the settings files that p4wire shares with `p4`.
-import { pathsFor } from "../files/paths.ts";
 import { errorCode, fileError, randomName } from "../files/whole-files.ts";
 import { builtin } from "./builtins.ts";
 import { despiteReadOnly } from "./disk-file-system.ts";
-import { isWindows } from "./host.ts";
-
-const paths = pathsFor(isWindows ? "windows" : "posix");
+import { hostPaths } from "./host.ts";
 
 /** Whether a path is a device or the like. People turn a settings file off by naming `/dev/null`. */
 export function isSpecialFile(path: string): boolean {
@@ -40,7 +37,7 @@ export function replaceSmallFile(path: string, bytes: Uint8Array, mode?: number)
   const target = existing ? fs.realpathSync(path) : path;
   const temporary = `${target}.${randomName()}.tmp`;
   const finalMode = mode ?? (existing && existing.mode & 0o777);
-  fs.mkdirSync(paths.parent(target), { recursive: true });
+  fs.mkdirSync(hostPaths.parent(target), { recursive: true });
   const descriptor = fs.openSync(temporary, "wx", finalMode === undefined ? 0o666 : 0o600);
   try {
     try {

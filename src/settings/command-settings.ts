@@ -21,6 +21,8 @@ export interface CommandSettings {
   readonly password: string | undefined;
   /** P4PASSWD. */
   readonly ambientPassword: string | undefined;
+  /** A server at security level 2 or above does not want such a password to be used. */
+  readonly ambientPasswordIsFromRegistry: boolean;
   readonly prog: string;
   readonly version: string;
   readonly language: string;

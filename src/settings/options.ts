@@ -43,7 +43,7 @@ export interface P4Attributes {
   encoding: string;
   /**
    * The encoding in which a server that is not in Unicode mode has the names of local files.
-   * Default: on a Windows disk, `encoding` if that was given, or else the ANSI code page; elsewhere `"utf8"`.
+   * Default: on a Windows disk, the ANSI code page, or `encoding` if that is not UTF-8; elsewhere `"utf8"`.
    */
   nameEncoding: string;
   /** The language of the server's messages. Default: P4LANGUAGE. */

@@ -1,9 +1,11 @@
 import { P4Error } from "../errors.ts";
 import { hasSystem } from "../platform/builtins.ts";
 import { diskFileSystem } from "../platform/disk-file-system.ts";
-import { currentDirectory, hostName, isWindows, userName } from "../platform/host.ts";
+import { currentDirectory, enteredDirectory, hostName, hostPaths, isWindows, userName } from "../platform/host.ts";
+import { ansiCharset, ansiEncoding } from "./code-page.ts";
 import { CLIENT_LEVEL, type CommandSettings } from "./command-settings.ts";
-import { type Environment, loadEnvironment, setEnviroVariable } from "./environment.ts";
+import { type Environment, loadEnvironment } from "./environment.ts";
+import { setVariable } from "./set-variable.ts";
 import { defaultTicketStore } from "./ticket-file.ts";
 import type { TicketStore } from "./ticket-store.ts";
 import { type Charset, findCharset, localeCharset } from "../text/charsets.ts";
@@ -13,11 +15,13 @@ import { pathsFor } from "../files/paths.ts";
 import type { Given, P4Attributes } from "./options.ts";
 
 const NO_VARIABLES = Object.freeze({});
-const hostPaths = pathsFor(isWindows ? "windows" : "posix");
 
 /** What a client finds around it, looked up once and shared with its views. */
 class Surroundings {
   readonly directory = currentDirectory() ?? "/";
+  readonly entered = enteredDirectory() ?? "/";
+  /** What `setEnv` was given, and would not find again. */
+  readonly held = new Map<string, string>();
   readonly host = hostName() ?? "nohost";
   readonly user = userName() ?? "nouser";
   #fileSystem: FileSystem | undefined;
@@ -56,20 +60,23 @@ export class Settings {
     const onDisk = around.isDisk(given.fileSystem);
     const paths = given.fileSystem ? pathsFor(given.fileSystem.style) : hostPaths;
     this.given = given;
-    this.cwd = paths.resolve(onDisk ? around.directory : "/", given.cwd || ".");
-    this.configFrom = given.configFrom ?? (onDisk ? this.cwd : around.directory);
+    this.cwd = paths.resolve(onDisk ? around.entered : "/", given.cwd || ".");
+    this.configFrom = given.configFrom ?? (onDisk ? this.cwd : around.entered);
     const same = previous?.configFrom === this.configFrom && previous.given.p4enviroFile === given.p4enviroFile;
     this.environment = same && !reload ? previous.environment : this.readEnvironment();
   }
 
   readEnvironment(): Environment {
     const { p4enviroFile } = this.given;
-    return loadEnvironment(this.configFrom, p4enviroFile ? this.#onHost(p4enviroFile) : undefined);
+    return loadEnvironment(this.configFrom, p4enviroFile ? this.#onHost(p4enviroFile) : undefined, this.#around.held);
   }
 
-  /** Stores a variable as `p4 set` does. Settings that are made again with `reload` see it. */
-  setEnv(name: string, value: string): void {
-    setEnviroVariable(this.environment.enviroFile, name, value);
+  /**
+   * Stores a variable as `p4 set` does, and returns whether there was a place for it. Settings that are made from these
+   * with `reload` see it either way, and also after a `FileError`.
+   */
+  setEnv(name: string, value: string): boolean {
+    return setVariable(this.environment.enviroFile, this.#around.held, name, value);
   }
 
   /** These settings with some replaced. The same changes give the same object, and so cost nothing. */
@@ -92,7 +99,8 @@ export class Settings {
   get command(): CommandSettings {
     if (this.#command) return this.#command;
     const { given, environment, values } = this;
-    const locale = localeCharset(environment.get("LANG"));
+    const charsetIsGuessed = values.charset === "" || values.charset === "auto";
+    const locale = charsetIsGuessed && this.#isOnWindowsDisk ? ansiCharset() : localeCharset(environment.get("LANG"));
     const inHome = (name: string) => environment.home && hostPaths.join(environment.home, name);
     const usual = isWindows ? ["p4tickets.txt", "p4trust.txt"] : [".p4tickets", ".p4trust", ".p4enviro"];
     const privateFiles = [values.ticketFile, values.trustFile, ...usual.map(inHome)]
@@ -101,19 +109,29 @@ export class Settings {
       ...values,
       password: given.password || undefined,
       ambientPassword: environment.get("P4PASSWD"),
+      ambientPasswordIsFromRegistry: environment.sourceOf("P4PASSWD") === "registry",
       protocol: given.protocol ?? NO_VARIABLES,
       charset: chooseCharset(values.charset, locale),
       localeCharset: locale,
-      charsetIsGuessed: values.charset === "" || values.charset === "auto",
+      charsetIsGuessed,
       fileSystem: this.fileSystem,
       clientPath: values.clientPath.split(";").map((path) => path.trim()).filter(Boolean),
       privateFiles: [...new Set(privateFiles)].flatMap((path) => path ? this.#onHost(path) : []),
       ignoreFile: values.ignoreFile.replaceAll("$home", () => environment.home ?? "/"),
-      ignoreFileIsGuessed: !given.ignoreFile && this.#around.isDisk(given.fileSystem) &&
-        environment.mayBeHidden("P4IGNORE"),
+      ignoreFileIsGuessed: !given.ignoreFile && this.#isOnWindowsDisk && environment.mayBeHidden("P4IGNORE"),
       configName: environment.get("P4CONFIG"),
       tunable: environment.tunable,
     };
+  }
+
+  get #isOnWindowsDisk(): boolean {
+    return isWindows && this.#around.isDisk(this.given.fileSystem);
+  }
+
+  #defaultNameEncoding(): string {
+    if (!this.#isOnWindowsDisk) return "utf8";
+    const { encoding } = this.given;
+    return !encoding || /^(utf[-_ ]?8|raw)$/i.test(encoding) ? ansiEncoding() : encoding;
   }
 
   #onHost(path: string): string {
@@ -129,13 +147,15 @@ export class Settings {
     return {
       port,
       host,
-      user: given.user || environment.get("P4USER") || around.user,
+      // The server does the same, and keeps the user's ticket under that name.
+      user: (given.user || environment.get("P4USER") || around.user).replaceAll(" ", "_"),
       client: given.client || environment.get("P4CLIENT") || clientNameFor(host),
       password: given.password || environment.get("P4PASSWD") || "",
       cwd: this.cwd,
-      charset: given.charset || environment.get("P4CHARSET") || environment.get(`P4_${port}_CHARSET`) || "",
+      charset: given.charset || environment.get("P4CHARSET") ||
+        environment.get(`P4_${port.replaceAll("=", "@")}_CHARSET`) || "",
       encoding: given.encoding || "utf8",
-      nameEncoding: given.nameEncoding || "utf8",
+      nameEncoding: given.nameEncoding || this.#defaultNameEncoding(),
       language: given.language || environment.get("P4LANGUAGE") || "",
       prog: given.prog || "unnamed p4wire script",
       version: given.version ?? "",

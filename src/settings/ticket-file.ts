@@ -1,15 +1,13 @@
 // The P4TICKETS and P4TRUST files have a line `host=user:secret` for each entry.
 import { P4Error, reasonOf } from "../errors.ts";
 import { hasSystem } from "../platform/builtins.ts";
-import { canRead, canWrite, currentDirectory, isWindows } from "../platform/host.ts";
+import { canRead, canWrite, currentDirectory, hostPaths } from "../platform/host.ts";
 import { withFileLock } from "../platform/locked-file.ts";
 import { isSpecialFile, readSmallFile, replaceSmallFile } from "../platform/small-file.ts";
 import { encodeUtf8 } from "../wire/bytes.ts";
-import { pathsFor } from "../files/paths.ts";
 import { decodeTextFile, linesOf } from "./text-file.ts";
 import { isTicketFor, memoryTicketStore, qualifiedHost, type Ticket, type TicketStore } from "./ticket-store.ts";
 
-const paths = pathsFor(isWindows ? "windows" : "posix");
 const OWNER_READ_ONLY = 0o400;
 /** What a trust file has in place of a user. Its fingerprints hold colons, whereas in a ticket's line the user may. */
 const TRUST_MARKERS = ["**++**", "++++++", "******"];
@@ -85,7 +83,7 @@ export function fileTicketStore(path: string): TicketStore {
       `This runtime has no disk for ${path}. Use memoryTicketStore(), or your own store.`,
     );
   }
-  const file = paths.resolve(currentDirectory() ?? "", path);
+  const file = hostPaths.resolve(currentDirectory() ?? "", path);
   return {
     list() {
       try {
@@ -125,7 +123,7 @@ function overlay(below: TicketStore): TicketStore {
 export function defaultTicketStore(path: string | undefined): TicketStore {
   if (!path || !canRead(path) || isSpecialFile(path)) return memoryTicketStore();
   // The lock and the new content are files beside it.
-  const directory = paths.parent(path);
+  const directory = hostPaths.parent(path);
   const file = fileTicketStore(path);
   return canRead(directory) && canWrite(directory) && canWrite(path) ? file : overlay(file);
 }
