@@ -1,6 +1,7 @@
 // Form text to spec. A field's name starts a line, its further lines are indented, and `#` starts a comment.
 import { P4Error } from "../errors.ts";
 import { excerpt, type FieldDefinition, setField, type Spec, type SpecDefinition } from "./definition.ts";
+import { checkFormText } from "./form-text.ts";
 import { joinText, scanValue, trimBlanks, withComment } from "./syntax.ts";
 
 interface Line {
@@ -19,12 +20,7 @@ function mistake(lineNumber: number, reason: string): P4Error {
 }
 
 function splitLines(form: string): Line[] {
-  // The second mark is the first as Latin-1 reads it.
-  const text = form.replace(/^(\uFEFF|\xEF\xBB\xBF)+/, "");
-  const lines = text.split(text.includes("\n") ? "\n" : "\r").map((text, i) => ({ number: i + 1, text }));
-  const garbled = lines.find((line) => line.text.includes("\0"));
-  if (garbled) throw mistake(garbled.number, "it holds a NUL character; if the file is UTF-16, decode it as that");
-  return lines;
+  return checkFormText(form).split("\n").map((text, i) => ({ number: i + 1, text }));
 }
 
 /** The name before the first colon. */

@@ -1,4 +1,6 @@
+import { isCaseInsensitive } from "../files/file-system.ts";
 import type { Charset } from "../text/charsets.ts";
+import { encodeName, type SiteCodec } from "../text/site-codec.ts";
 import { type Fields, FrameWriter } from "../wire/frame-writer.ts";
 import type { Command } from "./command.ts";
 import type { CommandSettings } from "../settings/command-settings.ts";
@@ -6,11 +8,30 @@ import type { CommandSettings } from "../settings/command-settings.ts";
 /** Most commands have the settings of the one before, so their fields are encoded once. */
 const encodedSettings = new WeakMap<CommandSettings, { charset: Charset; codec: unknown; bytes: Uint8Array }>();
 
+/** Commands whose arguments are all free text, and for others the flags that free text follows. */
+const TEXT_COMMANDS = new Set(["configure", "counter", "counters", "jobs", "key", "keys", "logappend", "property"]);
+const TEXT_FLAGS = new Map([["attribute", /^-[nv]/], ["grep", /^-e/], ["populate", /^-d/], ["submit", /^-d/]]);
+/** Commands that would make a file with a garbled name. */
+const NAMING_COMMANDS = new Set(["add", "move", "rename"]);
+
+function encodeArguments(command: Command): (string | Uint8Array)[] {
+  const { name, args } = command.request, codec: SiteCodec = command.codec;
+  if (!codec.names || TEXT_COMMANDS.has(name)) return args.map((arg) => command.encode(arg));
+  const isTextFlag = (arg: unknown): arg is string => typeof arg === "string" && !!TEXT_FLAGS.get(name)?.test(arg);
+  return args.map((arg, i) => {
+    const before = args[i - 1];
+    if (typeof arg !== "string" || isTextFlag(arg) || isTextFlag(before) && before.length === 2) {
+      return command.encode(arg);
+    }
+    return NAMING_COMMANDS.has(name) && command.server.level > 0 ? codec.names!.encode(arg) : encodeName(codec, arg);
+  });
+}
+
 /** Queues the message that starts a command. */
 export function sendRequest(command: Command): void {
   const { settings, charset, codec, out, request } = command;
   // Encoding can fail, so all of it comes before the first field is written.
-  const args = request.args.map((arg) => command.encode(arg));
+  const args = encodeArguments(command);
   let encoded = encodedSettings.get(settings);
   if (encoded?.charset !== charset || encoded.codec !== codec) {
     encodedSettings.set(settings, encoded = { charset, codec, bytes: FrameWriter.encode(fieldsOf(command)) });
@@ -21,21 +42,20 @@ export function sendRequest(command: Command): void {
 }
 
 function fieldsOf(command: Command): Fields {
-  const { settings, charset } = command;
-  const windows = settings.fileSystem.style === "windows";
+  const { settings, charset } = command, codec: SiteCodec = command.codec;
   return {
     prog: settings.prog,
     version: settings.version || undefined,
-    client: command.encode(settings.client),
-    cwd: settings.cwd,
+    client: encodeName(codec, settings.client),
+    cwd: codec.names ? encodeName(codec, settings.cwd) : settings.cwd,
     host: settings.host,
-    os: windows ? "NT" : "UNIX",
-    user: command.encode(settings.user),
+    os: settings.fileSystem.style === "windows" ? "NT" : "UNIX",
+    user: encodeName(codec, settings.user),
     language: settings.language || undefined,
     unicode: charset.id ? "" : undefined,
     charset: charset.id || undefined,
     utf8bom: settings.tunable("filesys.utf8bom") ?? 1,
-    clientCase: windows ? 1 : 0,
+    clientCase: isCaseInsensitive(settings.fileSystem) ? 1 : 0,
     tag: settings.tagged ? "" : undefined,
     enableStreams: settings.streams && settings.apiLevel >= 70 ? "" : undefined,
     enableGraph: settings.graph && settings.apiLevel >= 82 ? "" : undefined,

@@ -42,6 +42,8 @@ export interface CommandSettings {
   readonly localeCharset: Charset;
   /** Nobody named the charset: it is `auto`, or left to the server's mode. */
   readonly charsetIsGuessed: boolean;
+  /** How names are spelled on a disk of bytes for a Unicode server, if not in `charset`: P4COMMANDCHARSET. */
+  readonly commandCharset: Charset | undefined;
   readonly encoding: string;
   /** The encoding in which a server that is not in Unicode mode has the names of local files. */
   readonly nameEncoding: string;

@@ -111,7 +111,10 @@ export class Settings {
       ambientPassword: environment.get("P4PASSWD"),
       ambientPasswordIsFromRegistry: environment.sourceOf("P4PASSWD") === "registry",
       protocol: given.protocol ?? NO_VARIABLES,
-      charset: chooseCharset(values.charset, locale),
+      charset: chooseCharset("P4CHARSET", values.charset, locale),
+      commandCharset: given.nameEncoding && isUtf8(given.nameEncoding)
+        ? findCharset("utf8")
+        : chooseCharset("P4COMMANDCHARSET", environment.get("P4COMMANDCHARSET") ?? "", locale),
       localeCharset: locale,
       charsetIsGuessed,
       fileSystem: this.fileSystem,
@@ -131,7 +134,7 @@ export class Settings {
   #defaultNameEncoding(): string {
     if (!this.#isOnWindowsDisk) return "utf8";
     const { encoding } = this.given;
-    return !encoding || /^(utf[-_ ]?8|raw)$/i.test(encoding) ? ansiEncoding() : encoding;
+    return !encoding || encoding === "raw" || isUtf8(encoding) ? ansiEncoding() : encoding;
   }
 
   #onHost(path: string): string {
@@ -208,9 +211,13 @@ function clientNameFor(host: string): string {
   return /^\d*$|^-/.test(name) ? `host-${host.replace(/\W/g, "-")}` : name;
 }
 
-function chooseCharset(name: string, locale: Charset): Charset | undefined {
+function isUtf8(encoding: string): boolean {
+  return /^utf[-_ ]?8$/i.test(encoding);
+}
+
+function chooseCharset(variable: string, name: string, locale: Charset): Charset | undefined {
   if (name === "") return undefined;
   const charset = name === "auto" ? locale : findCharset(name);
   if (charset) return charset;
-  throw new P4Error("UsageError", `P4CHARSET is "${name}", which is not a charset. Try "utf8", "auto" or "none".`);
+  throw new P4Error("UsageError", `${variable} is "${name}", which is not a charset. Try "utf8", "auto" or "none".`);
 }

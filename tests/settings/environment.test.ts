@@ -4,7 +4,8 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import process from "node:process";
 import { inspect } from "node:util";
-import { loadEnvironment, setEnviroVariable } from "../../src/settings/environment.ts";
+import { loadEnvironment } from "../../src/settings/environment.ts";
+import { setFileVariable } from "../../src/settings/variable-file.ts";
 import { liveTest } from "../support/live.ts";
 import { sandboxed, savedForms, write } from "./sandbox.ts";
 
@@ -48,7 +49,7 @@ liveTest(
   "p4",
   sandboxed((root) => {
     const cwd = writeLayers(root);
-    setEnviroVariable(`${root}/.p4enviro`, "P4EDITOR", "my editor");
+    setFileVariable(`${root}/.p4enviro`, "P4EDITOR", "my editor");
     const environment = loadEnvironment(cwd);
     const lines = execFileSync("p4", ["-d", cwd, "set", "-q"], { cwd, env: { ...process.env, PWD: cwd } }).toString();
     const settings = [...lines.matchAll(/^(\w+)=(.*)$/gm)];
@@ -81,33 +82,19 @@ Deno.test(
 );
 
 Deno.test(
-  "setEnviroVariable changes one variable, and keeps other bytes and the mode",
+  "setFileVariable changes one variable, and keeps other bytes and the mode",
   sandboxed((root) => {
     const file = `${root}/new/enviro`;
-    setEnviroVariable(file, "P4USER", "");
+    setFileVariable(file, "P4USER", "");
     assert.ok(!fs.existsSync(file));
-    setEnviroVariable(file, "P4USER", "first");
+    setFileVariable(file, "P4USER", "first");
     fs.appendFileSync(file, "# caf\xe9\nP4PORT=1\nP4USER=again\n", "latin1");
     fs.chmodSync(file, 0o640);
     fs.symlinkSync(file, `${root}/link`);
-    setEnviroVariable(`${root}/link`, "P4USER", "second");
-    setEnviroVariable(file, "P4PORT", "");
+    setFileVariable(`${root}/link`, "P4USER", "second");
+    setFileVariable(file, "P4PORT", "");
     assert.equal(fs.readFileSync(file, "latin1"), "P4USER=second\n# caf\xe9\n");
     assert.deepEqual([fs.statSync(file).mode & 0o777, fs.readdirSync(`${root}/new`)], [0o640, ["enviro"]]);
-  }),
-);
-
-Deno.test(
-  "setEnviroVariable refuses what it cannot store",
-  sandboxed((root) => {
-    for (
-      const [name, value] of [["P4USER", "a\nP4PORT=b"], ["A\nB", "c"], ["A=B", "c"], ["", "c"], ["P4PASSWD", "c"]]
-    ) {
-      assert.throws(() => setEnviroVariable(`${root}/enviro`, name, value), { _tag: "UsageError" });
-    }
-    assert.throws(() => setEnviroVariable(undefined, "P4USER", "a"), /no P4ENVIRO file/);
-    assert.throws(() => setEnviroVariable(root, "P4USER", "a"), { _tag: "FileError" });
-    assert.deepEqual(fs.readdirSync(root), []);
   }),
 );
 

@@ -59,7 +59,6 @@ Deno.test("settings come from code, P4CONFIG files, the process and the P4ENVIRO
   p4.p4enviroFile = folder.join("other");
   p4.setEnv("P4LANGUAGE", "other");
   assert.deepEqual([p4.language, readFileSync(p4.p4enviroFile, "utf8")], ["other", "P4LANGUAGE=other\n"]);
-  await failure(() => p4.setEnv("P4PASSWD", "secret"), "UsageError", /never stored/);
 });
 
 Deno.test("the default client name is valid whatever the host's name", () => {

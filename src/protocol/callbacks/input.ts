@@ -2,7 +2,11 @@
 import { P4Error } from "../../errors.ts";
 import { builtinDefinition } from "../../forms/builtin.ts";
 import { parseDefinition, type Spec } from "../../forms/definition.ts";
+import { checkFormText } from "../../forms/form-text.ts";
 import { formatForm } from "../../forms/format.ts";
+import type { Answer } from "../../settings/command-settings.ts";
+import type { SiteCodec } from "../../text/site-codec.ts";
+import { concat, decodeLossless, encodeUtf8 } from "../../wire/bytes.ts";
 import { MAX_MESSAGE_BYTES } from "../../wire/frame-reader.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import type { Callbacks, Command } from "../command.ts";
@@ -15,13 +19,34 @@ function withTextValues(command: Command, spec: Spec): Record<string, unknown> {
   return Object.fromEntries(Object.entries(spec).map(([name, value]) => [name, text(value)]));
 }
 
-function formFor(command: Command, message: RpcMessage, spec: Spec): string {
+/** The definition of the form that the server asks for, if it asks for one. */
+function specdefFor(command: Command, message: RpcMessage): string | undefined {
   const { definitions } = command.connection.shared;
   const type = specTypeOf(command.request.name);
   if (message.has("specdef")) definitions.set(type, command.decode(message.requiredBytes("specdef")));
-  const specdef = definitions.get(type) ?? builtinDefinition(type);
-  if (specdef === undefined) throw new P4Error("FormError", `"p4 ${type}" has no form, so its input must be text.`);
-  return formatForm(parseDefinition(specdef), withTextValues(command, spec));
+  return definitions.get(type) ?? builtinDefinition(type);
+}
+
+/** Where names have an encoding of their own, every field of a form is in it, but for those of free text. */
+function encodeForm(command: Command, form: string): string | Uint8Array {
+  const codec: SiteCodec = command.codec, { names } = codec;
+  if (!names || command.raw || /^job/.test(command.request.name)) return command.encode(form);
+  const fields = form.split(/^(?=[^\s#])/m);
+  const isText = (field: string) => /^(#|(Description|FullName|JobView|Password):)/i.test(field);
+  const isComment = (line: string) => /^\s*#/.test(line);
+  return concat(
+    fields.flatMap((field) =>
+      field.split(/(?<=\n)/).map((line) => (isText(field) || isComment(line) ? codec : names).encode(line))
+    ),
+  );
+}
+
+function inputFor(command: Command, message: RpcMessage, answer: Answer): string | Uint8Array {
+  const specdef = specdefFor(command, message);
+  if (answer instanceof Uint8Array) return specdef ? encodeUtf8(checkFormText(decodeLossless(answer))) : answer;
+  if (typeof answer === "string") return specdef ? encodeForm(command, checkFormText(answer)) : command.encode(answer);
+  if (specdef) return encodeForm(command, formatForm(parseDefinition(specdef), withTextValues(command, answer)));
+  throw new P4Error("FormError", `"p4 ${command.request.name}" has no form, so its input must be text.`);
 }
 
 /** Large values that come in parts, by handle. Only delta transfer reads them, so only their sizes are kept. */
@@ -34,10 +59,7 @@ export const inputCallbacks: Callbacks = {
     const answer = command.nextAnswer();
     // Empty input is no stand-in: it could be saved as an empty table.
     if (answer === undefined) throw command.missingInput("a form or other input");
-    const text = typeof answer === "string" || answer instanceof Uint8Array
-      ? answer
-      : formFor(command, message, answer);
-    command.reply(message, { data: command.encode(text) });
+    command.reply(message, { data: inputFor(command, message, answer) });
   },
 
   "client-EditData"(command) {
