@@ -1,9 +1,12 @@
 // `p4 trust` runs on the client alone.
+import type { ServerIdentity } from "../transport/tls/server-identity.ts";
 import { decodeUtf8 } from "../wire/bytes.ts";
 import type { Command } from "./command.ts";
 import { CURRENT_KEY, describeDistrust, NEXT_KEY, standingOf, trustAddresses } from "./trust.ts";
 
 const USAGE = "Usage: trust [ -l | -y | -n | -d | -i fingerprint ] [ -f ] [ -r ]";
+const NO_NAME = "ssl.client.trust.name=2 files a key only under the host's name, " +
+  "but the server's certificate is self-signed or for another name. Unset it to trust the key by address.";
 
 interface TrustFlags {
   letters: Set<string>;
@@ -23,6 +26,12 @@ function parseFlags(args: readonly (string | Uint8Array)[]): TrustFlags | undefi
   return modes.length > 1 || (flags.letters.has("i") && !flags.install) ? undefined : flags;
 }
 
+/** By default the number, and the name too if an authority's certificate has it. 0 asks for the number, 2 for the name. */
+function hostsToFile(addresses: string[], { namesHost }: ServerIdentity, trustName = "1"): string[] {
+  const numeric = trustName === "2" ? [] : addresses.slice(0, 1);
+  return [...new Set([...numeric, ...namesHost && trustName !== "0" ? addresses.slice(-1) : []])];
+}
+
 export async function runTrust(command: Command): Promise<void> {
   const { settings, connection } = command;
   const { link } = connection.channel;
@@ -40,9 +49,11 @@ export async function runTrust(command: Command): Promise<void> {
   }
 
   const addresses = trustAddresses(link, settings), [address] = addresses;
-  const server = `'${settings.port}' (${address})`, { fingerprint } = link.tls;
+  const hosts = hostsToFile(addresses, link.tls, settings.tunable("ssl.client.trust.name"));
+  if (hosts.length === 0 && !letters.has("d")) return command.complain(NO_NAME);
+  const server = `'${settings.port}' (${hosts.at(-1) ?? address})`, { fingerprint } = link.tls;
   const add = async (key: string) => {
-    await settings.trustStore.set({ Host: address, User, Ticket: key });
+    for (const Host of hosts) await settings.trustStore.set({ Host, User, Ticket: key });
     say(`Added trust for P4PORT ${server}\n`);
   };
   connection.trustedUnder = undefined;
@@ -57,7 +68,7 @@ export async function runTrust(command: Command): Promise<void> {
 
   const standing = await standingOf(link, link.tls, settings);
   if (standing === "trusted") return say("Trust already established.\n");
-  const warning = describeDistrust(standing, address, fingerprint);
+  const warning = describeDistrust(standing, address, link.tls);
   if (standing === "changed" && !letters.has("f")) return command.complain(warning);
   say(
     `The fingerprint of the server of your P4PORT setting\n${server} is not known.\n` +

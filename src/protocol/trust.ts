@@ -1,7 +1,8 @@
 // Perforce's trust model: a server's key is known by its fingerprint, filed under its address.
 import { P4Error, toP4Error } from "../errors.ts";
 import { findTicket } from "../settings/ticket-store.ts";
-import { parsePort } from "../transport/port.ts";
+import { formatAddress, parsePort } from "../transport/port.ts";
+import type { ServerIdentity } from "../transport/tls/server-identity.ts";
 import type { Link, PeerIdentity } from "../transport/transport.ts";
 import type { Connection } from "./connection.ts";
 import type { CommandSettings } from "../settings/command-settings.ts";
@@ -20,7 +21,7 @@ export function sameFingerprint(a: string | undefined, b: string): boolean {
 /** The addresses that a server's key may be filed under: its number first, then its name. */
 export function trustAddresses(link: Link, settings: CommandSettings): string[] {
   const port = parsePort(settings.port);
-  const named = port.kind === "ssl" ? [`${port.host}:${port.port}`] : [];
+  const named = port.kind === "ssl" ? [formatAddress(port.host, port.port)] : [];
   return [...new Set([link.peerAddress ?? settings.port, ...named])];
 }
 
@@ -38,14 +39,15 @@ export async function standingOf(link: Link, tls: PeerIdentity, settings: Comman
     }
     if (known !== undefined) return "changed";
   }
-  return tls.verified ? "trusted" : "unknown";
+  return tls.verified && settings.tunable("ssl.client.cert.validate") !== "0" ? "trusted" : "unknown";
 }
 
-export function describeDistrust(standing: Standing, address: string, fingerprint: string): string {
+export function describeDistrust(standing: Standing, address: string, { fingerprint, doubt }: ServerIdentity): string {
   return standing === "changed"
     ? `The key of the server at ${address} has changed, so someone may be intercepting the connection. ` +
       `Its fingerprint is now ${fingerprint}. If your administrator confirms it, call runTrust("-f", "-y").`
-    : `The authenticity of the server at ${address} can't be established. Its fingerprint is ${fingerprint}. ` +
+    : `The authenticity of the server at ${address} can't be established. ${doubt ? `${doubt} ` : ""}` +
+      `Its fingerprint is ${fingerprint}. ` +
       `If your administrator confirms it, call runTrust("-y"), run "p4 trust", or set the \`fingerprint\` option.`;
 }
 
@@ -69,6 +71,6 @@ export async function requireTrust(connection: Connection, settings: CommandSett
   const standing = pin ? "trusted" : await standingOf(link, link.tls, settings).catch((thrown) => {
     throw toP4Error(thrown, "CallbackError", "The trust store failed");
   });
-  if (standing !== "trusted") throw new P4Error("TrustError", describeDistrust(standing, address, fingerprint));
+  if (standing !== "trusted") throw new P4Error("TrustError", describeDistrust(standing, address, link.tls));
   connection.trustedUnder = settings;
 }

@@ -11,7 +11,9 @@ import { realP4 } from "../support/p4.ts";
 import { run } from "../support/run.ts";
 import { scratch } from "../support/scratch.ts";
 import { connectScripted, SCRIPTED_ADDRESS } from "../support/scripted.ts";
-import { certify, launch, listen, terminateTls, until } from "../transport/peers.ts";
+import { companyChain } from "../transport/certificates.ts";
+import { certify, launch, listen, until } from "../transport/peers.ts";
+import { startTlsFront } from "../transport/tls-front.ts";
 import { addUser, client, PASSWORD } from "./support.ts";
 
 const keyOf = (pair) => Array(20).fill(pair).join(":");
@@ -22,10 +24,10 @@ const CHANGED = { _tag: "TrustError", message: new RegExp(`has changed.*${KEY}.*
 const entry = (Ticket, Host = SCRIPTED_ADDRESS) => ({ Host, User: "**++**", Ticket });
 
 /** A client of a server that has KEY, with these entries in its trust store. */
-function secure(entries = [], settings = {}, verified = false) {
+function secure(entries = [], settings = {}, verified = false, more = {}) {
   const trust = { port: "ssl:scripted.invalid:1666", trustStore: memoryTicketStore(entries), ...settings };
   return connectScripted((peer) => peer.send("client-FstatInfo", { ok: "1" }), trust, {
-    tls: { fingerprint: KEY, verified },
+    tls: { fingerprint: KEY, verified, ...more },
   });
 }
 const works = async (p4) => assert.deepEqual(await p4.runInfo(), [{ ok: "1" }]);
@@ -69,6 +71,40 @@ Deno.test("-i installs a given key, and -r one that takes over when the server c
   assert.deepEqual(await p4.runTrust("-r", "-l"), [`${SCRIPTED_ADDRESS} ${KEY}\n`]);
   await works(p4);
   assert.deepEqual(await p4.trustStore.list(), [entry(KEY)]);
+});
+
+const tuned = (folder, line) => ({ p4enviroFile: folder.write("p4enviro", `${line}\n`) });
+
+Deno.test("a key is filed under the host's name too if an authority's certificate has it", async () => {
+  const NAME = "scripted.invalid:1666";
+  const cases = [
+    ["", true, [SCRIPTED_ADDRESS, NAME]],
+    ["", false, [SCRIPTED_ADDRESS]],
+    ["ssl.client.trust.name=0", true, [SCRIPTED_ADDRESS]],
+    ["ssl.client.trust.name=2", true, [NAME]],
+  ];
+  for (const [line, namesHost, hosts] of cases) {
+    using folder = scratch();
+    await using p4 = await secure([], tuned(folder, line), false, { namesHost });
+    for (const args of [["-y"], ["-i", KEY]]) {
+      assert.ok((await p4.runTrust(args)).join("").endsWith(`'ssl:${NAME}' (${hosts.at(-1)})\n`));
+      assert.deepEqual(await p4.trustStore.list(), hosts.map((host) => entry(KEY, host)));
+      await works(p4);
+      await p4.runTrust("-d");
+      assert.deepEqual(await p4.trustStore.list(), []);
+    }
+  }
+  using folder = scratch();
+  await using selfSigned = await secure([], tuned(folder, "ssl.client.trust.name=2"));
+  await assert.rejects(selfSigned.runTrust("-y"), /self-signed or for another name/);
+});
+
+Deno.test("with ssl.client.cert.validate=0, no authority replaces the trust file", async () => {
+  using folder = scratch();
+  await using p4 = await secure([], tuned(folder, "ssl.client.cert.validate=0"), true);
+  await assert.rejects(p4.runInfo(), UNKNOWN);
+  await p4.runTrust("-y");
+  await works(p4);
 });
 
 Deno.test("wrong flags of trust change nothing", async () => {
@@ -123,12 +159,11 @@ liveTest(
   "a certificate from an authority needs no trust, for its own name only",
   ["p4d", "openssl", "node"],
   async () => {
-    using folder = scratch();
-    const { ca, cert, key } = await certify(folder);
+    const chain = await companyChain(), ca = chain.root.cert;
     await using p4d = await startP4d();
     await addUser(p4d.port);
-    await using terminator = await terminateTls(cert, key, p4d.port.split(":")[1]);
-    const [numeric] = terminator.lines, named = numeric.replace("127.0.0.1", "localhost");
+    await using front = await startTlsFront(chain, p4d.port);
+    const { port: numeric, named } = front;
     await using relay = await startRelay({ port: 0, targets: { main: { port: named, ca } } });
     async function logIn(port, settings) {
       await using p4 = await client(port, { password: PASSWORD, ...settings }).connect();
@@ -137,8 +172,8 @@ liveTest(
     }
     assert.equal(await logIn(named, { ca }), "dev");
     assert.equal(await logIn(`${relay.url}/main`), "dev");
-    await assert.rejects(logIn(named), { _tag: "TrustError" });
-    await assert.rejects(logIn(numeric, { ca }), { _tag: "TrustError" });
+    await assert.rejects(logIn(named), { _tag: "TrustError", message: /no valid chain.*ssl.client.ca.path/ });
+    await assert.rejects(logIn(numeric, { ca }), { _tag: "TrustError", message: /for another host name/ });
   },
 );
 

@@ -1,35 +1,92 @@
+// `ssl:` ports as users meet them, in Deno and in Node.
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
-import { createServer } from "node:tls";
+import { mkdirSync } from "node:fs";
+import { connect } from "node:net";
 import { startRelay } from "../../relay/mod.ts";
 import { startP4d } from "../../src/testing/p4d.ts";
-import { bundleForNode } from "../support/bundle.ts";
+import { bundleForNode, projectRoot } from "../support/bundle.ts";
 import { liveTest } from "../support/live.ts";
 import { realP4 } from "../support/p4.ts";
 import { run } from "../support/run.ts";
 import { scratch } from "../support/scratch.ts";
-import { certify, echo, listen, open, readBytes, serve, serverVersion, terminateTls } from "./peers.ts";
+import { AUTHORITY, companyChain, impostorOf, issue, LOCALHOST, rsaKey, selfMade } from "./certificates.ts";
+import { open, readBytes, serve, serverVersion } from "./peers.ts";
+import { P4D_TLS, p4dCredentials, startTlsFront } from "./tls-front.ts";
 
-const FINGERPRINT = /([\dA-F]{2}:){19}[\dA-F]{2}/;
-// A key with the given one's public half, which cannot make a valid signature.
-const WRONG_KEY = `
-  const { createPrivateKey, generateKeyPairSync } = require("node:crypto");
-  const { n, e } = createPrivateKey(process.argv[1]).export({ format: "jwk" });
-  const other = generateKeyPairSync("rsa", { modulusLength: 2048 }).privateKey.export({ format: "jwk" });
-  console.log(createPrivateKey({ key: { ...other, n, e }, format: "jwk" }).export({ type: "pkcs1", format: "pem" }));`;
+const ASK = "tests/transport/ask-identity.ts";
+const UNPROVEN = /TLS with .* failed\. The server did not prove/;
 
-liveTest("a certificate is verified only for its authority and its host name", "openssl", async () => {
+/** Opens a link in another process, and tells its `tls` or its `error`. */
+async function runtimes(folder) {
+  const bundle = await bundleForNode(ASK, folder.join("ask.mjs"));
+  const asker = (program, ...args) => async (port, options = {}, env = {}) => {
+    const clean = { NODE_EXTRA_CA_CERTS: undefined, DENO_CERT: undefined, SSL_CERT_FILE: undefined, ...env };
+    const { stdout } = await run(program, [...args, port, JSON.stringify(options)], { cwd: projectRoot, env: clean });
+    return JSON.parse(stdout);
+  };
+  const deno = (...flags) =>
+    asker(Deno.execPath(), "run", "--no-prompt", "--allow-net=127.0.0.1,localhost", ...flags, ASK);
+  return { inNode: asker("node", bundle), inDeno: deno(), inDenoWith: deno };
+}
+
+async function echoes(port, options) {
+  await using link = await open(port, options);
+  await link.write(Uint8Array.of(7));
+  assert.deepEqual(await readBytes(link, 1), Uint8Array.of(7));
+  return link.tls;
+}
+
+liveTest("a p4d with its own certificate", ["p4d", "p4", "node"], async (t) => {
   using folder = scratch();
-  const { ca, cert, key } = await certify(folder);
-  await using server = await listen(createServer({ cert, key }, echo));
-  const cases = [["localhost", { ca }, true], ["localhost", {}, false], ["127.0.0.1", { ca }, false]];
-  for (const [host, options, verified] of cases) {
-    await using link = await open(`ssl:${host}:${server.number}`, options);
-    assert.equal(link.tls.verified, verified, `${host} with ${Object.keys(options)}`);
-    assert.equal(link.peerAddress, server.port);
-    await link.write(Uint8Array.of(7));
-    assert.deepEqual(await readBytes(link, 1), Uint8Array.of(7));
+  const { inNode, inDeno } = await runtimes(folder);
+  const credentials = await p4dCredentials(), { fingerprint } = credentials, tls = { fingerprint, verified: false };
+  await using p4d = await startP4d();
+
+  for (const name of ["2024.2", "2026.1", "built with OpenSSL 1.0", "ssl.tls.version.max=13"]) {
+    await t.step(`${name}: p4, Node, Deno with only --allow-net, and a relay in Deno`, async () => {
+      await using front = await startTlsFront(credentials, p4d.port, P4D_TLS[name]);
+      const p4 = realP4({ port: front.port, home: folder.path });
+      assert.ok((await p4(["trust", "-y"])).stdout.includes(fingerprint));
+      assert.match((await p4(["info"])).stdout, /Server version/);
+      for (const ask of [inNode, inDeno]) assert.deepEqual(await ask(front.port), { tls });
+
+      await using relay = await startRelay({ port: 0, targets: { main: { port: front.port, fingerprint } } });
+      for (const port of [front.port, front.port, `${relay.url}/main`]) {
+        await using link = await open(port);
+        assert.deepEqual([link.tls.fingerprint, link.peerAddress], [fingerprint, front.port.slice(4)]);
+        assert.match(await serverVersion(link), /^P4D/);
+      }
+    });
   }
+
+  const onlyNode = {
+    "ssl.secondary.suite=1": /CAMELLIA256-SHA.*use Node/,
+    "ssl.tls.version.min=13": /refuses TLS 1\.2.*ssl\.tls\.version\.min=12.*use Node/,
+  };
+  for (const [name, reason] of Object.entries(onlyNode)) {
+    await t.step(`${name}: works in Node, and Deno says why it cannot`, async () => {
+      await using front = await startTlsFront(credentials, p4d.port, P4D_TLS[name]);
+      assert.deepEqual(await inNode(front.port), { tls });
+      await assert.rejects(open(front.port), { _tag: "ConnectionError", message: reason });
+    });
+  }
+
+  await t.step("ssl: to a plain p4d says so", async () => {
+    await assert.rejects(open(`ssl:${p4d.port}`), /remove "ssl:"/);
+    assert.match((await inNode(`ssl:${p4d.port}`)).error, /remove "ssl:"/);
+  });
+
+  await t.step({
+    name: "TLS 1.0 is opt-in in Node, and impossible in Deno (only servers before 2019.1 are limited to it)",
+    ignore: p4d.release >= "2019.1",
+    async fn() {
+      await using old = await startP4d({ ssl: true });
+      const { stdout } = await realP4({ port: old.port, home: folder.path })(["trust", "-y"]);
+      assert.ok(stdout.includes((await inNode(old.port, { allowTls10: true })).tls.fingerprint));
+      assert.match((await inNode(old.port)).error, /only TLS 1\.0.*set allowTls10/);
+      await assert.rejects(open(old.port, { allowTls10: true }), /only TLS 1\.0.*cannot speak.*use Node/);
+    },
+  });
 });
 
 Deno.test("ssl: to a server that answers in plain text says so", async () => {
@@ -37,89 +94,110 @@ Deno.test("ssl: to a server that answers in plain text says so", async () => {
   await assert.rejects(open(`ssl:${server.port}`), { _tag: "ConnectionError", message: /remove "ssl:"/ });
 });
 
-liveTest("TLS with Perforce's own certificate", ["p4d", "p4", "node"], async (t) => {
+// Deno's node:tls by itself accepts those with the self-made certificate.
+liveTest("a server that has the certificate but not its key is refused", ["openssl", "node"], async () => {
   using folder = scratch();
-  await using secure = await startP4d({ ssl: true });
-  await using plain = await startP4d();
-  const [fingerprint] = FINGERPRINT.exec(
-    (await realP4({ port: secure.port, home: folder.path })(["trust", "-y"])).stdout,
-  );
-  const script = await bundleForNode("tests/transport/ask-version.ts", folder.join("ask-version.mjs"));
-  const inNode = async (port, options = {}) =>
-    JSON.parse((await run("node", [script, port, JSON.stringify(options)])).stdout);
-  const [cert, key] = ["certificate", "privatekey"].map((name) =>
-    readFileSync(`${secure.root}/ssl/${name}.txt`, "utf8")
-  );
-  const terminate = (key, version) => terminateTls(cert, key, plain.port.split(":")[1], version);
-
-  await t.step("the fingerprint is that of p4 trust", async () => {
-    const { tls, version } = await inNode(secure.port, { allowTls10: true });
-    assert.deepEqual(tls, { fingerprint, verified: false });
-    assert.match(version, /^P4D/);
-  });
-
-  await t.step({
-    name: "TLS 1.0 is opt-in in Node, and impossible in Deno (only servers before 2019.1 are limited to it)",
-    ignore: secure.release >= "2019.1",
-    async fn() {
-      assert.match((await inNode(secure.port)).error, /TLS 1\.0.*set allowTls10/);
-      await assert.rejects(open(secure.port, { allowTls10: true }), /TLS 1\.0.*Deno cannot/);
-    },
-  });
-
-  await t.step("ssl: to a plain p4d says so", async () => {
-    await assert.rejects(open(`ssl:${plain.port}`), /remove "ssl:"/);
-    assert.match((await inNode(`ssl:${plain.port}`)).error, /remove "ssl:"/);
-  });
-
-  await t.step("a server with TLS 1.2 and later works, again and again", async () => {
-    await using terminator = await terminate(key, "TLSv1.2");
-    for (let round = 0; round < 3; round++) {
-      await using link = await open(terminator.lines[0]);
-      assert.deepEqual(link.tls, { fingerprint, verified: false });
-      assert.match(await serverVersion(link), /^P4D/);
-    }
-    assert.deepEqual((await inNode(terminator.lines[0])).tls, { fingerprint, verified: false });
-  });
-
-  await t.step("a server with only TLS 1.3 works in Node, and Deno says why it cannot", async () => {
-    await using terminator = await terminate(key, "TLSv1.3");
-    assert.deepEqual((await inNode(terminator.lines[0])).tls, { fingerprint, verified: false });
-    await assert.rejects(open(terminator.lines[0]), /refuses TLS 1\.2.*use Node/);
-  });
-
-  // Deno's node:tls by itself accepts this server.
-  await t.step("a server that has the certificate but not its private key is refused", async () => {
-    const { stdout: wrongKey } = await run("node", ["-e", WRONG_KEY, "--", key]);
-    await using terminator = await terminate(wrongKey, "TLSv1.2");
-    assert.match((await inNode(terminator.lines[0])).error, /TLS with .* failed/);
-    await assert.rejects(open(terminator.lines[0]), /TLS with .* failed/);
-    await using relay = await startRelay({ port: 0, targets: { main: { port: terminator.lines[0], fingerprint } } });
-    await assert.rejects(open(`${relay.url}/main`), /TLS with .* failed/);
-  });
+  const { inNode } = await runtimes(folder);
+  const [own, company] = [await selfMade(), await companyChain()];
+  const cases = [[own, "2024.2"], [own, "2026.1"], [own, "ssl.tls.version.max=13"], [company, "2026.1"]];
+  for (const [real, name] of [...cases, [company, "ssl.tls.version.min=13"]]) {
+    await using front = await startTlsFront(await impostorOf(real), undefined, P4D_TLS[name]);
+    const target = { port: front.port, fingerprint: real.fingerprint };
+    await using relay = await startRelay({ port: 0, targets: { main: target } });
+    assert.match((await inNode(front.port)).error, UNPROVEN, name);
+    for (const port of [front.port, `${relay.url}/main`]) await assert.rejects(open(port), UNPROVEN, name);
+  }
+  await using front = await startTlsFront(await impostorOf(own), undefined, P4D_TLS["ssl.tls.version.min=13"]);
+  await assert.rejects(open(front.port), /refuses TLS 1\.2/);
 });
 
-liveTest("a chain must be signed by the authority, not only name it", ["openssl", "node"], async () => {
-  using real = scratch();
-  using forged = scratch();
-  const [{ ca }] = await Promise.all([certify(real), certify(forged)]);
-  const openssl = (cwd, line) => run("openssl", line.split(" "), { cwd }).then(({ stdout }) => stdout);
-  await openssl(forged.path, "req -new -key leaf.key -subj /CN=localhost -out request");
-  // Without extensions, OpenSSL before 3.2 makes a certificate of version 1, which Deno lets pass.
-  const namesake = await openssl(forged.path, "x509 -req -in request -CA ca.pem -CAkey ca.key");
-  const issue = "req -x509 -newkey rsa:2048 -nodes";
-  await openssl(real.path, `${issue} -subj /CN=middle -CA ca.pem -CAkey ca.key -keyout middle.key -out middle.pem`);
-  const leaf = await openssl(
-    real.path,
-    `${issue} -subj /CN=localhost -CA middle.pem -CAkey middle.key -keyout leaf.key ` +
-      "-addext subjectAltName=DNS:localhost -addext basicConstraints=CA:FALSE",
-  );
-  const genuine = leaf + readFileSync(real.join("middle.pem"), "utf8");
-  for (const [cert, folder, verified] of [[genuine, real, true], [namesake, forged, false]]) {
-    const key = readFileSync(folder.join("leaf.key"), "utf8");
-    await using backend = await serve(echo);
-    await using server = await terminateTls(cert, key, backend.number);
-    await using link = await open(server.lines[0].replace("127.0.0.1", "localhost"), { ca });
-    assert.equal(link.tls.verified, verified);
+liveTest("Deno's own TLS serves where it checks the key, so TLS 1.3 works there", ["openssl", "node"], async () => {
+  const company = await companyChain();
+  for (const made of [company, await issue("box", { extensions: LOCALHOST, key: company.key })]) {
+    await using front = await startTlsFront(made, undefined, P4D_TLS["ssl.tls.version.min=13"]);
+    for (let round = 0; round < 3; round++) {
+      const { fingerprint, verified } = await echoes(front.named, { ca: company.root.cert });
+      assert.deepEqual([fingerprint, verified], [company.fingerprint, made === company]);
+    }
   }
+});
+
+liveTest("Deno tries its own TLS once for a server that needs ours", ["openssl", "node"], async () => {
+  await using front = await startTlsFront(await selfMade());
+  await using counter = await serve((socket) =>
+    socket.pipe(connect(front.number, "127.0.0.1").on("error", () => {})).pipe(socket)
+  );
+  for (let round = 0; round < 3; round++) await echoes(`ssl:${counter.port}`);
+  assert.equal(counter.sockets.length, 4);
+});
+
+liveTest("a company's authority", ["openssl", "node"], async (t) => {
+  using folder = scratch();
+  const { inNode, inDeno, inDenoWith } = await runtimes(folder);
+  const company = await companyChain(), ca = company.root.cert, file = folder.write("ca.pem", ca);
+  const stranger = folder.write("stranger.pem", (await issue("root", { extensions: AUTHORITY })).cert);
+  mkdirSync(folder.join("empty"));
+  folder.write("hashed/ca.pem", ca);
+  await run("openssl", ["rehash", folder.join("hashed")]);
+  // Each names the company's root as its issuer. The one of version 1 is a kind that Deno's parser refuses.
+  const namesake = await issue("root", { extensions: AUTHORITY });
+  const forged = [
+    await issue("localhost", { issuer: namesake, key: company.key }),
+    await issue("localhost", { issuer: namesake, key: company.key, extensions: LOCALHOST }),
+  ];
+
+  for (const name of ["2024.2", "2026.1"]) {
+    await using front = await startTlsFront(company, undefined, P4D_TLS[name]);
+    const verified = (ask, options, env, port = front.named) =>
+      ask(port, options, env).then(({ tls, error }) => error ?? tls.verified);
+
+    await t.step(`${name}: from the environment, in Deno with only --allow-net too`, async () => {
+      assert.equal(await verified(inDeno, {}, { DENO_CERT: file }), true);
+      assert.equal(await verified(inDeno, {}, { DENO_TLS_CA_STORE: "system", SSL_CERT_FILE: file }), true);
+      assert.equal(await verified(inDeno, {}, { DENO_CERT: stranger }), false);
+      for (const ask of [inNode, inDeno]) assert.equal(await verified(ask, {}, { NODE_EXTRA_CA_CERTS: file }), true);
+      for (const ask of [inNode, inDenoWith("--allow-sys")]) {
+        assert.equal(await verified(ask, {}, { SSL_CERT_FILE: file }), true);
+        assert.equal(await verified(ask, {}, {}), false);
+      }
+    });
+
+    await t.step(`${name}: from ca or ssl.client.ca.path, which rule out the machine's`, async () => {
+      const at = (path) => ({ tunables: { "ssl.client.ca.path": path } }), env = { NODE_EXTRA_CA_CERTS: file };
+      for (const ask of [inNode, inDenoWith("--allow-read")]) {
+        for (const options of [{ ca }, at(file), at(folder.join("hashed"))]) {
+          assert.equal(await verified(ask, options), true);
+        }
+        assert.equal(await verified(ask, { ca }, {}, front.port), false);
+        assert.equal(await verified(ask, at(stranger), env), false);
+        const { tls } = await ask(front.named, at(folder.join("empty")), env);
+        assert.match(`${tls.verified} ${tls.doubt}`, /^false ssl.client.ca.path names .*empty.*openssl rehash/);
+      }
+      assert.match((await inDeno(front.named, at(file))).tls.doubt, /no permission to read/);
+    });
+
+    await t.step(`${name}: must have signed the chain, not only be named in it`, async () => {
+      for (const made of forged) {
+        await using front = await startTlsFront(made, undefined, P4D_TLS[name]);
+        assert.equal((await echoes(front.named, { ca })).verified, false);
+        assert.equal(await verified(inDeno, {}, { DENO_CERT: file }, front.named), false);
+      }
+    });
+  }
+});
+
+liveTest("a server that we cannot serve is told apart by its cause", ["openssl", "node"], async () => {
+  using folder = scratch();
+  const { inNode } = await runtimes(folder), own = await selfMade(), usual = P4D_TLS["2024.2"];
+  const cases = [
+    [own, { ...usual, ciphers: "AES128-SHA" }, /accepts neither.*ssl\.cipher\.list/],
+    [own, { ...usual, requestCert: true }, /demands a client certificate/],
+    [await selfMade(rsaKey(1024)), usual, /no RSA key of 2048.*p4d -Gc/],
+  ];
+  for (const [made, settings, reason] of cases) {
+    await using front = await startTlsFront(made, undefined, settings);
+    await assert.rejects(open(front.port), reason);
+  }
+  await using front = await startTlsFront(own, undefined, { ...usual, ciphers: "CAMELLIA128-SHA" });
+  assert.match((await inNode(front.port)).error, /accepts none of this runtime's ciphers.*ssl\.cipher\.list/);
 });

@@ -1,0 +1,108 @@
+// TLS in Deno: its own where that can both reach and authenticate the server, and otherwise ours.
+import type { Socket } from "node:net";
+import type { Duplex } from "node:stream";
+import type { DetailedPeerCertificate, TLSSocket } from "node:tls";
+import { formatAddress, type SocketPort } from "../transport/port.ts";
+import { parseCertificate } from "../transport/tls/certificate.ts";
+import type { Authorities } from "../transport/tls/chain.ts";
+import { handshakeError, UNPROVEN_KEY } from "../transport/tls/failure.ts";
+import { identify } from "../transport/tls/identity.ts";
+import { AlertReceived } from "../transport/tls/records.ts";
+import type { Link } from "../transport/transport.ts";
+import { machineAuthorities } from "./authorities.ts";
+import { builtin } from "./builtins.ts";
+import { checksKeyOf, isCertificateError, storeHasSigned } from "./deno-rehearsal.ts";
+import { nativePrimitives } from "./native-primitives.ts";
+import { dial, openTcp, peerAddressOf } from "./tcp.ts";
+import { linkOver, startTls } from "./tls-socket.ts";
+
+const REMEMBER_MS = 60 * 60_000;
+const MAX_CHAIN = 16;
+/** When each server last turned out to need our client. Finding out costs a connection, and a line in its log. */
+const needsOurs = new Map<string, number>();
+
+/** Without `ca`, the machine's authorities count. */
+export async function openDenoTls(port: SocketPort, ca: string[] | undefined, signal: AbortSignal): Promise<Link> {
+  const address = formatAddress(port.host, port.port);
+  const authorities: Authorities = ca
+    ? { pems: () => ca }
+    : { pems: machineAuthorities, haveSigned: (path) => storeHasSigned(path, port.host) };
+  if (Date.now() - (needsOurs.get(address) ?? 0) < REMEMBER_MS) {
+    try {
+      return await openOurs(port, authorities, signal);
+    } catch (thrown) {
+      // The server's settings may have changed.
+      if (!isRefusal(thrown)) throw thrown;
+      needsOurs.delete(address);
+    }
+  }
+  const { link, failure } = await tryDenos(port, authorities, signal);
+  if (link) return link;
+  try {
+    const ours = await openOurs(port, authorities, signal);
+    needsOurs.set(address, Date.now());
+    return ours;
+  } catch (thrown) {
+    // If the server speaks only with Deno's client, then that one knows what is wrong.
+    throw isRefusal(thrown) && isCertificateError(failure) ? handshakeError(port, UNPROVEN_KEY, failure) : thrown;
+  }
+}
+
+function isRefusal(thrown: unknown): boolean {
+  return thrown instanceof Error && thrown.cause instanceof AlertReceived;
+}
+
+async function openOurs(port: SocketPort, authorities: Authorities, signal: AbortSignal): Promise<Link> {
+  const { secure } = await import("../transport/tls/connect.ts");
+  return await secure(await openTcp(port, signal), port, { primitives: nativePrimitives, authorities }, signal);
+}
+
+/** Deno's `authorized` can be true of a forged chain, so the authorities are checked as for our own client. */
+async function tryDenos(
+  port: SocketPort,
+  authorities: Authorities,
+  signal: AbortSignal,
+): Promise<{ link?: Link; failure?: unknown }> {
+  const plain = await dial(port, signal), peerAddress = peerAddressOf(plain);
+  let link, failure;
+  try {
+    const socket = await startTls(streamOver(plain), port.host, { minVersion: "TLSv1.2" }, signal);
+    const [leaf, ...others] = chainOf(socket);
+    socket.on("pause", () => plain.pause()).on("resume", () => socket.isPaused() || plain.resume());
+    link = linkOver(socket, peerAddress);
+    if (await checksKeyOf(leaf, port.host)) {
+      link.tls = await identify(parseCertificate(leaf), others, port.host, authorities);
+      if (!signal.aborted) return { link };
+    }
+  } catch (thrown) {
+    failure = thrown;
+  }
+  await link?.close();
+  plain.destroy();
+  signal.throwIfAborted();
+  return { failure };
+}
+
+/** Deno's TLS reads a socket without bound even while it is paused. Behind a stream, the socket stays ours to pause. */
+function streamOver(socket: Socket): Duplex {
+  const stream = new (builtin("stream").Duplex)({
+    read() {},
+    write: (chunk, _, done) => socket.write(chunk, done),
+    final: (done) => socket.end(done),
+    destroy(error, done) {
+      socket.destroy();
+      done(error);
+    },
+  });
+  socket.on("end", () => stream.push(null)).on("error", (error) => stream.destroy(error));
+  socket.on("data", (chunk) => stream.push(chunk)).resume();
+  return stream;
+}
+
+function chainOf(socket: TLSSocket): Uint8Array[] {
+  const chain = new Set<DetailedPeerCertificate>([socket.getPeerCertificate(true)]);
+  for (const { issuerCertificate } of chain) {
+    if (issuerCertificate && chain.size < MAX_CHAIN) chain.add(issuerCertificate);
+  }
+  return Array.from(chain, ({ raw }) => new Uint8Array(raw));
+}

@@ -1,0 +1,78 @@
+// TLS in Node and Bun, whose libraries can reach and authenticate a p4d by themselves.
+import type { SecureContext, SecureContextOptions, TLSSocket } from "node:tls";
+import { reasonOf } from "../errors.ts";
+import type { SocketPort } from "../transport/port.ts";
+import { handshakeError, HUNG_UP_AT_ONCE, NOT_TLS, UNPROVEN_KEY, WANTS_CERTIFICATE } from "../transport/tls/failure.ts";
+import { describeIdentity, type ServerIdentity } from "../transport/tls/server-identity.ts";
+import type { Link } from "../transport/transport.ts";
+import { machineAuthorities } from "./authorities.ts";
+import { builtin } from "./builtins.ts";
+import { dial, peerAddressOf } from "./tcp.ts";
+import { linkOver, startTls } from "./tls-socket.ts";
+
+const isBun = "Bun" in globalThis;
+const MAX_CONTEXTS = 16;
+/** Loading a store of authorities takes far longer than a handshake. */
+const contexts = new Map<string, SecureContext>();
+
+/** Without `ca`, the machine's authorities count. */
+export async function openNodeTls(
+  port: SocketPort,
+  { ca, allowTls10 = false }: { ca?: string[]; allowTls10?: boolean },
+  signal: AbortSignal,
+): Promise<Link> {
+  const plain = await dial(port, signal), peerAddress = peerAddressOf(plain);
+  try {
+    const socket = await startTls(plain, port.host, optionsFor(ca, allowTls10), signal);
+    const tls = identityOf(socket, port.host);
+    return Object.assign(linkOver(socket, peerAddress), { tls });
+  } catch (cause) {
+    plain.destroy();
+    signal.throwIfAborted();
+    throw handshakeError(port, explain(cause, allowTls10), cause);
+  }
+}
+
+function optionsFor(ca: string[] | undefined, allowTls10: boolean) {
+  const options: SecureContextOptions = {
+    ca: ca ?? machineAuthorities(),
+    minVersion: allowTls10 ? "TLSv1" : "TLSv1.2",
+  };
+  if (isBun) return options;
+  // Node's list bans Camellia, which is all that p4d offers under ssl.secondary.suite. "-" lets it come back last.
+  const usual = builtin("tls").DEFAULT_CIPHERS.replace("!CAMELLIA", "-CAMELLIA");
+  const ciphers = `${usual}:CAMELLIA256-SHA${allowTls10 ? ":@SECLEVEL=0" : ""}`;
+  const key = JSON.stringify([ca, allowTls10]);
+  if (contexts.size > MAX_CONTEXTS) contexts.clear();
+  if (!contexts.has(key)) contexts.set(key, builtin("tls").createSecureContext({ ...options, ciphers }));
+  return { secureContext: contexts.get(key) };
+}
+
+function identityOf(socket: TLSSocket, host: string): ServerIdentity {
+  const { createHash, X509Certificate } = builtin("crypto");
+  const peer = socket.getPeerCertificate(),
+    { publicKey, issuer, subject, validFrom, validTo } = new X509Certificate(peer.raw);
+  return describeIdentity({
+    keyDigest: createHash("sha1").update(publicKey.export({ type: "spki", format: "der" })).digest(),
+    verified: socket.authorized,
+    isSelfIssued: issuer === subject,
+    isCurrent: Date.parse(validFrom) <= Date.now() && Date.now() <= Date.parse(validTo),
+    isForHost: !builtin("tls").checkServerIdentity(host, peer),
+  });
+}
+
+function explain(failure: unknown, allowTls10: boolean): string {
+  const clue = `${(failure as { code?: string }).code} ${reasonOf(failure)}`;
+  if (/UNSUPPORTED_PROTOCOL|PROTOCOL_VERSION/.test(clue) && !allowTls10) {
+    return "The server offers only TLS 1.0 or 1.1. Upgrade it, or set allowTls10 to accept that.";
+  }
+  if (/HANDSHAKE_FAILURE|INSUFFICIENT_SECURITY/.test(clue)) {
+    return `The server accepts none of this runtime's ciphers${isBun ? ", which lack CAMELLIA256-SHA" : ""}, ` +
+      "or demands a client certificate. Add ECDHE-RSA-AES128-GCM-SHA256 to its ssl.cipher.list, or see its log.";
+  }
+  if (/CERTIFICATE_REQUIRED/.test(clue)) return WANTS_CERTIFICATE;
+  if (/BAD_SIGNATURE|BAD_RECORD_MAC|DECRYPT|ERR_OSSL_RSA|rsa routines/i.test(clue)) return UNPROVEN_KEY;
+  if (/WRONG_VERSION_NUMBER|PACKET_LENGTH/.test(clue)) return NOT_TLS;
+  if (/ECONNRESET|EPIPE|peer closed/.test(clue)) return HUNG_UP_AT_ONCE;
+  return reasonOf(failure);
+}

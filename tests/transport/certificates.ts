@@ -1,0 +1,87 @@
+// Certificates made with the `openssl` program.
+import { Buffer } from "node:buffer";
+import { createHash, generateKeyPairSync, X509Certificate } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { run } from "../support/run.ts";
+import { scratch } from "../support/scratch.ts";
+import type { Credentials } from "./tls-front.ts";
+
+export const AUTHORITY = ["basicConstraints=critical,CA:TRUE"];
+export const LOCALHOST = ["subjectAltName=DNS:localhost"];
+
+export interface Request {
+  /** Without one, the certificate signs itself. */
+  readonly issuer?: Credentials;
+  /** Without any, the certificate is of version 1 (before OpenSSL 3.2). */
+  readonly extensions?: readonly string[];
+  readonly key?: string;
+  /** More flags for `openssl x509`. */
+  readonly flags?: readonly string[];
+}
+
+const PEM = { type: "pkcs8", format: "pem" } as const;
+export const rsaKey = (modulusLength = 2048) =>
+  generateKeyPairSync("rsa", { modulusLength }).privateKey.export(PEM) as string;
+export const ecKey = (namedCurve = "P-256") =>
+  generateKeyPairSync("ec", { namedCurve }).privateKey.export(PEM) as string;
+
+export async function issue(name: string, { issuer, extensions, key = ecKey(), flags = [] }: Request = {}) {
+  using folder = scratch();
+  const keyFile = folder.write("key", key), cwd = folder.path;
+  await run("openssl", [
+    "req",
+    "-new",
+    "-key",
+    keyFile,
+    "-subj",
+    name.startsWith("/") ? name : `/CN=${name}`,
+    "-out",
+    "request",
+  ], { cwd });
+  await run("openssl", [
+    ..."x509 -req -in request -out cert -days 2".split(" "),
+    ...issuer
+      ? ["-CA", folder.write("ca", issuer.cert), "-CAkey", folder.write("ca.key", issuer.key)]
+      : ["-key", keyFile],
+    ...extensions ? ["-extfile", folder.write("extensions", extensions.join("\n"))] : [],
+    ...flags,
+  ], { cwd });
+  const cert = readFileSync(folder.join("cert"), "utf8");
+  const publicKey = new X509Certificate(cert).publicKey.export({ type: "spki", format: "der" });
+  const fingerprint = createHash("sha1").update(publicKey).digest("hex").toUpperCase().match(/../g)!.join(":");
+  return { cert, key, fingerprint };
+}
+
+export const derOf = (pem: string) => new Uint8Array(new X509Certificate(pem).raw);
+export const pemOf = (der: Uint8Array) =>
+  `-----BEGIN CERTIFICATE-----\n${
+    Buffer.from(der).toString("base64").replace(/.{64}(?!$)/g, "$&\n")
+  }\n-----END CERTIFICATE-----\n`;
+
+/** Like the certificates of `p4d -Gc`, for tests that need no p4d: self-signed, RSA, and of "version 4". */
+export async function selfMade(key = rsaKey()) {
+  const made = await issue("box", { key, extensions: LOCALHOST }), der = derOf(made.cert);
+  der[Buffer.from(der).indexOf("a003020102", "hex") + 4] = 3;
+  return { ...made, cert: pemOf(der) };
+}
+
+/** A company's root and intermediate, and a server's chain for localhost. */
+export async function companyChain() {
+  const root = await issue("root", { extensions: AUTHORITY });
+  const middle = await issue("middle", { issuer: root, extensions: AUTHORITY });
+  const leaf = await issue("server", { issuer: middle, extensions: LOCALHOST, key: rsaKey() });
+  return { root, middle, ...leaf, cert: leaf.cert + middle.cert };
+}
+
+// Deno refuses to make such a key.
+const WITHOUT_SECRET = `
+  const { createPrivateKey, generateKeyPairSync } = require("node:crypto");
+  const real = createPrivateKey(process.argv[1]), { n, e } = real.export({ format: "jwk" });
+  const { modulusLength } = real.asymmetricKeyDetails;
+  const other = generateKeyPairSync("rsa", { modulusLength }).privateKey.export({ format: "jwk" });
+  console.log(createPrivateKey({ key: { ...other, n, e }, format: "jwk" }).export({ type: "pkcs1", format: "pem" }));`;
+
+/** The same certificate, with a key that has its public half but can neither sign nor decrypt for it. Needs `node`. */
+export async function impostorOf({ cert, key }: Credentials): Promise<Credentials> {
+  return { cert, key: (await run("node", ["-e", WITHOUT_SECRET, "--", key])).stdout };
+}
