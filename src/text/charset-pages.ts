@@ -1,5 +1,5 @@
 // The code page behind each legacy P4CHARSET: the usual table, and the places where Perforce departs from it.
-import { type CodePage, indexTable, readTable } from "./code-pages.ts";
+import { type CodePage, codesBetween, FIRST_USER_DEFINED, indexTable, readTable } from "./code-pages.ts";
 
 const TABLE_NAMES: Readonly<Record<string, string | undefined>> = {
   winansi: "windows1252",
@@ -31,8 +31,6 @@ const WRITTEN_AS: Readonly<Record<string, Pairs | undefined>> = {
   ],
 };
 
-const FIRST_USER_DEFINED = 0xe000;
-
 /** IBM's extensions, in the order that eucJP-ms gives them from 8FF3F3 on. Many have look-alikes, hence the numbers. */
 const IBM_EXTENSIONS = `2170 2171 2172 2173 2174 2175 2176 2177 2178 2179 2160 2161 2162 2163 2164 2165 2166 2167 2168
   2169 ff07 ff02 3231 2116 2121 70bb 4efc 50f4 51ec 5307 5324 fa0e 548a 5759 fa0f fa10 589e 5bec 5cf5 5d53 fa11 5fb7
@@ -40,17 +38,7 @@ const IBM_EXTENSIONS = `2170 2171 2172 2173 2174 2175 2176 2177 2178 2179 2160 2
   fa19 fa1a fa1b 7ae7 fa1c fa1d 7da0 7dd6 fa1e 8362 fa1f 85b0 fa20 fa21 8807 fa22 8b7f 8cf4 8d76 fa23 fa24 fa25 90de
   fa26 9115 fa27 fa28 9592 f9dc fa29 973b 974d 9751 fa2a fa2b fa2c 999e 9ad9 9b72 fa2d 9ed1`;
 
-/** The codes from `first` to `last` whose final byte is in use. */
-function codesBetween(first: number, last: number, isTrail: (byte: number) => boolean): number[] {
-  return Array.from({ length: last - first + 1 }, (_, i) => first + i).filter((code) => isTrail(code & 0xff));
-}
-
 /** Adjusts the table, and returns the user-defined codes in the order of their private-use code points. */
-function adjustShiftJis(table: Map<number, number>): number[] {
-  table.delete(0x80);
-  return codesBetween(0xf040, 0xf9fc, (byte) => byte >= 0x40 && byte <= 0xfc && byte !== 0x7f);
-}
-
 function adjustEucJp(table: Map<number, number>): number[] {
   const isTrail = (byte: number) => byte >= 0xa1 && byte <= 0xfe;
   const extensions = IBM_EXTENSIONS.split(/\s+/);
@@ -66,7 +54,8 @@ export async function loadCharsetPage(name: string): Promise<CodePage> {
     // Only Latin-1 has the C1 control characters.
     for (let code = 0x80; code < 0xa0; code++) table.delete(code);
   }
-  const userDefined = name === "shiftjis" ? adjustShiftJis(table) : name === "eucjp" ? adjustEucJp(table) : [];
+  if (name === "shiftjis") table.delete(0x80);
+  const userDefined = name === "eucjp" ? adjustEucJp(table) : [];
   userDefined.forEach((code, i) => table.has(code) || table.set(code, FIRST_USER_DEFINED + i));
   const page = indexTable(name, table);
   userDefined.forEach((code, i) => page.fromUnicode.set(FIRST_USER_DEFINED + i, code));

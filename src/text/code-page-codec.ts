@@ -1,23 +1,34 @@
 // Strings in legacy encodings. This module is loaded only when `encoding` names one.
 import { P4Error } from "../errors.ts";
 import { concat, copy, NO_BYTES } from "../wire/bytes.ts";
-import {
-  type CodePage,
-  describeCharacter,
-  indexTable,
-  readCode,
-  readTable,
-  REPLACEMENT,
-  writeCode,
-} from "./code-pages.ts";
+import { describeCharacter, readCode, REPLACEMENT, writeCode } from "./code-pages.ts";
+import { type EncodingPage, fourByteCode, loadEncodingPage } from "./encoding-pages.ts";
 import type { TextCodec } from "./encodings.ts";
 
 /** Few enough to pass as the arguments of one call. */
 const BATCH_CHARACTERS = 4096;
 
-const loaded = new Map<string, CodePage>();
+/** Where U+10000 stands among GB 18030's codes of four bytes. The later characters follow it without a gap. */
+const FIRST_ASTRAL_POSITION = 189_000;
 
-function createDecoder({ toUnicode, sizes }: CodePage): (bytes: Uint8Array, last: boolean) => string {
+const loaded = new Map<string, EncodingPage>();
+
+function isDigit(byte: number): boolean {
+  return byte >= 0x30 && byte <= 0x39;
+}
+
+/** The text of a code that is not in the table, if it has any. */
+function rareText({ sequences }: EncodingPage, bytes: Uint8Array): string | undefined {
+  const code = readCode(bytes, 0, bytes.length);
+  if (bytes.length < 4) return sequences?.get(code);
+  const position = (((bytes[0] - 0x81) * 10 + bytes[1] - 0x30) * 126 + bytes[2] - 0x81) * 10 + bytes[3] - 0x30;
+  const beyond = position - FIRST_ASTRAL_POSITION;
+  const isAstral = beyond >= 0 && beyond < 0x100000 && fourByteCode(position) === code;
+  return isAstral ? String.fromCodePoint(0x10000 + beyond) : undefined;
+}
+
+function createDecoder(page: EncodingPage): (bytes: Uint8Array, last: boolean) => string {
+  const { toUnicode, sizes, hasFourByteCodes } = page;
   let held = NO_BYTES;
   return (chunk, last) => {
     const bytes = held.length > 0 ? concat([held, chunk]) : chunk;
@@ -25,25 +36,35 @@ function createDecoder({ toUnicode, sizes }: CodePage): (bytes: Uint8Array, last
     let text = "";
     let at = 0;
     while (at < bytes.length) {
-      const size = sizes[bytes[at]];
+      const size = hasFourByteCodes && sizes[bytes[at]] === 2 && isDigit(bytes[at + 1]) ? 4 : sizes[bytes[at]];
       const whole = at + size <= bytes.length;
       if (!whole && !last) break;
       const point = bytes[at] < 0x80 ? bytes[at] : whole ? toUnicode.get(readCode(bytes, at, size)) : undefined;
+      const rare = point === undefined && whole ? rareText(page, bytes.subarray(at, at + size)) : undefined;
       // Only a bad character's first byte is dropped, as the next can be a line end.
-      at += point === undefined ? 1 : size;
-      if (batch.push(point ?? REPLACEMENT) === BATCH_CHARACTERS) text += String.fromCharCode(...batch.splice(0));
+      at += (point ?? rare) === undefined ? 1 : size;
+      if (rare) text += String.fromCodePoint(...batch.splice(0)) + rare;
+      else if (batch.push(point ?? REPLACEMENT) === BATCH_CHARACTERS) text += String.fromCodePoint(...batch.splice(0));
     }
     held = at < bytes.length ? copy(bytes.subarray(at)) : NO_BYTES;
-    return text + String.fromCharCode(...batch);
+    return text + String.fromCodePoint(...batch);
   };
 }
 
-function encode({ fromUnicode }: CodePage, encoding: string, text: string): Uint8Array {
-  const bytes = new Uint8Array(text.length * 3);
+function codeOf({ fromUnicode, hasFourByteCodes }: EncodingPage, point: number): number | undefined {
+  if (hasFourByteCodes && point > 0xffff) return fourByteCode(FIRST_ASTRAL_POSITION + point - 0x10000);
+  return point < 0x80 ? point : fromUnicode.get(point);
+}
+
+function encode(page: EncodingPage, encoding: string, text: string): Uint8Array {
+  const bytes = new Uint8Array(text.length * 4);
+  const sequences = [...page.sequences ?? []];
   let size = 0;
   for (let i = 0; i < text.length; i++) {
     const point = text.codePointAt(i)!;
-    const code = point < 0x80 ? point : fromUnicode.get(point);
+    const sequence = sequences.find(([, characters]) => text.startsWith(characters, i));
+    const code = sequence?.[0] ?? codeOf(page, point);
+    if (sequence || point > 0xffff) i++;
     if (code === undefined) {
       throw new P4Error(
         "UsageError",
@@ -55,10 +76,10 @@ function encode({ fromUnicode }: CodePage, encoding: string, text: string): Uint
   return bytes.slice(0, size);
 }
 
-/** The codec for a table. Its errors call it `encoding`, the name that the user gave. */
-export async function loadCodePageCodec(table: string, encoding: string): Promise<TextCodec> {
-  const page = loaded.get(table) ?? indexTable(table, await readTable(table));
-  loaded.set(table, page);
+/** The codec for a name that `canonicalEncoding` gave. Its errors call it `encoding`, the name that the user gave. */
+export async function loadCodePageCodec(name: string, encoding: string): Promise<TextCodec> {
+  const page = loaded.get(name) ?? await loadEncodingPage(name);
+  loaded.set(name, page);
   return {
     decode: (bytes) => createDecoder(page)(bytes, true),
     encode: (text) => encode(page, encoding, text),

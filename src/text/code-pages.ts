@@ -1,4 +1,4 @@
-// The tables of legacy encodings. They come from iconv-lite's data files, as its codecs need Node's Buffer.
+// The tables of legacy encodings.
 
 /** An encoding that extends ASCII. A code is a character's bytes, read as one big-endian number. */
 export interface CodePage {
@@ -11,48 +11,59 @@ export interface CodePage {
 }
 
 export const REPLACEMENT = 0xfffd;
+/** The private use area starts here. */
+export const FIRST_USER_DEFINED = 0xe000;
 
-/** A first code in hexadecimal, then its characters; a number continues upwards from the character before. */
-type Run = [string, ...(string | number)[]];
+const MULTI_BYTE = ["shiftjis", "eucjp", "cp936", "gb18030", "cp949", "cp950", "big5hkscs"];
 
-const MULTI_BYTE = ["shiftjis", "eucjp", "cp936", "cp949", "cp950"];
+/** The codes that have changed since iconv-lite's tables were made, most of them with the euro. */
+const REVISED: Readonly<Record<string, Readonly<Record<number, number>> | undefined>> = {
+  macintosh: { 0xbd: 0x3a9, 0xdb: 0x20ac, 0xf0: 0xf8ff },
+  maccroatian: { 0xbd: 0x3a9, 0xd8: 0xf8ff, 0xdb: 0x20ac },
+  maccyrillic: { 0xa2: 0x490, 0xb6: 0x491, 0xff: 0x20ac },
+  macgreek: { 0x9c: 0x20ac, 0xaf: 0xb7, 0xff: 0xad },
+  maciceland: { 0xbd: 0x3a9, 0xdb: 0x20ac, 0xf0: 0xf8ff },
+  macromania: { 0xaf: 0x218, 0xbd: 0x3a9, 0xbf: 0x219, 0xdb: 0x20ac, 0xde: 0x21a, 0xdf: 0x21b, 0xf0: 0xf8ff },
+  macturkish: { 0xbd: 0x3a9, 0xf0: 0xf8ff, 0xf5: 0xf8a0 },
+  // The other way about: this is the first edition, which Python has.
+  gb18030: { 0xa3a0: 0xe5e5, 0xa8bc: 0xe7c7 },
+};
 
-async function readSingleByte(name: string): Promise<Run[]> {
-  // @ts-ignore: the data files have no declarations.
-  const data = await import("npm:iconv-lite@0.7/encodings/sbcs-data-generated.js");
-  return [["80", (data.default as unknown as Record<string, { chars: string }>)[name].chars]];
-}
-
-async function readMultiByte(name: string): Promise<Run[]> {
-  // @ts-ignore: the data files have no declarations.
-  const data = await import("npm:iconv-lite@0.7/encodings/dbcs-data.js");
-  return (data.default as unknown as Record<string, { table(): Run[] }>)[name].table();
+async function readSingleByte(name: string): Promise<Map<number, number>> {
+  const { characters } = await import("./single-byte-tables.ts");
+  const table = new Map(Array.from(characters(name).slice(-0x80), (text, i) => [0x80 + i, text.charCodeAt(0)]));
+  for (const [code, point] of table) if (point === REPLACEMENT) table.delete(code);
+  return table;
 }
 
 /** A new map from the codes of one of iconv-lite's tables to their code points. */
 export async function readTable(name: string): Promise<Map<number, number>> {
-  const table = new Map<number, number>();
-  for (const [first, ...parts] of await (MULTI_BYTE.includes(name) ? readMultiByte : readSingleByte)(name)) {
-    const points: number[] = [];
-    for (const part of parts) {
-      if (typeof part === "string") points.push(...Array.from(part, (character) => character.codePointAt(0)!));
-      else for (let left = part; left > 0; left--) points.push(points.at(-1)! + 1);
-    }
-    const start = parseInt(first, 16);
-    points.forEach((point, i) => {
-      if (start + i >= 0x80 && point !== REPLACEMENT) table.set(start + i, point);
-    });
-  }
-  if (name === "macintosh") {
-    // The table predates the euro, and the revision of Apple's mapping that came with it.
-    table.set(0xbd, 0x3a9).set(0xdb, 0x20ac).set(0xf0, 0xf8ff);
+  const table = MULTI_BYTE.includes(name)
+    ? (await import("./packaged-tables.ts")).readMultiByte(name)
+    : await readSingleByte(name);
+  for (const [code, point] of Object.entries(REVISED[name] ?? {})) table.set(+code, point);
+  if (name === "gb18030") { for (const code of [0x80, 0x8135f437]) table.delete(code); }
+  if (name === "shiftjis") {
+    table.set(0x80, 0x80);
+    const userDefined = codesBetween(0xf040, 0xf9fc, (byte) => byte >= 0x40 && byte <= 0xfc && byte !== 0x7f);
+    userDefined.forEach((code, i) => table.set(code, FIRST_USER_DEFINED + i));
   }
   return table;
+}
+
+/** The codes from `first` to `last` whose final byte is in use. */
+export function codesBetween(first: number, last: number, isTrail: (byte: number) => boolean): number[] {
+  return Array.from({ length: last - first + 1 }, (_, i) => first + i).filter((code) => isTrail(code & 0xff));
 }
 
 /** NEC's copies of IBM's extensions to the Japanese encodings, which are read but not written. */
 function isNecCopy(name: string, code: number): boolean {
   return name === "shiftjis" ? code >= 0xed40 && code <= 0xeefc : name === "eucjp" && code >= 0xf9a1 && code <= 0xfcfe;
+}
+
+/** Hong Kong's additions to Big5. Those that repeat a character are read but not written. */
+function isHkscsCopy(name: string, code: number): boolean {
+  return name === "big5hkscs" && (code < 0xa140 || (code > 0xc67e && code < 0xc940) || code > 0xf9fe);
 }
 
 /** Indexes a table both ways. A character with several codes is written as the first. */
@@ -63,21 +74,22 @@ export function indexTable(name: string, toUnicode: Map<number, number>): CodePa
     const size = codeSize(code);
     sizes[code >> 8 * (size - 1)] = size;
     const rival = fromUnicode.get(point);
-    if (point >= 0x80 && (rival === undefined || isNecCopy(name, rival))) fromUnicode.set(point, code);
+    const wins = rival === undefined || isNecCopy(name, rival) || isHkscsCopy(name, rival);
+    if (point >= 0x80 && wins) fromUnicode.set(point, code);
   }
   // Big5 has these two numerals among its symbols and again among its ideographs.
-  if (name === "cp950") fromUnicode.set(0x5341, 0xa451).set(0x5345, 0xa4ca);
+  if (name === "cp950" || name === "big5hkscs") fromUnicode.set(0x5341, 0xa451).set(0x5345, 0xa4ca);
   return { toUnicode, fromUnicode, sizes };
 }
 
 function codeSize(code: number): number {
-  return code > 0xffff ? 3 : code > 0xff ? 2 : 1;
+  return code > 0xffffff ? 4 : code > 0xffff ? 3 : code > 0xff ? 2 : 1;
 }
 
 /** The code of the `size` bytes at `at`. */
 export function readCode(bytes: Uint8Array, at: number, size: number): number {
   let code = bytes[at];
-  for (let i = 1; i < size; i++) code = code << 8 | bytes[at + i];
+  for (let i = 1; i < size; i++) code = code * 256 + bytes[at + i];
   return code;
 }
 

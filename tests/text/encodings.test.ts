@@ -21,7 +21,19 @@ Deno.test("encodings give the bytes that Python's give", async () => {
     ["euc_jp", "日丂", "c6fc8fb0a1"],
     ["euc_kr", "한", "c7d1"],
     ["gbk", "中", "d6d0"],
-    ["big5", "十", "a451"],
+    ["big5", "十•", "a451a145"],
+    ["csShiftJIS", "〜", "8160"],
+    ["ms932", "～", "8160"],
+    ["gb18030", "€\x80\uffff😀\u{10ffff}", "a2e3813081308431a4399439fc36e3329a35"],
+    ["big5-hkscs", "Ê\u0304Ê𧉧", "886288668745"],
+    ["ISO_8859-1:1987", "é", "e9"],
+    ["iso-ir-144", "Ж", "b6"],
+    ["cp720", "ع", "e3"],
+    ["hp_roman8", "é", "c5"],
+    ["kz1048", "Қ", "8d"],
+    ["ptcp154", "Қ", "8d"],
+    ["mac_cyrillic", "€", "ff"],
+    ["mac_latin2", "Ł", "fc"],
   ];
   for (const [name, text, bytes] of samples) {
     const codec = await loadEncoding(name);
@@ -52,6 +64,15 @@ Deno.test("every name that is known loads, and extends ASCII", async () => {
   }
 });
 
+Deno.test("utf-8-sig drops a byte order mark, and writes none", async () => {
+  const codec = await loadEncoding("utf-8-sig"), marked = Buffer.from("efbbbf61", "hex");
+  assert.deepEqual([codec.decode(marked), codec.createDecoder()(marked, true), hex(codec.encode("a"))], [
+    "a",
+    "a",
+    "61",
+  ]);
+});
+
 Deno.test("unknown encodings, and those that do not extend ASCII, are refused", async () => {
   for (const name of ["klingon", "", "raw", "utf-16", "cp037", "constructor"]) assert.equal(isEncoding(name), false);
   await assert.rejects(loadEncoding("klingon"), { _tag: "UsageError", message: /"klingon"/ });
@@ -60,12 +81,16 @@ Deno.test("unknown encodings, and those that do not extend ASCII, are refused", 
 Deno.test("decoding is lenient and encoding is strict", async () => {
   const codec = await loadEncoding("shift_jis");
   assert.equal(codec.decode(Uint8Array.of(0x93, 0x0a, 0x93)), "\ufffd\n\ufffd");
+  assert.equal((await loadEncoding("gb18030")).decode(Buffer.from("90300a61", "hex")), "\ufffd0\na");
   assert.equal((await loadEncoding("ascii")).decode(Uint8Array.of(0xe9)), "\ufffd");
   assert.throws(() => codec.encode("a😀"), { _tag: "UsageError", message: /shift_jis has no character U\+1F600/ });
 });
 
 Deno.test("a stream decodes like the whole, wherever it is cut", async () => {
-  const codecs = [UTF8, ...await Promise.all(["cp1252", "shift_jis", "euc_jp", "gbk"].map(loadEncoding))];
+  const codecs = [
+    UTF8,
+    ...await Promise.all(["cp1252", "shift_jis", "euc_jp", "gbk", "gb18030", "big5hkscs"].map(loadEncoding)),
+  ];
   fc.assert(
     fc.property(fc.constantFrom(...codecs), fc.array(fc.uint8Array({ maxLength: 4 })), (codec, chunks) => {
       const whole = codec.decode(Buffer.concat(chunks));
