@@ -1,15 +1,16 @@
 // The one place where long work lets timers, signals and other requests have a turn.
+import { isWorkerd } from "./platform/builtins.ts";
 
 const SLICE_MS = 20;
 
 const scope = globalThis as { setImmediate?(run: () => void): unknown };
-let sliceStart = performance.now();
+let sliceStart = Date.now();
 let pause: Promise<void> | undefined;
 
-/** Browsers slow the timers of a hidden tab, but not its messages. */
-function afterOtherTasks(run: () => void): void {
+/** Runs a function in a task of its own. Browsers slow the timers of a hidden tab, but not its messages. */
+export function inNextTask(run: () => void): void {
   if (scope.setImmediate) return void scope.setImmediate(run);
-  if (typeof MessageChannel !== "function") return void setTimeout(run);
+  if (isWorkerd || typeof MessageChannel !== "function") return void setTimeout(run);
   const { port1, port2 } = new MessageChannel();
   port1.onmessage = () => (port1.close(), run());
   port2.postMessage(0);
@@ -17,11 +18,14 @@ function afterOtherTasks(run: () => void): void {
 
 /** Gives a promise to wait for once the time slice is used up. All work shares one slice, however much runs at once. */
 export function yieldIfDue(): Promise<void> | undefined {
-  if (performance.now() - sliceStart < SLICE_MS) return undefined;
+  // The clock may have been set back.
+  if (Math.abs(Date.now() - sliceStart) < SLICE_MS) return undefined;
+  // In workerd, a promise ends with the request that made it.
+  if (isWorkerd) pause = undefined;
   return pause ??= new Promise((resolve) =>
-    afterOtherTasks(() => {
+    inNextTask(() => {
       pause = undefined;
-      sliceStart = performance.now();
+      sliceStart = Date.now();
       resolve();
     })
   );

@@ -5,7 +5,10 @@ const encoder = new TextEncoder();
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 const ESCAPED_BYTE = /([\udc80-\udcff])/u;
 
-export const NO_BYTES: Uint8Array = new Uint8Array(0);
+/** Bytes that `Blob` and `Response` accept: `Uint8Array<ArrayBuffer>`, which TypeScript before 5.7 cannot name. */
+export type Bytes = ReturnType<Uint8Array["slice"]>;
+
+export const NO_BYTES: Bytes = new Uint8Array(0);
 
 /** Decodes UTF-8; bytes that are not become U+FFFD. */
 export function decodeUtf8(bytes: Uint8Array): string {
@@ -34,7 +37,7 @@ export function hasEscapedBytes(text: string): boolean {
 }
 
 /** Encodes UTF-8, and restores the bytes that `decodeLossless` escaped. */
-export function encodeUtf8(text: string): Uint8Array {
+export function encodeUtf8(text: string): Bytes {
   if (!hasEscapedBytes(text)) return encoder.encode(text);
   return concat(
     text.split(ESCAPED_BYTE).map((part, i) => i % 2 ? Uint8Array.of(part.charCodeAt(0) & 0xff) : encoder.encode(part)),
@@ -42,7 +45,7 @@ export function encodeUtf8(text: string): Uint8Array {
 }
 
 /** Copies the parts into one new array. */
-export function concat(parts: readonly Uint8Array[]): Uint8Array {
+export function concat(parts: readonly Uint8Array[]): Bytes {
   const whole = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
   let at = 0;
   for (const part of parts) {
@@ -53,7 +56,7 @@ export function concat(parts: readonly Uint8Array[]): Uint8Array {
 }
 
 /** A copy that owns its memory. `slice` is no substitute: on Node's `Buffer` it makes a view. */
-export function copy(bytes: Uint8Array): Uint8Array {
+export function copy(bytes: Uint8Array): Bytes {
   return new Uint8Array(bytes);
 }
 
@@ -66,7 +69,7 @@ export function toHex(bytes: Uint8Array): string {
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("").toUpperCase();
 }
 
-export function fromHex(hex: string): Uint8Array {
+export function fromHex(hex: string): Bytes {
   return Uint8Array.from(hex.match(/../g) ?? [], (pair) => parseInt(pair, 16));
 }
 
