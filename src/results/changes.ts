@@ -5,7 +5,7 @@ import type { P4Record } from "../wire/records.ts";
 export interface ChangesResult extends P4Record {
   /** The number. */
   change: string;
-  /** When it was submitted or last changed, in seconds since 1970. */
+  /** When it was submitted or last changed. As text, in seconds since 1970. */
   time: string;
   /** The user that it belongs to. */
   user: string;
@@ -19,11 +19,11 @@ export interface ChangesResult extends P4Record {
   changeType?: string;
   /** The pattern that covers the files of a submitted change. */
   path?: string;
-  /** Present, and empty, if it has shelved files. */
+  /** Set if it has shelved files. */
   shelved?: string;
   /** Its number before the submit renumbered it. */
   oldChange?: string;
-  /** The stream that it belongs to. */
+  /** A stream that goes with it. Not confirmed on a server: a change in a stream's workspace does not have it. */
   stream?: string;
 }
 
@@ -41,7 +41,7 @@ export interface DescribeResult extends ChangesResult {
   fileSize?: (string | null)[];
   /** The MD5 of each. A deleted file has `null`, or is beyond the end of the list. */
   digest?: (string | null)[];
-  /** Where a moved file came from. */
+  /** Where a moved file came from, with `-S`. */
   fromFile?: (string | null)[];
   /** The revision that a moved file came from. */
   fromRev?: (string | null)[];
@@ -65,7 +65,7 @@ export interface SubmitResult extends P4Record {
   rev?: string;
   /** Such as `add`, `edit`, `delete` or `move/add`. */
   action?: string;
-  /** The final number, which can differ from `change`. */
+  /** The final number, which can differ from `change`. `records()` puts it on every record. */
   submittedChange?: string;
   /** A file whose keywords were expanded after the submit. */
   refreshFile?: string;
@@ -75,7 +75,7 @@ export interface SubmitResult extends P4Record {
 
 /** A step of `p4 shelve`. The first has the change. */
 export interface ShelveResult extends P4Record {
-  /** The number of the pending change. */
+  /** The number of the pending change. `records()` puts it on every record. */
   change?: string;
   /** How many files are open in a change that was just made. */
   openFiles?: string;
@@ -108,7 +108,7 @@ export interface FixesResult extends P4Record {
   Job: string;
   /** The change's number. */
   Change: string;
-  /** When the link was made, in seconds since 1970. */
+  /** When the link was made. As text, in seconds since 1970. */
   Date: string;
   /** Who made it. */
   User: string;

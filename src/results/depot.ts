@@ -13,7 +13,7 @@ export interface FilesResult extends P4Record {
   action: string;
   /** The file type, such as `text+x`. */
   type: string;
-  /** When it was submitted, in seconds since 1970. */
+  /** When it was submitted. As text, in seconds since 1970. */
   time: string;
 }
 
@@ -25,27 +25,38 @@ export interface DirsResult extends P4Record {
 
 /** All that is known of a file: `p4 fstat`. Most fields depend on the file's state and on flags. */
 export interface FstatResult extends P4Record {
+  [attribute: `${"" | "open"}attr${"" | "Prop"}-${string}`]: string | undefined;
   /** The file in depot syntax. The last result of `-e` is the change, and has only `desc`. */
   depotFile: string;
   /** The local path, or with `-Op` the file in client syntax. Missing outside the workspace's view. */
   clientFile?: string;
   /** The local path, with `-Op`. */
   path?: string;
-  /** Present, and empty, if the workspace's view maps the file. */
+  /** Set if the workspace's view maps the file. */
   isMapped?: string;
-  /** Present, and empty, for a shelved file. */
+  /** Set for a shelved file. */
   shelved?: string;
+  /** Set if the server knows that it has lost the revision's content. */
+  isMissing?: string;
+  /** In a stream's workspace, the stream whose view maps the file. */
+  pathSource?: string;
+  /** In a stream's workspace, the type of that view's line, such as `share`. */
+  pathType?: string;
+  /** In a stream's workspace, whether the file may be changed there, such as `writable`. */
+  pathPermissions?: string;
+  /** In a stream's workspace, the type of the component that holds the file, or `none`. */
+  effectiveComponentType?: string;
   /** The action of the newest revision. The `head` fields are missing for a file that was never submitted. */
   headAction?: string;
   /** The type of the newest revision. */
   headType?: string;
-  /** When the newest revision was submitted, in seconds since 1970. */
+  /** When the newest revision was submitted. As text, in seconds since 1970. */
   headTime?: string;
   /** The number of the newest revision. */
   headRev?: string;
   /** The change of the newest revision. */
   headChange?: string;
-  /** When the file of the newest revision was last written, in seconds since 1970. */
+  /** When the file of the newest revision was last written. As text, in seconds since 1970. */
   headModTime?: string;
   /** The charset of the newest revision of a `unicode` file. */
   headCharset?: string;
@@ -67,16 +78,24 @@ export interface FstatResult extends P4Record {
   change?: string;
   /** The type that it is open with. */
   type?: string;
+  /** The charset that a `unicode` file is open with. */
+  charset?: string;
   /** The revision that is open. */
   workRev?: string;
-  /** When a shelved file was last written, in seconds since 1970. */
+  /** When a shelved file was last written. As text, in seconds since 1970. */
   revtime?: string;
-  /** Present, and empty, if this workspace has locked it. */
+  /** Set if this workspace has locked it. */
   ourLock?: string;
-  /** Present, and empty, if it has been resolved. */
+  /** Set if it is locked on all servers. */
+  lockGlobal?: string;
+  /** Set if it is locked on the commit server. */
+  lockOnCommit?: string;
+  /** Set if it has been resolved. */
   resolved?: string;
-  /** Present, and empty, if it needs a resolve. */
+  /** Set if it needs a resolve. */
   unresolved?: string;
+  /** Set if it can be resolved again. */
+  reresolvable?: string;
   /** With `-Or`, the state of each integration, such as `unresolved` or `branch from`. */
   resolveAction?: string[];
   /** With `-Or`, what each integration concerns, such as `content`. */
@@ -101,8 +120,18 @@ export interface FstatResult extends P4Record {
   otherOpens?: string;
   /** Who else has locked it, as `user@client`. */
   otherLock?: string[];
-  /** Whether someone else has locked it. */
+  /** Set if someone else has locked it. */
   otherLocks?: string;
+  /** The archive file that holds the content, with `-Oc`. */
+  lbrFile?: string;
+  /** The revision in that archive, such as `1.3`. */
+  lbrRev?: string;
+  /** The type of that archive. */
+  lbrType?: string;
+  /** Whether that archive belongs to another file: as text, `1` or `0`. */
+  lbrIsLazy?: string;
+  /** How many files matched, when `-S` sorts them. */
+  totalFileCount?: string;
   /** The change's description, with `-e`. */
   desc?: string;
 }
@@ -119,7 +148,7 @@ export interface FilelogResult extends P4Record {
   action: string[];
   /** The type of each. */
   type: string[];
-  /** When each was submitted, in seconds since 1970. */
+  /** When each was submitted. As text, in seconds since 1970. */
   time: string[];
   /** Who submitted each. */
   user: string[];
@@ -175,9 +204,9 @@ export interface AnnotatedLine extends P4Record {
   upper: string;
   /** With `-I`, the files that the line passed through. Their ranges are `lower0`, `upper0` and so on. */
   depotFile?: string[];
-  /** Who added the line, with `-u`. */
+  /** Who added the line, with `-u`. Not confirmed on a server. */
   user?: string;
-  /** When the line was added, with `-u`. */
+  /** When the line was added, with `-u`. Not confirmed on a server, nor is its format. */
   time?: string;
 }
 
@@ -205,6 +234,8 @@ export interface IntegratedResult extends P4Record {
 export interface PrintResult extends FilesResult {
   /** The length in bytes, as the depot stores it. A deleted revision has none. */
   fileSize?: string;
+  /** The length of the content that follows. Older servers leave it out. */
+  dataSize?: string;
 }
 
 /** A pair of revisions: `p4 diff2`. A side that does not exist has no fields. Diffs need `tagged: false`. */

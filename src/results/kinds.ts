@@ -13,17 +13,17 @@ export interface Kinds {
   pendingChange: number | "default";
   /** From seconds since 1970. */
   time: Date;
-  /** From `2024/05/17 09:30:00 -0700 PDT`. */
+  /** From `2024/05/17 09:30:00 -0700 PDT` or `May 17 16:30:00 2024 GMT`. */
   zonedTime: Date;
   /** In seconds, from `26:03:59`. */
   duration: number;
-  /** True by being there. */
+  /** True by being there, and false by being left out. */
   flag: boolean;
-  /** From `1` or `0`, and `true` or `false`. */
+  /** From an empty value, `1`, `true` or `enabled`, or else false. It stays missing if left out. */
   boolean: boolean;
   fileAction: FileAction;
   syncAction: "added" | "updated" | "deleted" | "refreshed" | "replaced";
-  revertAction: "reverted" | "abandoned" | "cleared" | "deleted" | "moved";
+  revertAction: "reverted" | "abandoned" | "cleared" | "deleted";
   saveAction: "created" | "updated" | "deleted";
   changeStatus: "pending" | "submitted";
   changeType: "public" | "restricted";
@@ -53,7 +53,9 @@ function readTime(text: string): Date | undefined {
 
 function readZonedTime(text: string): Date | undefined {
   const parts = /^(\d{4})\/(\d\d)\/(\d\d) (\d\d:\d\d:\d\d) ([-+]\d\d)(\d\d)/.exec(text);
-  return parts ? new Date(`${parts[1]}-${parts[2]}-${parts[3]}T${parts[4]}${parts[5]}:${parts[6]}`) : undefined;
+  if (parts) return new Date(`${parts[1]}-${parts[2]}-${parts[3]}T${parts[4]}${parts[5]}:${parts[6]}`);
+  const [, month, day, time, year] = /^(\w{3}) +(\d+) ([\d:]{8}) (\d{4}) GMT$/.exec(text) ?? [];
+  return year ? new Date(`${day} ${month} ${year} ${time} GMT`) : undefined;
 }
 
 function readDuration(text: string): number | undefined {
@@ -69,6 +71,6 @@ export const READERS: { readonly [K in Kind as Kinds[K] extends string ? never :
   time: readTime,
   zonedTime: readZonedTime,
   duration: readDuration,
-  flag: () => true,
-  boolean: (text) => text === "1" || text === "true",
+  flag: (text) => text !== "disabled",
+  boolean: (text) => ["", "1", "true", "enabled"].includes(text),
 };

@@ -64,6 +64,15 @@ function chosenFields(command: string, args: readonly Word[]): string[] | undefi
   return chosen.includes("otherLock") ? [...chosen, "otherLocks"] : chosen;
 }
 
+/** Without its list, a count or flag comes under the list's name. */
+function nameSummaries(record: Fields): void {
+  for (const list of ["otherOpen", "otherLock"]) {
+    if (record[list] === undefined || Array.isArray(record[list])) continue;
+    record[`${list}s`] = record[list];
+    delete record[list];
+  }
+}
+
 /** Gives `field` to every record, also to those that came before the one that has it. */
 function sharing(field: string): (record: Fields) => void {
   const waiting: Fields[] = [];
@@ -87,6 +96,7 @@ export function converterFor(command: string, args: readonly Word[]): (record: P
   const lists = fieldsWith("[]"), shares = fieldsWith("!").map(sharing);
 
   return (record: Fields) => {
+    if (chosen) nameSummaries(record);
     for (const field in record) {
       const read = readers.get(field);
       if (read) record[field] = convert(record[field], read);

@@ -58,8 +58,9 @@ export type {
 /**
  * One result of each command whose tagged output is known, by the command's name.
  *
- * Values are strings, numbers too. A record can have more fields than its type names. It has fewer only when a flag
- * asks for that: `fstat -T`, `fstat -e`, `streams -T`, `opened -s` and `protects -m`.
+ * Values are strings, numbers too, and a field that is only set or missing is `""` when set. A record can have more
+ * fields than its type names. It has fewer only when a flag asks for that: `fstat -T`, `fstat -e`, `streams -T`,
+ * `opened -s` and `protects -m`.
  */
 export interface ResultTypes {
   /** `p4 add`. A string says why a file was not opened, or who else has it open. */

@@ -27,12 +27,14 @@ export interface InfoResult extends P4Record {
   serverAddress?: string;
   /** The server's directory. */
   serverRoot?: string;
-  /** Such as `26:03:59`. */
+  /** How long the server has run: in seconds, or as text such as `26:03:59`. */
   serverUptime?: string;
   /** The terms of the license, or `none`. */
   serverLicense?: string;
-  /** The server's clock and time zone. */
+  /** The server's clock. As text, with its time zone. */
   serverDate: string;
+  /** How many seconds the server's time zone is ahead of UTC. */
+  tzoffset?: string;
   /** Such as `P4D/LINUX26X86_64/2015.1/1054991 (2015/05/05)`. */
   serverVersion: string;
   /** Such as `standard`, `commit-server` or `edge-server`. */
@@ -43,16 +45,30 @@ export interface InfoResult extends P4Record {
   ServerID?: string;
   /** `encrypted` on an `ssl:` port. */
   serverEncryption?: string;
+  /** When the certificate of an `ssl:` port ends, such as `Dec 20 06:00:00 2028 GMT`. */
+  serverCertExpires?: string;
   /** `sensitive` or `insensitive`. */
   caseHandling: string;
-  /** `enabled` in Unicode mode. */
+  /** Set in Unicode mode. As text, `enabled`. */
   unicode?: string;
-  /** `enabled` if passwords are required. */
+  /** Set if passwords are required. As text, `enabled`. */
   security?: string;
-  /** `enabled` if the user has one. */
+  /** Set if the user has one, but never with `-s`. As text, `enabled`. */
   password?: string;
-  /** `enabled` if `p4 monitor` works. */
+  /** Set if `p4 monitor` works. As text, `enabled`. */
   monitor?: string;
+  /** Whether workspaces can be unloaded. As text, `enabled` or `disabled`. */
+  unloadSupport?: string;
+  /** Whether the server runs extensions. As text, `enabled` or `disabled`. */
+  extensionsSupport?: string;
+  /** Whether stream specs can be integrated. As text, `1` or `0`. */
+  allowStreamSpecInteg?: string;
+  /** The `ParentView` that new streams get, such as `inheritAll`. */
+  parentViewDefault?: string;
+  /** The name and version of the server's allocator. */
+  memoryManager?: string;
+  /** A summary of the server's revisions, changes and users. */
+  depotStats?: string;
   /** The version of a proxy on the way. */
   proxyVersion?: string;
   /** The version of a broker on the way. */
@@ -71,9 +87,9 @@ export interface ProtectsResult extends P4Record {
   host: string;
   /** The files that it applies to. */
   depotFile: string;
-  /** Present, and empty, if `user` is a group. */
+  /** Set if `user` is a group. */
   isgroup?: string;
-  /** Present, and empty, if the line takes access away. */
+  /** Set if the line takes access away. */
   unmap?: string;
   /** The highest level. `-m` gives this field alone. */
   permMax?: string;
@@ -95,7 +111,7 @@ export interface MonitorResult extends P4Record {
   status: string;
   /** Who runs it. */
   user: string;
-  /** How long it has run, such as `00:01:30`. */
+  /** How long it has run: in seconds, or as text such as `00:01:30`. */
   time: string;
   /** The command's name. */
   command: string;

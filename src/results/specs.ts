@@ -9,16 +9,20 @@ export interface UsersResult extends P4Record {
   Email: string;
   /** The user's real name. */
   FullName: string;
-  /** When it was last changed, in seconds since 1970. */
+  /** When it was last changed. As text, in seconds since 1970. */
   Update: string;
-  /** When the user last ran a command, in seconds since 1970. */
+  /** When the user last ran a command. As text, in seconds since 1970. */
   Access: string;
   /** `standard`, `operator` or `service`. */
   Type?: string;
-  /** `enabled` if the user has one. */
+  /** Set if the user has one. As text, `enabled`. */
   Password?: string;
   /** `perforce` or `ldap`, with `-l`. */
   AuthMethod?: string;
+  /** When the user's ticket ends, with `-l`. As text, in seconds since 1970. */
+  TicketExpiration?: string;
+  /** When the password was last changed, with `-l`. As text, in seconds since 1970. */
+  PasswordChange?: string;
 }
 
 /** One member of one group: `p4 groups`. */
@@ -27,23 +31,23 @@ export interface GroupsResult extends P4Record {
   group: string;
   /** The member: a user, or with `isSubGroup` a group. */
   user: string;
-  /** `1` if the member is a group, or else `0`. */
+  /** Whether the member is a group. As text, `1` or `0`. */
   isSubGroup: string;
-  /** `1` if the user owns the group, or else `0`. */
+  /** Whether the user owns the group. As text, `1` or `0`. */
   isOwner: string;
-  /** `1` if the user belongs to the group, or else `0`. */
+  /** Whether the user belongs to the group. As text, `1` or `0`. */
   isUser: string;
-  /** `1` if the user exists, with `-v`. */
+  /** Whether the user exists, with `-v`. */
   isValidUser?: string;
-  /** The group's limit on results; `0` if unset. */
+  /** The group's limit on results: 0 if unset, -1 if unlimited. */
   maxResults: string;
-  /** The group's limit on scanned rows; `0` if unset. */
+  /** The group's limit on scanned rows: 0 if unset, -1 if unlimited. */
   maxScanRows: string;
-  /** The group's limit on locks, in milliseconds; `0` if unset. */
+  /** The group's limit on locks, in milliseconds: 0 if unset, -1 if unlimited. */
   maxLockTime: string;
-  /** How many seconds a ticket lasts. */
+  /** How many seconds a ticket lasts: -1 if unlimited. */
   timeout: string;
-  /** How many seconds a password lasts; `0` if unset. */
+  /** How many seconds a password lasts: 0 if unset, -1 if unlimited. */
   passTimeout?: string;
 }
 
@@ -51,9 +55,9 @@ export interface GroupsResult extends P4Record {
 export interface ClientsResult extends P4Record {
   /** The workspace's name. */
   client: string;
-  /** When it was last changed, in seconds since 1970. */
+  /** When it was last changed. As text, in seconds since 1970. */
   Update: string;
-  /** When it was last used, in seconds since 1970. */
+  /** When it was last used. As text, in seconds since 1970. */
   Access: string;
   /** The user who owns it, or empty. */
   Owner: string;
@@ -75,15 +79,17 @@ export interface ClientsResult extends P4Record {
   Type?: string;
   /** The only server that it may be used on. */
   ServerID?: string;
+  /** Whether an edge server backs it up, such as `enable`. */
+  Backup?: string;
 }
 
 /** A label in the list of `p4 labels`. */
 export interface LabelsResult extends P4Record {
   /** The label's name. */
   label: string;
-  /** When it was last changed, in seconds since 1970. */
+  /** When it was last changed. As text, in seconds since 1970. */
   Update: string;
-  /** When it was last used, in seconds since 1970. */
+  /** When it was last used. As text, in seconds since 1970. */
   Access: string;
   /** The user who owns it, or empty. */
   Owner: string;
@@ -99,9 +105,9 @@ export interface LabelsResult extends P4Record {
 export interface BranchesResult extends P4Record {
   /** The mapping's name. */
   branch: string;
-  /** When it was last changed, in seconds since 1970. */
+  /** When it was last changed. As text, in seconds since 1970. */
   Update: string;
-  /** When it was last used, in seconds since 1970. */
+  /** When it was last used. As text, in seconds since 1970. */
   Access: string;
   /** The user who owns it, or empty. */
   Owner: string;
@@ -115,9 +121,9 @@ export interface BranchesResult extends P4Record {
 export interface StreamsResult extends P4Record {
   /** The stream's path. */
   Stream: string;
-  /** When it was last changed, in seconds since 1970. */
+  /** When it was last changed. As text, in seconds since 1970. */
   Update: string;
-  /** When it was last used, in seconds since 1970. */
+  /** When it was last used. As text, in seconds since 1970. */
   Access: string;
   /** The user who owns it, or empty. */
   Owner: string;
@@ -133,11 +139,11 @@ export interface StreamsResult extends P4Record {
   Options: string;
   /** `inherit` or `noinherit`. */
   ParentView?: string;
-  /** `true`, `false` or `n/a`. */
+  /** Whether it is firmer than its parent. As text, `true`, `false` or `n/a`. */
   firmerThanParent?: string;
-  /** `true` or `false`. */
+  /** Whether changes flow to its parent. As text, `true` or `false`. */
   changeFlowsToParent?: string;
-  /** `true` or `false`. */
+  /** Whether changes flow from its parent. As text, `true` or `false`. */
   changeFlowsFromParent?: string;
   /** The nearest ancestor that is not virtual, or `none`. */
   baseParent?: string;
@@ -147,7 +153,7 @@ export interface StreamsResult extends P4Record {
 export interface DepotsResult extends P4Record {
   /** The depot's name. */
   name: string;
-  /** When it was last changed, in seconds since 1970. */
+  /** When it was last changed. As text, in seconds since 1970. */
   time: string;
   /** Such as `local`, `stream`, `spec` or `remote`. */
   type: string;

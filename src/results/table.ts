@@ -6,10 +6,12 @@ import type * as Server from "./server.ts";
 import type * as Specs from "./specs.ts";
 import type * as Workspace from "./workspace.ts";
 
+type Without<T, Field> = { [F in keyof T as Exclude<F, Field>]: T[F] };
+
 /** The fields that each command sends, as text. */
 export interface Sent {
   add: Workspace.OpenResult;
-  annotate: Depot.AnnotatedFile | Depot.AnnotatedLine;
+  annotate: Depot.AnnotatedFile | Without<Depot.AnnotatedLine, "time">;
   branches: Specs.BranchesResult;
   change: Changes.SavedChangeResult;
   changes: Changes.ChangesResult;
@@ -64,7 +66,7 @@ export const TABLE = {
   },
   clients: { Update: "time", Access: "time" },
   counters: {},
-  depots: { time: "time" },
+  depots: { time: "time", depth: "number" },
   describe: {
     change: "number", time: "time", status: "changeStatus", changeType: "changeType", shelved: "flag",
     oldChange: "number", depotFile: "text[]", action: "fileAction[]", type: "text[]", rev: "revision[]",
@@ -84,7 +86,8 @@ export const TABLE = {
     action: "fileAction", change: "pendingChange", workRev: "revision", revtime: "time", ourLock: "flag",
     resolved: "flag", unresolved: "flag", resolveBaseRev: "revision", resolveStartFromRev: "revision",
     resolveEndFromRev: "revision", otherAction: "fileAction", otherChange: "pendingChange", otherOpens: "number",
-    otherLocks: "flag",
+    otherLocks: "flag", isMissing: "boolean", lockGlobal: "boolean", lockOnCommit: "boolean", reresolvable: "boolean",
+    lbrIsLazy: "boolean", totalFileCount: "number",
   },
   groups: {
     isSubGroup: "boolean", isOwner: "boolean", isUser: "boolean", isValidUser: "boolean", maxResults: "number",
@@ -92,8 +95,9 @@ export const TABLE = {
   },
   have: { haveRev: "revision", syncTime: "time" },
   info: {
-    serverUptime: "duration", serverDate: "zonedTime", unicode: "flag", security: "flag", password: "flag",
-    monitor: "flag",
+    serverUptime: "duration", serverDate: "zonedTime", unicode: "flag", security: "flag", password: "boolean",
+    monitor: "flag", tzoffset: "number", serverCertExpires: "zonedTime", unloadSupport: "boolean",
+    extensionsSupport: "boolean", allowStreamSpecInteg: "boolean",
   },
   integrate: {
     workRev: "revision", action: "fileAction", startFromRev: "revision", endFromRev: "revision", baseRev: "revision",
@@ -106,13 +110,13 @@ export const TABLE = {
   login: { TicketExpiration: "number" },
   monitor: { id: "number", status: "processStatus", time: "duration" },
   opened: { rev: "revision", haveRev: "revision", action: "fileAction", change: "pendingChange", ourLock: "flag" },
-  print: { rev: "revision", change: "number", action: "fileAction", time: "time", fileSize: "number" },
+  print: { rev: "revision", change: "number", action: "fileAction", time: "time", fileSize: "number", dataSize: "number" },
   protects: { line: "number", isgroup: "flag", unmap: "flag" },
   reconcile: {
     workRev: "revision", action: "fileAction", change: "pendingChange", startFromRev: "revision",
     endFromRev: "revision",
   },
-  revert: { haveRev: "revision", oldAction: "fileAction", action: "revertAction" },
+  revert: { haveRev: "revision", oldAction: "fileAction", action: "revertAction", unlocked: "flag" },
   shelve: { change: "number!", openFiles: "number", rev: "revision", action: "fileAction" },
   sizes: { rev: "revision", change: "number", fileCount: "number", fileSize: "number", blockCount: "number" },
   streams: {
@@ -127,7 +131,7 @@ export const TABLE = {
     rev: "revision", action: "syncAction", fileSize: "number", totalFileSize: "number", totalFileCount: "number",
     change: "number",
   },
-  users: { Update: "time", Access: "time", Password: "flag" },
+  users: { Update: "time", Access: "time", Password: "flag", TicketExpiration: "time", PasswordChange: "time" },
   where: { unmap: "flag" },
 } as const;
 

@@ -9,7 +9,7 @@ export interface OpenedResult extends P4Record {
   clientFile: string;
   /** The revision that is open. */
   rev: string;
-  /** The revision in the workspace, or `none`. */
+  /** The revision in the workspace. As text, `none` stands for 0. */
   haveRev?: string;
   /** Such as `add`, `edit`, `delete` or `move/add`. */
   action: string;
@@ -23,7 +23,7 @@ export interface OpenedResult extends P4Record {
   client: string;
   /** The other name of a moved file. */
   movedFile?: string;
-  /** Present, and empty, if that workspace has locked it. */
+  /** Set if that workspace has locked it. */
   ourLock?: string;
 }
 
@@ -47,12 +47,14 @@ export interface RevertResult extends P4Record {
   depotFile: string;
   /** The local path. */
   clientFile: string;
-  /** The revision in the workspace, or `none`. */
+  /** The revision in the workspace. As text, `none` stands for 0. */
   haveRev: string;
   /** What it was open for. */
   oldAction: string;
   /** Such as `reverted` or `abandoned`. */
   action: string;
+  /** Set if this also released a lock. */
+  unlocked?: string;
 }
 
 /** A revision in the workspace: `p4 have`. */
@@ -65,7 +67,7 @@ export interface HaveResult extends P4Record {
   path: string;
   /** The revision's number. */
   haveRev: string;
-  /** When the file was written, in seconds since 1970. */
+  /** When the file was written. As text, in seconds since 1970. */
   syncTime?: string;
 }
 
@@ -77,7 +79,7 @@ export interface WhereResult extends P4Record {
   clientFile: string;
   /** The local path. */
   path: string;
-  /** Present, and empty, for a line of the view that excludes the path. */
+  /** Set for a line of the view that excludes the path. */
   unmap?: string;
 }
 
@@ -89,7 +91,7 @@ export interface SyncResult extends P4Record {
   clientFile: string;
   /** The revision's number. */
   rev: string;
-  /** `added`, `updated`, `deleted` or `refreshed`. */
+  /** `added`, `updated`, `deleted`, `refreshed` or `replaced`. */
   action: string;
   /** The length in bytes. A deleted file has none. */
   fileSize?: string;

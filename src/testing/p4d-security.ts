@@ -14,15 +14,13 @@ const OPEN_VALUES = {
 const FIRST_STRICT_RELEASE = "2026.1";
 
 /**
- * Gives a root the open values, and tells whether it lacked any. `p4d` runs the server's program on that root, with one
- * more argument. This needs no login, so it leaves no user behind to take a seat of the license.
+ * The arguments for `p4d` that give a root the open values, from what `p4d -cshow` printed. They need no login, so
+ * they leave no user behind to take a seat of the license.
  */
-export async function relaxSecurity(release: string, p4d: (argument: string) => Promise<string>): Promise<boolean> {
-  const lines = (await p4d("-cshow")).matchAll(/^any: (\S+) = (\S+)/gm);
-  const stored = new Map([...lines].map(([, name, value]) => [name, value]));
-  // The program's own defaults are not listed.
-  const strict = Object.entries(OPEN_VALUES)
-    .filter(([name, open]) => stored.has(name) ? stored.get(name) !== open : release >= FIRST_STRICT_RELEASE);
-  for (const [name, open] of strict) await p4d(`-cset ${name}=${open}`);
-  return strict.length > 0;
+export function openingArguments(release: string, shown: string): string[] {
+  const stored = new Map([...shown.matchAll(/^any: (\S+) = (\S+)/gm)].map(([, name, value]) => [name, value]));
+  // The program's own defaults are not shown.
+  return Object.entries(OPEN_VALUES)
+    .filter(([name, open]) => stored.has(name) ? stored.get(name) !== open : release >= FIRST_STRICT_RELEASE)
+    .map(([name, open]) => `-cset ${name}=${open}`);
 }

@@ -2,7 +2,7 @@
 import type { AddressInfo } from "node:net";
 import { P4Error } from "../errors.ts";
 import { builtin, hasSystem } from "../platform/builtins.ts";
-import { relaxSecurity } from "./p4d-security.ts";
+import { openingArguments } from "./p4d-security.ts";
 import { spawnWatchdog } from "./watchdog.ts";
 
 /** How to start a throwaway server. */
@@ -84,12 +84,16 @@ export async function startP4d(options: P4dOptions = {}): Promise<P4d> {
       fs.mkdirSync(env.P4SSLDIR!, { mode: 0o700 });
       await administer("-Gc");
     }
-    // The first start makes the database, as `args` ask, and may tighten it. Not every change reaches a running server.
+    // The first start makes the database, as `args` ask. It also shows how strict the program makes it.
     server = await start();
-    if (await relaxSecurity(release, administer)) {
+    const stillToOpen = async () => openingArguments(release, await administer("-cshow"));
+    const opening = await stillToOpen();
+    if (opening.length > 0) {
       await server.stop();
+      for (const argument of opening) await administer(argument);
       server = await start();
-      await relaxSecurity(release, administer);
+      // A wrapper may tighten it at every start.
+      for (const argument of await stillToOpen()) await administer(argument);
     }
     return { port: server.port, root, release, close, [Symbol.asyncDispose]: close };
   } catch (error) {

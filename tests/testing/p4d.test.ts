@@ -4,7 +4,7 @@ import { chmodSync, existsSync } from "node:fs";
 import { connect } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { memoryTicketStore, P4 } from "../../mod.ts";
-import { relaxSecurity } from "../../src/testing/p4d-security.ts";
+import { openingArguments } from "../../src/testing/p4d-security.ts";
 import { hasP4d, startP4d } from "../../testing.ts";
 import { bundleForNode, projectRoot } from "../support/bundle.ts";
 import { findProgram, liveTest } from "../support/live.ts";
@@ -93,15 +93,10 @@ liveTest("a program that tightens its root at every start admits anyone too", ne
   await assertOpen(server);
 });
 
-Deno.test("a release whose own defaults are strict gets open values, and an older one is left alone", async () => {
-  async function argumentsFor(release, shown) {
-    const given = [];
-    await relaxSecurity(release, (argument) => (given.push(argument), Promise.resolve(shown)));
-    return given.slice(1);
-  }
-  assert.deepEqual(await argumentsFor("2025.2", "any: monitor = 1\n"), []);
-  assert.deepEqual(await argumentsFor("2025.2", "any: security = 3\r\n"), ["-cset security=0"]);
-  const given = await argumentsFor("2026.1", "any: dm.info.hide = 0\r\n");
+Deno.test("a release whose own defaults are strict gets open values, and an older one is left alone", () => {
+  assert.deepEqual(openingArguments("2025.2", "any: monitor = 1\n"), []);
+  assert.deepEqual(openingArguments("2025.2", "any: security = 3\r\n"), ["-cset security=0"]);
+  const given = openingArguments("2026.1", "any: dm.info.hide = 0\r\n");
   assert.deepEqual(given.slice(0, 2), ["-cset security=0", "-cset dm.user.noautocreate=0"]);
   assert.ok(!given.some((argument) => argument.includes("dm.info.hide")));
 });
