@@ -112,6 +112,8 @@ function readText(path: string): string {
 }
 
 async function main(): Promise<void> {
+  // The clients must not lose their relay because its log has lost its reader.
+  for (const output of [process.stdout, process.stderr]) output.on("error", () => {});
   const { values: flags } = parseArgs({ args: process.argv.slice(2), options: FLAGS });
   if (flags.help) return console.log(HELP);
   const options = optionsFrom(flags);

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
+import { once } from "node:events";
 import process from "node:process";
 import { startP4d } from "../../src/testing/p4d.ts";
 import { bundleForNode, projectRoot } from "../support/bundle.ts";
@@ -49,6 +50,19 @@ Deno.test("in Deno, the command takes a token from the environment, and its clie
   assert.deepEqual(await relay.exited, [0, null]);
   const outcomes = relay.lines.slice(1).map((line) => JSON.parse(line).outcome);
   assert.deepEqual(outcomes.sort(), ["client-closed", "stopping", "token"]);
+});
+
+liveTest("the command outlives the reader of its log", "node", async () => {
+  using folder = scratch();
+  await using server = await serve(echo);
+  const cli = await bundleForNode("relay/cli.ts", folder.join("cli.mjs"));
+  for (const [program, ...args] of [["node", cli], [Deno.execPath(), ...IN_DENO]]) {
+    await using relay = await launch(program, [...args, "--port", "0", "--target", `main=${server.port}`]);
+    await once(relay.child.stdout.destroy(), "close");
+    for (let i = 0; i < 5; i++) await (await open(urlOf(relay))).close();
+    process.kill(relay.child.pid, "SIGTERM");
+    assert.deepEqual(await relay.exited, [0, null]);
+  }
 });
 
 liveTest("the command serves wss and a pinned p4d", ["p4d", "p4", "node", "openssl"], async (t) => {
