@@ -1,3 +1,4 @@
+import type { Duplex } from "node:stream";
 // @ts-types="npm:@types/ws@8"
 import type { WebSocket } from "npm:ws@8";
 import { reasonOf } from "../src/errors.ts";
@@ -7,8 +8,9 @@ import {
   decodeFrame,
   encodeFrame,
   type Frame,
-  MAX_DATA_BYTES,
   MAX_REASON_LENGTH,
+  PIECE_BYTES,
+  PING_MS,
   violation,
 } from "../src/transport/relay-protocol.ts";
 import type { Link } from "../src/transport/transport.ts";
@@ -19,17 +21,19 @@ import type { RelayRequest, Settings } from "./options.ts";
 /** How long a peer gets to take its last bytes once the other is gone. */
 const LINGER_MS = 1000;
 /** A smaller message gets memory of its own, so that it does not hold on to a large buffer. */
-const SMALL_BYTES = 32 * 1024;
+const SMALL_BYTES = PIECE_BYTES / 2;
 
 /** Buffers whose frames have left. A new one for each frame would double the cost of a download. */
 const spareBuffers: Uint8Array[] = [];
-const MAX_SPARE_BUFFERS = 8;
+const MAX_SPARE_BUFFERS = 256;
 
 /** One client: admits it, carries its bytes to its server and back, and cleans up. */
 export class Connection {
   /** Resolves once both sockets are closed. Never rejects. */
   readonly done: Promise<void>;
   readonly #socket: WebSocket;
+  /** The connection under the WebSocket. */
+  readonly #stream: Duplex;
   readonly #settings: Settings;
   readonly #ending = new AbortController();
   readonly #timers = new Set<ReturnType<typeof setTimeout>>();
@@ -38,15 +42,22 @@ export class Connection {
   #server?: Link;
   #outcome?: string;
   #heard = true;
+  /** When the client was last sent a pong. A client that never pinged does not know that frame. */
+  #lastPong = Infinity;
   #lastData = performance.now();
   /** Resolves when the last frame has left for the client. */
   #sent: Promise<unknown> = Promise.resolve();
 
-  constructor(socket: WebSocket, request: RelayRequest, settings: Settings, refusal?: Refusal) {
+  constructor(socket: WebSocket, stream: Duplex, request: RelayRequest, settings: Settings, refusal?: Refusal) {
     this.#socket = socket;
+    this.#stream = stream;
     this.#settings = settings;
     socket.on("message", (message, isBinary) => this.#receive(message as Uint8Array, isBinary));
-    socket.on("pong", () => this.#heard = true);
+    // On a slow link, pings and pongs wait behind an upload, so any part of a frame counts and is answered.
+    stream.on("data", () => {
+      this.#heard = true;
+      if (performance.now() - this.#lastPong >= PING_MS) this.#pong();
+    });
     // Answering every ping of a client that does not read would fill the memory.
     socket.on("ping", (data) => socket.bufferedAmount === 0 && socket.pong(data));
     socket.on("error", (error) => this.end(new Refusal("protocol", error.message)));
@@ -101,7 +112,13 @@ export class Connection {
   async #carry(server: Link): Promise<void> {
     const { window, idleTimeout, pingInterval } = this.#settings;
     const client = this.#channel = new CreditChannel(window, (frame) => this.#send(frame));
-    this.#send({ type: "ready", window, address: server.peerAddress, fingerprint: server.tls?.fingerprint });
+    this.#send({
+      type: "ready",
+      window,
+      address: server.peerAddress,
+      fingerprint: server.tls?.fingerprint,
+      pong: true,
+    });
     this.#after(pingInterval, () => this.#ping());
     if (idleTimeout > 0) this.#watchIdleness();
 
@@ -118,19 +135,24 @@ export class Connection {
     for (let chunk; (chunk = await from.read());) {
       this.#bytes[direction] += chunk.length;
       this.#lastData = performance.now();
-      await to.write(chunk);
+      // All the frames of a chunk leave in one system call.
+      this.#stream.cork();
+      const room = to.write(chunk);
+      this.#stream.uncork();
+      await room;
       // Credit alone is no bound, as a client can grant it without reading.
       if (direction === "down" || this.#socket.bufferedAmount > this.#settings.window) await this.#sent;
     }
   }
 
   #receive(message: Uint8Array, isBinary: boolean): void {
-    this.#heard = true;
     if (this.#ending.signal.aborted) return;
     try {
       if (!isBinary) throw violation("text");
       if (!this.#channel) throw violation("a frame before the greeting");
-      this.#channel.receive(decodeFrame(message.length < SMALL_BYTES ? copy(message) : message));
+      const frame = decodeFrame(message.length < SMALL_BYTES ? copy(message) : message);
+      if (frame.type === "ping") this.#pong();
+      else this.#channel.receive(frame);
     } catch (error) {
       this.end(new Refusal("protocol", reasonOf(error)));
     }
@@ -138,13 +160,19 @@ export class Connection {
 
   #send(frame: Frame): void {
     const isLarge = frame.type === "data" && frame.bytes.length >= SMALL_BYTES;
-    const scratch = isLarge ? spareBuffers.pop() ?? new Uint8Array(MAX_DATA_BYTES + 1) : undefined;
+    const scratch = isLarge ? spareBuffers.pop() ?? new Uint8Array(PIECE_BYTES + 1) : undefined;
     this.#sent = new Promise<void>((resolve) =>
       this.#socket.send(encodeFrame(frame, scratch), (error) => {
         if (scratch && !error && spareBuffers.length < MAX_SPARE_BUFFERS) spareBuffers.push(scratch);
         resolve();
       })
     );
+  }
+
+  #pong(): void {
+    this.#lastPong = performance.now();
+    // What is still on its way answers as well.
+    if (this.#socket.bufferedAmount === 0 && !this.#ending.signal.aborted) this.#send({ type: "pong" });
   }
 
   #ping(): void {

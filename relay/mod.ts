@@ -53,7 +53,7 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
   server.on("upgrade", (request, socket, head) =>
     upgrader.handleUpgrade(request, socket, head, async (webSocket) => {
       const refusal = closing ? stopping() : admitted >= settings.maxConnections ? full() : undefined;
-      const connection = new Connection(webSocket, describeRequest(request), settings, refusal);
+      const connection = new Connection(webSocket, socket, describeRequest(request), settings, refusal);
       connections.add(connection);
       if (!refusal) admitted++;
       await connection.done;

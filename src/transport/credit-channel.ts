@@ -2,7 +2,7 @@
 import type { Awaitable } from "../awaitable.ts";
 import { P4Error } from "../errors.ts";
 import { Inbox } from "./inbox.ts";
-import { type Frame, MAX_DATA_BYTES, violation } from "./relay-protocol.ts";
+import { type Frame, PIECE_BYTES, violation } from "./relay-protocol.ts";
 
 /** A frame costs at least this much credit, which bounds the number of frames that a window holds. */
 const MIN_FRAME_COST = 1024;
@@ -22,7 +22,7 @@ export class CreditChannel {
   /** The cost of what was read since the last grant. */
   #consumed = 0;
   #room?: Promise<void>;
-  #makeRoom?: () => void;
+  #writer?: { resolve(): void; reject(error: Error): void };
   #failure?: Error;
 
   constructor(window: number, send: (frame: Frame) => void) {
@@ -42,14 +42,19 @@ export class CreditChannel {
   }
 
   async read(): Promise<Uint8Array | null> {
-    if (this.#consumed >= this.#window / 4 && !this.#inbox.ended) {
-      this.#send({ type: "credit", bytes: this.#consumed });
-      this.#peerCredit += this.#consumed;
-      this.#consumed = 0;
-    }
+    if (this.#consumed >= this.#window / 4) this.grant(this.#consumed);
     const chunk = await this.#inbox.read();
     if (chunk) this.#consumed += costOf(chunk);
     return chunk;
+  }
+
+  /** Gives the peer credit for at most this much of what was read. */
+  grant(most: number): void {
+    const bytes = Math.min(most, this.#consumed);
+    if (bytes === 0 || this.#inbox.ended) return;
+    this.#send({ type: "credit", bytes });
+    this.#peerCredit += bytes;
+    this.#consumed -= bytes;
   }
 
   /** Gives a promise if some of the bytes wait for credit. Once it resolves, the channel holds no view of them. */
@@ -57,17 +62,21 @@ export class CreditChannel {
     if (this.#inbox.ended) {
       return Promise.reject(this.#failure ?? new P4Error("ConnectionError", "The connection is closed."));
     }
-    for (let at = 0; at < bytes.length; at += MAX_DATA_BYTES) {
-      this.#unsent.push(bytes.subarray(at, at + MAX_DATA_BYTES));
+    for (let at = 0; at < bytes.length; at += PIECE_BYTES) {
+      this.#unsent.push(bytes.subarray(at, at + PIECE_BYTES));
     }
     this.#flush();
-    if (this.#unsent.length > 0) return this.#room ??= new Promise((resolve) => this.#makeRoom = resolve);
+    if (this.#unsent.length === 0) return;
+    this.#room ??= new Promise((resolve, reject) => this.#writer = { resolve, reject });
+    this.#room.catch(() => {/* A writer need not wait. */});
+    return this.#room;
   }
 
-  /** The peer is gone. What it sent can still be read. */
+  /** The peer is gone. What it sent can still be read. With an error, a write that waits fails. */
   end(error?: Error): void {
     if (!this.#inbox.ended) this.#failure = error;
     this.#inbox.end(error);
+    if (error) this.#writer?.reject(error);
     this.#unsent = [];
     this.#flush();
   }
@@ -85,7 +94,7 @@ export class CreditChannel {
       this.#ownCredit -= costOf(bytes);
       this.#send({ type: "data", bytes });
     }
-    this.#makeRoom?.();
-    this.#room = this.#makeRoom = undefined;
+    this.#writer?.resolve();
+    this.#room = this.#writer = undefined;
   }
 }

@@ -11,6 +11,10 @@ export const TOKEN_PREFIX = "p4wire.token.";
 
 /** The most payload in one frame. With the first byte, which tells the frame's kind, it makes 1 MiB. */
 export const MAX_DATA_BYTES = 1024 * 1024 - 1;
+/** The most that we put in one. A page hears only whole frames, so large ones would make a slow link seem silent. */
+export const PIECE_BYTES = 32 * 1024;
+/** The time between a client's pings. */
+export const PING_MS = 6000;
 export const MIN_WINDOW_BYTES = 2 * 1024 * 1024;
 export const MAX_WINDOW_BYTES = 64 * 1024 * 1024;
 export const MAX_REASON_LENGTH = 600;
@@ -22,7 +26,8 @@ const DATA = 0;
 const CONTROL = 1;
 
 export type Control =
-  | { type: "ready"; window: number; address?: string; fingerprint?: string }
+  | { type: "ready"; window: number; address?: string; fingerprint?: string; pong?: boolean }
+  | { type: "ping" | "pong" }
   | { type: "credit"; bytes: number }
   | { type: "error"; code: string; message: string };
 
@@ -53,11 +58,14 @@ export function decodeFrame(message: Uint8Array): Frame {
   const payload = new Uint8Array(message.buffer, message.byteOffset, message.length).subarray(1);
   if (message[0] === DATA && within(payload.length, 1, MAX_DATA_BYTES)) return { type: "data", bytes: payload };
   if (message[0] === CONTROL && payload.length <= MAX_CONTROL_BYTES) {
-    const { type, window, address, fingerprint, bytes, code, message } = unpack(payload);
+    const { type, window, address, fingerprint, pong, bytes, code, message } = unpack(payload);
+    if (type === "ping" || type === "pong") return { type };
     if (type === "credit" && within(bytes, 1, MAX_WINDOW_BYTES)) return { type, bytes };
     if (type === "error" && typeof code === "string" && typeof message === "string") return { type, code, message };
     if (type === "ready" && within(window, MIN_WINDOW_BYTES, MAX_WINDOW_BYTES)) {
-      if (isOptionalText(address) && isOptionalText(fingerprint)) return { type, window, address, fingerprint };
+      if (isOptionalText(address) && isOptionalText(fingerprint)) {
+        return { type, window, address, fingerprint, pong: pong === true };
+      }
     }
   }
   throw violation("a malformed frame");

@@ -2,11 +2,13 @@ import { P4Error, type P4ErrorTag, reasonOf } from "../errors.ts";
 import { hasSystem } from "../platform/builtins.ts";
 import { CreditChannel } from "./credit-channel.ts";
 import type { TransportOptions } from "./for-port.ts";
+import { Heartbeat, SILENCE_MS } from "./heartbeat.ts";
 import {
   CLOSE_NORMAL,
   decodeFrame,
   encodeFrame,
   type Frame,
+  PIECE_BYTES,
   SUBPROTOCOL,
   tokenProtocol,
   violation,
@@ -23,6 +25,12 @@ interface Socket {
   close(code?: number): void;
   terminate?(): void;
   addEventListener(type: string, listener: (event: { data?: unknown; code?: number; message?: string }) => void): void;
+}
+
+/** What only `ws` can do. */
+interface NodeSocket extends Socket {
+  ping(): void;
+  on(type: "upgrade", listener: (response: { socket: { on(type: "data", listener: () => void): void } }) => void): void;
 }
 
 /** Opens a link through a relay. It is ready with the relay's first frame, which follows the upgrade unasked. */
@@ -51,15 +59,16 @@ async function connector({ ca }: TransportOptions): Promise<(url: string, protoc
 
 function converse(socket: Socket, url: string): { link: Promise<Link>; fail(error: Error): void } {
   let channel: CreditChannel | undefined;
+  let heartbeat: Heartbeat | undefined;
   let resolve: (link: Link) => void, reject: (error: Error) => void;
   const link = new Promise<Link>((...settle) => [resolve, reject] = settle);
   const closed = new Promise<void>((resolve) => socket.addEventListener("close", () => resolve()));
   let closing: Promise<void> | undefined;
-  // A standard WebSocket gives each message a buffer of its own. `ws` gives views of shared ones.
-  const ownsMessages = socket.binaryType === "arraybuffer";
+  const nodeSocket = socket.binaryType === "arraybuffer" ? undefined : socket as NodeSocket;
 
   async function hangUp(): Promise<void> {
     let timer: ReturnType<typeof setTimeout> | undefined;
+    heartbeat?.stop();
     try {
       socket.close(CLOSE_NORMAL);
       await Promise.race([closed, new Promise((resolve) => timer = setTimeout(resolve, LINGER_MS))]);
@@ -78,19 +87,53 @@ function converse(socket: Socket, url: string): { link: Promise<Link>; fail(erro
       const tag: P4ErrorTag = frame.code === "trust" ? "TrustError" : "ConnectionError";
       throw new P4Error(tag, `The relay at ${url} ${channel ? "ended" : "refused"} the connection. ${frame.message}`);
     }
-    if (channel) return channel.receive(frame);
+    if (channel) return frame.type === "pong" ? undefined : channel.receive(frame);
     if (frame.type !== "ready") throw violation("no greeting");
-    const opened = channel = new CreditChannel(frame.window, (frame) => socket.send(encodeFrame(frame)));
+    const opened = channel = frame.pong ? openWithPings(frame.window) : openWithoutPings(frame.window);
     resolve({
       peerAddress: frame.address,
       tls: frame.fingerprint ? { fingerprint: frame.fingerprint, verified: true } : undefined,
-      read: ownsMessages ? freeingEach(() => opened.read()) : () => opened.read(),
+      // A standard WebSocket gives each message a buffer of its own. `ws` gives views of shared ones.
+      read: nodeSocket ? () => opened.read() : freeingEach(() => opened.read()),
       write: (bytes) => opened.write(bytes),
       close() {
         opened.discard();
         return closing ??= hangUp();
       },
     });
+  }
+
+  function send(frame: Frame): void {
+    socket.send(encodeFrame(frame));
+  }
+
+  function openWithPings(window: number): CreditChannel {
+    heartbeat = new Heartbeat(() => send({ type: "ping" }), fellSilent);
+    // The first ping lets the relay send pongs unasked, which it does while our later pings wait behind an upload.
+    send({ type: "ping" });
+    return new CreditChannel(window, send);
+  }
+
+  /**
+   * A relay that knows no ping frame still answers the WebSocket's own pings, which only `ws` can send. It also takes a
+   * byte of credit, and that makes TCP find out whether the other end still knows the connection.
+   */
+  function openWithoutPings(window: number): CreditChannel {
+    let unconfirmed = 0;
+    const opened = new CreditChannel(window, (frame) => {
+      send(frame);
+      if (frame.type !== "data" || (unconfirmed += frame.bytes.length) < PIECE_BYTES) return;
+      // Pings within an upload are answered as it arrives.
+      unconfirmed = 0;
+      nodeSocket?.ping();
+    });
+    heartbeat = new Heartbeat(() => (opened.grant(1), nodeSocket?.ping()), nodeSocket && fellSilent);
+    return opened;
+  }
+
+  function fellSilent(): void {
+    broke(`it was silent for ${SILENCE_MS / 1000} s`);
+    socket.terminate?.();
   }
 
   function broke(detail: string | undefined): void {
@@ -100,6 +143,7 @@ function converse(socket: Socket, url: string): { link: Promise<Link>; fail(erro
 
   socket.addEventListener("message", ({ data }) => {
     if (closing) return;
+    heartbeat?.heard();
     try {
       if (typeof data === "string") throw violation("text");
       receive(decodeFrame(data instanceof Uint8Array ? data : new Uint8Array(data as ArrayBuffer)));
@@ -108,7 +152,15 @@ function converse(socket: Socket, url: string): { link: Promise<Link>; fail(erro
     }
   });
   socket.addEventListener("error", ({ message }) => broke(message));
-  socket.addEventListener("close", ({ code }) => channel && code === CLOSE_NORMAL ? channel.end() : broke(undefined));
+  socket.addEventListener("close", ({ code }) => {
+    heartbeat?.stop();
+    if (channel && code === CLOSE_NORMAL) channel.end();
+    else broke(undefined);
+  });
+  // Pongs and parts of frames count too. A listener from before the opening would take the first bytes from `ws`.
+  nodeSocket?.on("upgrade", (response) => {
+    socket.addEventListener("open", () => response.socket.on("data", () => heartbeat?.heard()));
+  });
   return { link, fail };
 }
 

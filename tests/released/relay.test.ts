@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { startRelay } from "../../relay/mod.ts";
 import { transportFor } from "../../src/transport/for-port.ts";
 import { sameBytes } from "../../src/wire/bytes.ts";
+import { checkSilence } from "../relay/silence.ts";
 import { echo, MIB, pattern, readBytes, serve } from "../transport/peers.ts";
 import { releasedCheckout, releasedTest } from "./support.ts";
 
@@ -24,4 +25,9 @@ releasedTest("new and released ends of a relayed link understand each other", []
       await link.close();
     });
   }
+});
+
+releasedTest("through a released relay, slow links last, and Node notices a silent one", "node", async () => {
+  using released = await releasedCheckout();
+  await checkSilence((await released.import("relay/mod.ts")).startRelay, false);
 });
