@@ -1,22 +1,22 @@
 // Line diffs that the server leaves to the client. This module is loaded only when it asks for one.
-// Strings here hold a byte in each character, so that text in any encoding passes through unchanged.
 import {
   type Comparison,
   contextDiff,
-  lengthOf,
   normalDiff,
+  type Piece,
   rcsDiff,
   summaryDiff,
   unifiedDiff,
 } from "./diff-formats.ts";
 import { findHunks } from "./diff-hunks.ts";
-import type { LineEnd } from "./line-endings.ts";
+import { type HashedLines, type Leniency, LF, numberLines, type Pause, readLines } from "./diff-lines.ts";
+
+export { bestMatch } from "./diff-match.ts";
 
 const DEFAULT_CONTEXT = 3;
-/** Few enough to pass as the arguments of one call. */
-const BATCH_BYTES = 8192;
+const BYTES_PER_PAUSE = 16 * 1024;
 
-const STYLES: Readonly<Record<string, (comparison: Comparison, context: number) => Iterable<string>>> = {
+const STYLES: Readonly<Record<string, (comparison: Comparison, context: number) => Iterable<Piece>>> = {
   c: contextDiff,
   C: contextDiff,
   n: rcsDiff,
@@ -25,64 +25,49 @@ const STYLES: Readonly<Record<string, (comparison: Comparison, context: number) 
   U: unifiedDiff,
 };
 
-const withoutLineEnd = (line: string) => line.replace(/[\r\n]+/, "");
-
-/** For each flag that ignores something, what is left of a line to compare. */
-const LENIENCIES: Readonly<Record<string, (line: string) => string>> = {
-  l: withoutLineEnd,
-  b: (line) => withoutLineEnd(line).replace(/[ \t]+/g, " ").replace(/ $/, ""),
-  w: (line) => line.replace(/[ \t\r\n]+/g, ""),
-};
-
 /** Of flags that exclude each other, the last one counts. */
-function choose<Choice>(choices: Readonly<Record<string, Choice>>, flags: string): Choice | undefined {
-  return [...flags].map((flag) => choices[flag]).filter(Boolean).at(-1);
+function lastOf(choices: string, flags: string): string | undefined {
+  return [...flags].findLast((flag) => choices.includes(flag));
 }
 
-function toText(bytes: Uint8Array): string {
-  let text = "";
-  for (let at = 0; at < bytes.length; at += BATCH_BYTES) {
-    text += Reflect.apply(String.fromCharCode, undefined, bytes.subarray(at, at + BATCH_BYTES));
-  }
-  return text;
-}
-
-function toBytes(text: string): Uint8Array {
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return bytes;
-}
-
-function compare(beforeBytes: Uint8Array, afterBytes: Uint8Array, flags: string): Comparison {
-  const essenceOf = choose(LENIENCIES, flags);
-  // Every lenient flag also lets a lone CR end a line.
-  const linePattern = essenceOf ? /[^\r\n]*(?:\r\n?|\n)|[^\r\n]+/g : /[^\n]*\n|[^\n]+/g;
-  const [before, after] = [beforeBytes, afterBytes].map((bytes): string[] => toText(bytes).match(linePattern) ?? []);
-  const numbers = new Map<string, number>();
-  const numberOf = (line: string) => {
-    const essence = essenceOf ? essenceOf(line) : line;
-    return numbers.get(essence) ?? numbers.set(essence, numbers.size).size - 1;
-  };
-  return { before, after, hunks: findHunks(Int32Array.from(before, numberOf), Int32Array.from(after, numberOf)) };
+/** A file's lines, as `p4 diff -d<flags>` compares them. */
+export function linesOf(bytes: Uint8Array, flags: string, pause: Pause): Promise<HashedLines> {
+  return readLines(bytes, lastOf("lbw", flags) as Leniency | undefined, pause);
 }
 
 /**
- * The output of `p4 diff -d<flags>` for two files, as lines without their ends.
- *
+ * Gives `take` the output of `p4 diff -d<flags>` for two files, as lines without their ends. Each is only lent.
  * As in `p4`, only the unified style marks a missing final newline; in the others, what follows joins that line.
- * `lineEnd` is the files' mode, and decides whether a CR belongs to a line or to its end.
  */
-export function diffLines(before: Uint8Array, after: Uint8Array, flags: string, lineEnd: LineEnd = "lf"): Uint8Array[] {
-  const style = choose(STYLES, flags) ?? normalDiff;
+export async function diffLines(
+  beforeBytes: Uint8Array,
+  afterBytes: Uint8Array,
+  flags: string,
+  pause: Pause,
+  take: (line: Uint8Array) => void,
+): Promise<void> {
+  const before = await linesOf(beforeBytes, flags, pause), after = await linesOf(afterBytes, flags, pause);
+  const [inBefore, inAfter] = await numberLines(before, after, pause);
+  const hunks = await findHunks(inBefore, inAfter, pause);
+  const style = STYLES[lastOf(Object.keys(STYLES).join(""), flags) ?? ""] ?? normalDiff;
   const context = Number(flags.replace(/\D/g, "") || DEFAULT_CONTEXT);
-  const text = [...style(compare(before, after, flags), context)].join("");
-  const lines = text.split(lineEnd === "lf" ? "\n" : lineEnd === "cr" ? /[\r\n]/ : /\r?\n/);
-  if (lines.at(-1) === "") lines.pop();
-  return lines.map(toBytes);
-}
 
-/** How many of the `total` lines of `before` are also in `after`. The server finds moved files by this measure. */
-export function matchLines(before: Uint8Array, after: Uint8Array, flags: string): { same: number; total: number } {
-  const { before: lines, hunks } = compare(before, after, flags);
-  return { same: hunks.reduce((same, hunk) => same - lengthOf(hunk.before), lines.length), total: lines.length };
+  let line = new Uint8Array(256), size = 0, sincePause = 0;
+  for (const piece of style({ before, after, hunks }, context)) {
+    if (size + piece.length > line.length) {
+      const full = line;
+      (line = new Uint8Array(2 * (size + piece.length))).set(full);
+    }
+    if (typeof piece !== "string") line.set(piece, size);
+    else for (let i = 0; i < piece.length; i++) line[size + i] = piece.charCodeAt(i);
+    size += piece.length;
+    if (size === 0 || line[size - 1] !== LF) continue;
+    take(line.subarray(0, size - 1));
+    sincePause += size;
+    size = 0;
+    if (sincePause < BYTES_PER_PAUSE) continue;
+    sincePause = 0;
+    await pause();
+  }
+  if (size > 0) take(line.subarray(0, size));
 }

@@ -22,8 +22,12 @@ async function realDiffs(pairs) {
   });
 }
 
-const ourDiff = ([before, after], flags) =>
-  diffLines(Buffer.from(before), Buffer.from(after), flags).map((line) => Buffer.from(line)).join("\n");
+const ourDiffs = (pairs, flags) =>
+  Promise.all(pairs.map(async ([before, after]) => {
+    const lines = [];
+    await diffLines(Buffer.from(before), Buffer.from(after), flags, () => {}, (line) => lines.push(Buffer.from(line)));
+    return lines.join("\n");
+  }));
 
 /** A file and a few edits to it. With `repeats` it is like source code, where blank lines and braces recur. */
 function editedFile(repeats) {
@@ -64,16 +68,24 @@ liveTest("diffs read as those of p4, with every flag", ["p4d", "p4"], async () =
   for (
     const flags of ["", "n", "s", "c", "c0", "c1", "u", "u0", "u12", "l", "b", "w", "ub", "cw", "ul", "sw", "nb", "wb"]
   ) {
-    assert.deepEqual(pairs.map((pair) => ourDiff(pair, flags)), await real.diff(flags), `-d${flags}`);
+    assert.deepEqual(await ourDiffs(pairs, flags), await real.diff(flags), `-d${flags}`);
   }
 });
 
-liveTest("among repeated lines, diffs are as short as those of p4, and most are the same", ["p4d", "p4"], async () => {
-  const pairs = sample(editedFile(true), 300);
+liveTest("of equally short diffs, the one of p4 is chosen", ["p4d", "p4"], async () => {
+  const noise = fc.array(fc.constantFrom("a\n", "b\n", "c\n"), { maxLength: 40, size: "max" }).map((all) =>
+    all.join("")
+  );
+  const pairs = [...sample(editedFile(true), 300), ...sample(fc.tuple(noise, noise), 300)];
+  await using real = await realDiffs(pairs);
+  assert.deepEqual(await ourDiffs(pairs, ""), await real.diff(""));
+});
+
+liveTest("on big files that are far apart, the search gives up where that of p4 does", ["p4d", "p4"], async () => {
+  const lines = Array.from({ length: 60_000 }, (_, i) => i % 7 ? `line ${i}\n` : "\n");
+  const edited = [lines.filter((_, i) => i % 50 > 0), [...lines.slice(900), ...lines.slice(0, 900)]];
+  const pairs = edited.map((after) => [lines.join(""), after.join("")]);
   await using real = await realDiffs(pairs);
   const expected = await real.diff("");
-  const actual = pairs.map((pair) => ourDiff(pair, ""));
-  const countEdits = (diff) => diff.match(/^[<>]/gm).length;
-  assert.deepEqual(actual.map(countEdits), expected.map(countEdits));
-  assert.ok(actual.filter((diff, i) => diff === expected[i]).length > 0.85 * pairs.length);
+  assert.deepEqual((await ourDiffs(pairs, "")).map((diff, i) => diff === expected[i]), [true, true]);
 });
