@@ -14,7 +14,7 @@ import {
 } from "../text/unicode-forms.ts";
 import { toHex } from "../wire/bytes.ts";
 
-/** How much of a file's start `detectType` looks at. */
+/** How much of a file's start decides its type, unless `filesys.binaryscan` is set. */
 export const DETECTION_BYTES = 64 * 1024;
 
 // These match the first bytes of a file, in hexadecimal.
@@ -64,12 +64,25 @@ function isWideText(head: Uint8Array, form: WideForm): boolean {
   return valid && spaces * CHARACTERS_PER_SPACE >= characters;
 }
 
+interface Detection {
+  executable: boolean;
+  charset: Charset;
+  /** `filesys.detectutf8`: 0 never gives `utf8`, 1 also without a byte order mark, and 2, the default, only with one. */
+  detectUtf8?: number;
+  /** `filesys.detectunicode`: whether `unicode` may be given. */
+  detectUnicode?: boolean;
+}
+
 /** The kind of text that the bytes are, if they are text. */
-function detectText(head: Uint8Array, magic: string, charset: Charset): string | undefined {
+function detectText(head: Uint8Array, magic: string, { charset, detectUtf8 }: Detection): string | undefined {
   if (PDF.test(magic)) return undefined;
   if (UTF16_MARK.test(magic)) return isWideText(head, wideFormOf("utf16")!) ? "utf16" : undefined;
   const { hasControls, isAscii } = scan(head);
-  if (UTF8_MARK.test(magic)) return hasControls ? undefined : reads(head, readUtf8) ? "utf8" : "text";
+  if (UTF8_MARK.test(magic)) {
+    if (hasControls) return undefined;
+    if (!reads(head, readUtf8)) return "text";
+    return detectUtf8 !== 0 ? "utf8" : /^utf8(-bom)?$/.test(charset.name) ? "unicode" : "text";
+  }
   if (isAscii && !hasControls) return "text";
 
   const form = wideFormOf(charset.name);
@@ -87,10 +100,12 @@ function detectText(head: Uint8Array, magic: string, charset: Charset): string |
  * Guesses a regular file's type from its start, as `p4 add` does: `empty`, `ubinary` for what is compressed already,
  * or `text`, `binary`, `unicode`, `utf8` or `utf16`, each with an `x` in front for an executable.
  */
-export function detectType(head: Uint8Array, options: { executable: boolean; charset: Charset }): string {
+export function detectType(head: Uint8Array, options: Detection): string {
   if (head.length === 0) return "empty";
   const magic = toHex(head.subarray(0, MAGIC_BYTES));
-  const type = detectText(head.subarray(0, DETECTION_BYTES), magic, options.charset) ?? "binary";
+  let type = detectText(head, magic, options) ?? "binary";
+  if (type === "unicode" && options.detectUtf8 === 1 && !scan(head).isAscii && reads(head, readUtf8)) type = "utf8";
+  if (type === "unicode" && options.detectUnicode === false) type = "text";
   if (options.executable) return `x${type}`;
   return type === "binary" && head.length >= MAGIC_BYTES && COMPRESSED.test(magic) ? "ubinary" : type;
 }

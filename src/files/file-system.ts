@@ -86,6 +86,12 @@ export function isCaseInsensitive({ style, caseInsensitive }: FileSystem): boole
   return caseInsensitive ?? style === "windows";
 }
 
+/** The same text for all spellings of one path. macOS also takes composed and decomposed accents for the same. */
+export function nameKey(fileSystem: FileSystem, path: string): string {
+  if (!isCaseInsensitive(fileSystem)) return path;
+  return (fileSystem.style === "posix" ? path.normalize() : path).toLowerCase();
+}
+
 /** A file system that p4wire ships, with shortcuts for whole files. */
 export interface WorkspaceFileSystem extends FileSystem {
   /** A file's bytes. */

@@ -2,8 +2,9 @@
 import { toP4Error } from "../errors.ts";
 import { keyOf, match, parsePattern, type Pattern } from "../mapping/wildcard.ts";
 import { decodeTextFile } from "../settings/text-file.ts";
-import { hasEscapedBytes } from "../wire/bytes.ts";
-import type { FileSystem } from "./file-system.ts";
+import { loadEncoding, UTF8 } from "../text/encodings.ts";
+import { encodeUtf8, hasEscapedBytes } from "../wire/bytes.ts";
+import { type FileSystem, isCaseInsensitive } from "./file-system.ts";
 import { type Paths, pathsFor } from "./paths.ts";
 import { errorCode, readAll } from "./whole-files.ts";
 
@@ -15,6 +16,10 @@ export interface IgnoreSettings {
   readonly configName?: string | undefined;
   /** Where a relative path in `ignoreFile` starts. Without it, such a path is skipped. */
   readonly cwd?: string | undefined;
+  /** The code page of an ignore file that is not UTF-8. */
+  readonly nameEncoding?: string | undefined;
+  /** Whether to fail where `p4` might have found an ignore file, and this process cannot look for one. */
+  readonly strict?: boolean | undefined;
 }
 
 interface Rule {
@@ -41,7 +46,7 @@ function patternsOf(line: string): string[] {
   return places.flatMap((place) => endings.map((ending) => place.replaceAll("**", "...") + ending));
 }
 
-function parseRules(text: string, windows: boolean): Rule[] {
+function parseRules(text: string, windows: boolean, foldCase: boolean): Rule[] {
   return text.split("\n").reverse().flatMap((raw) => {
     let line = raw.trim();
     // `p4` gives no effect to a line with `...` or five stars.
@@ -53,7 +58,7 @@ function parseRules(text: string, windows: boolean): Rule[] {
     }
     if (windows) line = line.replaceAll("\\", "/");
     const keeps = line[0] === "!";
-    return patternsOf(keeps ? line.slice(1) : line).map((text) => ({ keeps, pattern: parsePattern(text, windows) }));
+    return patternsOf(keeps ? line.slice(1) : line).map((text) => ({ keeps, pattern: parsePattern(text, foldCase) }));
   });
 }
 
@@ -71,7 +76,8 @@ function reachesInto({ text }: Pattern, directory: string, foldCase: boolean): b
 export class IgnoreRules {
   #fileSystem: FileSystem;
   #paths: Paths;
-  #windows: boolean;
+  #foldCase: boolean;
+  #settings: IgnoreSettings;
   /** Bare names and absolute paths, strongest first. */
   #sources: string[];
   #builtIn: RuleFile;
@@ -79,17 +85,18 @@ export class IgnoreRules {
   #nested = new Map<string, Promise<RuleFile[]>>();
   #byDirectory = new Map<string, Promise<RuleFile[]>>();
 
-  constructor({ fileSystem, ignoreFile = "", configName, cwd }: IgnoreSettings) {
+  constructor(settings: IgnoreSettings) {
+    const { fileSystem, ignoreFile = "", configName, cwd } = this.#settings = settings;
     this.#fileSystem = fileSystem;
     const paths = this.#paths = pathsFor(fileSystem.style);
-    const windows = this.#windows = fileSystem.style === "windows";
+    const windows = fileSystem.style === "windows", foldCase = this.#foldCase = isCaseInsensitive(fileSystem);
     const entries = ignoreFile === "unset" ? [] : ignoreFile.replaceAll("\\", "/").split(windows ? ";" : /[;:]/);
     this.#sources = entries.map((entry) => entry.trim()).flatMap((entry) => {
       if (!entry.includes("/")) return entry || [];
       return cwd || paths.isAbsolute(entry) ? paths.resolve(cwd ?? "", entry) : [];
     });
     const always = [".../.p4root", ".../.p4root/...", ...configName ? [`.../${configName}`] : []];
-    const rules = always.map((text) => ({ keeps: false, pattern: parsePattern(text, windows) }));
+    const rules = always.map((text) => ({ keeps: false, pattern: parsePattern(text, foldCase) }));
     this.#builtIn = { baseLength: 0, rules };
   }
 
@@ -105,11 +112,11 @@ export class IgnoreRules {
 
   async #ignores(given: string, isDirectory: boolean): Promise<boolean> {
     const path = this.#paths.resolve(given, given);
-    const whole = keyOf((isDirectory ? this.#paths.join(path, "") : path).replaceAll("\\", "/"), this.#windows);
+    const whole = keyOf((isDirectory ? this.#paths.join(path, "") : path).replaceAll("\\", "/"), this.#foldCase);
     for (const { baseLength, rules } of await this.#filesFor(this.#paths.parent(path))) {
       const key = whole.slice(baseLength);
       const decisive = rules.find(({ keeps, pattern }) =>
-        isDirectory && keeps ? reachesInto(pattern, key, this.#windows) : match(pattern, key)
+        isDirectory && keeps ? reachesInto(pattern, key, this.#foldCase) : match(pattern, key)
       );
       if (decisive) return !decisive.keeps;
     }
@@ -145,14 +152,26 @@ export class IgnoreRules {
       const kind = (await this.#fileSystem.stat(path))?.kind;
       exists = kind === "file" || kind === "symlink";
       if (!exists) return [];
-      const text = decodeTextFile(await readAll(this.#fileSystem, path), path);
-      return [{ baseLength, rules: parseRules(text, this.#windows) }];
+      const text = await this.#decode(decodeTextFile(await readAll(this.#fileSystem, path), path));
+      return [{ baseLength, rules: parseRules(text, this.#fileSystem.style === "windows", this.#foldCase) }];
     } catch (thrown) {
       // A directory above the workspace may be closed to us. But to pass over a file that is there would let
       // `clean` delete what it protects.
-      if (!exists || ["ENOENT", "EISDIR"].includes(errorCode(thrown) ?? "")) return [];
+      const code = errorCode(thrown) ?? "";
+      if (code === "ENOENT" || code === "EISDIR") return [];
+      if (!exists && (!this.#settings.strict || code === "EACCES" || code === "EPERM")) return [];
       throw toP4Error(thrown, "FileError", `Cannot read the ignore file ${path}`);
     }
+  }
+
+  async #decode(text: string): Promise<string> {
+    const codec = hasEscapedBytes(text) ? await loadEncoding(this.#settings.nameEncoding ?? "utf8") : UTF8;
+    if (codec === UTF8) return text;
+    // A line that the code page cannot read keeps its bytes.
+    return text.replace(/.+/g, (line) => {
+      const decoded = codec.decode(encodeUtf8(line));
+      return decoded.includes("\ufffd") ? line : decoded;
+    });
   }
 }
 

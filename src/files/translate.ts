@@ -12,6 +12,8 @@ export interface ContentFormat {
   type: FileType;
   /** The charset of `unicode` files. */
   charset: Charset;
+  /** Nobody named the charset, so a file may well be in another. */
+  charsetIsGuessed?: boolean;
   /** Whether `utf8` files are written with a byte order mark. */
   utf8Bom: boolean;
   /** Whether local line ends are CRLF. */
@@ -61,8 +63,9 @@ export function toWorkspace(format: ContentFormat): Awaitable<Filter | undefined
 export function toServer(format: ContentFormat): Awaitable<Filter | undefined> {
   const { type, windows } = format;
   const lines = isTextual(type) ? readLineEnds(lineEndOf(type, windows)) : undefined;
-  // The utf8 type is always checked, and may always have a mark.
-  const charset = type.kind === "utf8" ? "utf8-bom" : charsetOf(format);
+  // The utf8 type is always checked, and may always have a mark. So is text that is only guessed to be UTF-8.
+  const named = charsetOf(format);
+  const charset = type.kind === "utf8" || (named === "utf8" && format.charsetIsGuessed) ? "utf8-bom" : named;
   if (charset === undefined && !type.gzipped) return lines;
   return Promise.all([charsetFilter("decodeCharset", charset), type.gzipped ? gzipFilter() : undefined])
     .then(([decode, gzip]) => chain(chain(decode, lines), gzip));

@@ -74,10 +74,8 @@ export function randomName(): string {
   return crypto.randomUUID?.() ?? crypto.getRandomValues(new Uint32Array(4)).join("-");
 }
 
-/** Adds the shortcuts for whole files, unless they are there. The file system may be an instance of a class. */
-export function withShortcuts(fileSystem: FileSystem): WorkspaceFileSystem {
-  const { readFile, readTextFile, writeFile } = fileSystem as Partial<WorkspaceFileSystem>;
-  if (readFile && readTextFile && writeFile) return fileSystem as WorkspaceFileSystem;
+/** A plain object with the same behaviour, to spread. The file system may be an instance of a class. */
+export function delegateTo(fileSystem: FileSystem): FileSystem {
   return {
     style: fileSystem.style,
     caseInsensitive: fileSystem.caseInsensitive,
@@ -96,6 +94,15 @@ export function withShortcuts(fileSystem: FileSystem): WorkspaceFileSystem {
     makeLink: (path, target) => fileSystem.makeLink(path, target),
     setPermissions: (path, permissions) => fileSystem.setPermissions(path, permissions),
     setModified: (path, seconds) => fileSystem.setModified(path, seconds),
+  };
+}
+
+/** Adds the shortcuts for whole files, unless they are there. */
+export function withShortcuts(fileSystem: FileSystem): WorkspaceFileSystem {
+  const { readFile, readTextFile, writeFile } = fileSystem as Partial<WorkspaceFileSystem>;
+  if (readFile && readTextFile && writeFile) return fileSystem as WorkspaceFileSystem;
+  return {
+    ...delegateTo(fileSystem),
     readFile: (path) => readAll(fileSystem, path),
     readTextFile: async (path) => decodeUtf8(await readAll(fileSystem, path)),
     writeFile: (path, content) =>

@@ -3,25 +3,42 @@ import type { Buffer } from "node:buffer";
 import type { Stats } from "node:fs";
 import { P4Error } from "../errors.ts";
 import { decodeLossless, encodeUtf8, hasEscapedBytes } from "../wire/bytes.ts";
-import type { FileInfo, FileSink, FileSource, Permissions, WorkspaceFileSystem } from "../files/file-system.ts";
-import { pathsFor } from "../files/paths.ts";
+import type {
+  FileInfo,
+  FileSink,
+  FileSource,
+  FileSystem,
+  Permissions,
+  WorkspaceFileSystem,
+} from "../files/file-system.ts";
+import { type Paths, pathsFor } from "../files/paths.ts";
 import { errorCode, fileError, randomName, readOnlyError, withShortcuts } from "../files/whole-files.ts";
 import { builtin, hasSystem } from "./builtins.ts";
-import { environmentVariable, fileCreationMask, isDeno, isWindows } from "./host.ts";
+import { environmentVariable, fileCreationMask, isDeno, isMacOs, isWindows } from "./host.ts";
+import { macOsDisk, unlockFile } from "./macos-disk.ts";
+import { despiteReadOnly as despiteReadOnlyIn, windowsDisk } from "./windows-disk.ts";
 
 type Fs = ReturnType<typeof builtin<"fs">>;
 
+/** What a disk needs of the machine. Tests stand in for the systems that they do not run on. */
+export interface System {
+  readonly fs: Fs;
+  readonly kind: "windows" | "macos" | "unix";
+  readonly isDeno: boolean;
+  unlock(path: string): Promise<void>;
+}
+
 const FIRST_READ_SIZE = 8 << 10;
 const LARGEST_READ_SIZE = 512 << 10;
-const style = isWindows ? "windows" : "posix";
-const paths = pathsFor(style);
 
 /** A path as `node:fs` needs it to keep every byte. */
-function native(path: string): string | Buffer {
+function nativePath({ kind, isDeno }: System, path: string): string | Buffer {
   if (!hasEscapedBytes(path)) return path;
-  if (!isDeno && !isWindows) return builtin("buffer").Buffer.from(encodeUtf8(path));
-  const advice = isWindows ? "set the charset of the name" : "use Node, or rename the file";
-  throw fileError("EILSEQ", `${isWindows ? "Windows" : "Deno"} cannot use a name that is not UTF-8; ${advice}`, path);
+  if (!isDeno && kind === "unix") return builtin("buffer").Buffer.from(encodeUtf8(path));
+  const reason = kind === "unix"
+    ? "Deno cannot use a name that is not UTF-8; use Node, or rename the file"
+    : "this system cannot use a name that is not UTF-8; set nameEncoding to the encoding of the server's names";
+  throw fileError("EILSEQ", reason, path);
 }
 
 /** Deno answers some requests for bytes with text. */
@@ -43,9 +60,9 @@ function describe(stats: Stats): FileInfo {
   };
 }
 
-function stat(fs: Fs, path: string): FileInfo | undefined {
+function stat(fs: Fs, path: string | Buffer): FileInfo | undefined {
   try {
-    const stats = fs.lstatSync(native(path), { throwIfNoEntry: false });
+    const stats = fs.lstatSync(path, { throwIfNoEntry: false });
     return stats && describe(stats);
   } catch (thrown) {
     if (errorCode(thrown) === "ENOTDIR") return undefined;
@@ -62,8 +79,8 @@ function closer(fs: Fs, file: { descriptor: number }): () => void {
   };
 }
 
-function open(fs: Fs, path: string): FileSource {
-  const file = { descriptor: fs.openSync(native(path), "r") };
+function open(fs: Fs, path: string | Buffer): FileSource {
+  const file = { descriptor: fs.openSync(path, "r") };
   let buffer = new Uint8Array(FIRST_READ_SIZE);
   let length = 0;
   return {
@@ -76,8 +93,8 @@ function open(fs: Fs, path: string): FileSource {
   };
 }
 
-function create(fs: Fs, path: string, permissions: Permissions): FileSink {
-  const file = { descriptor: fs.openSync(native(path), "wx", modeOf(permissions)) };
+function create(fs: Fs, path: string | Buffer, permissions: Permissions): FileSink {
+  const file = { descriptor: fs.openSync(path, "wx", modeOf(permissions)) };
   return {
     write(bytes) {
       for (let at = 0; at < bytes.length;) at += fs.writeSync(file.descriptor, bytes, at, bytes.length - at);
@@ -87,7 +104,7 @@ function create(fs: Fs, path: string, permissions: Permissions): FileSink {
 }
 
 /** Learns the umask from a new file beside the given one, for Deno programs that may not ask for it. */
-function observeMask(fs: Fs, beside: string): number | undefined {
+function observeMask(fs: Fs, paths: Paths, beside: string): number | undefined {
   const probe = paths.join(paths.parent(beside), `.p4wire-${randomName()}`);
   try {
     fs.closeSync(fs.openSync(probe, "wx", 0o777));
@@ -101,22 +118,10 @@ function observeMask(fs: Fs, beside: string): number | undefined {
   }
 }
 
-/** Windows refuses to remove or replace a read-only file, so there the step is tried again on a writable one. */
+/** Runs a step that replaces a file, also a read-only one. */
 export function despiteReadOnly(path: string, step: () => void): void {
-  try {
-    step();
-  } catch (thrown) {
-    const fs = builtin("fs");
-    const info = isWindows && ["EPERM", "EACCES"].includes(errorCode(thrown) ?? "") ? stat(fs, path) : undefined;
-    if (info?.kind !== "file" || info.writable) throw thrown;
-    fs.chmodSync(path, 0o666);
-    try {
-      step();
-    } catch (again) {
-      fs.chmodSync(path, 0o444);
-      throw again;
-    }
-  }
+  if (isWindows) despiteReadOnlyIn(builtin("fs"), path, step);
+  else step();
 }
 
 function temporaryRoot(): string {
@@ -134,35 +139,45 @@ export function diskFileSystem(): WorkspaceFileSystem {
       "This runtime has no disk. Use memoryFileSystem(), or opfsFileSystem() in a browser.",
     );
   }
-  return theDisk ??= makeDisk();
+  const kind = isWindows ? "windows" : isMacOs ? "macos" : "unix";
+  return theDisk ??= diskOn({ fs: builtin("fs"), kind, isDeno, unlock: unlockFile });
 }
 
-function makeDisk(): WorkspaceFileSystem {
-  const fs = builtin("fs");
+export function diskOn(system: System): WorkspaceFileSystem {
+  const { fs, kind } = system, style = kind === "windows" ? "windows" : "posix", paths = pathsFor(style);
+  const native = (path: string) => nativePath(system, path);
   let observedMask: number | undefined;
-  const realPath = (path: string) => fromNative(fs.realpathSync.native(native(path), "buffer"));
-  const makeDirectory = (path: string) => void fs.mkdirSync(native(path), { recursive: true });
 
-  const disk = withShortcuts({
+  const plain: FileSystem = {
     style,
-    realPath,
-    makeDirectory,
-    stat: (path) => stat(fs, path),
+    // Like `p4`, this goes by the system, though a volume can be made otherwise.
+    caseInsensitive: kind !== "unix",
+    byteNames: kind === "unix",
+    realPath: (path) => fromNative(fs.realpathSync.native(native(path), "buffer")),
+    makeDirectory: (path) => void fs.mkdirSync(native(path), { recursive: true }),
+    stat: (path) => stat(fs, native(path)),
     readDirectory: (path) => fs.readdirSync(native(path), "buffer").map(fromNative),
-    makeTemporaryDirectory: (prefix) => realPath(fs.mkdtempSync(paths.join(temporaryRoot(), prefix))),
+    makeTemporaryDirectory: (prefix) => disk.realPath(fs.mkdtempSync(paths.join(temporaryRoot(), prefix))),
     removeDirectory: (path) => fs.rmdirSync(native(path)),
-    remove: (path) => despiteReadOnly(path, () => fs.unlinkSync(native(path))),
-    rename: (from, to) => despiteReadOnly(to, () => fs.renameSync(native(from), native(to))),
-    open: (path) => open(fs, path),
-    create: (path, permissions) => create(fs, path, permissions),
+    remove: (path) => fs.unlinkSync(native(path)),
+    rename: (from, to) => fs.renameSync(native(from), native(to)),
+    open: (path) => open(fs, native(path)),
+    create: (path, permissions) => create(fs, native(path), permissions),
     readLink: (path) => fromNative(fs.readlinkSync(native(path), "buffer")),
     makeLink: (path, target) => fs.symlinkSync(native(target), native(path)),
     setPermissions(path, permissions) {
-      const mask = fileCreationMask() ?? (observedMask ??= observeMask(fs, path)) ?? 0o022;
-      fs.chmodSync(native(path), modeOf(permissions) & ~mask);
+      const mask = kind === "windows" ? 0 : fileCreationMask() ?? (observedMask ??= observeMask(fs, paths, path));
+      fs.chmodSync(native(path), modeOf(permissions) & ~(mask ?? 0o022));
     },
     setModified: (path, seconds) => fs.utimesSync(native(path), new Date(), new Date(seconds * 1000)),
-  });
+  };
+  const disk: WorkspaceFileSystem = withShortcuts(
+    kind === "windows"
+      ? windowsDisk(plain, fs, system.isDeno)
+      : kind === "macos"
+      ? macOsDisk(plain, fs, system.unlock)
+      : plain,
+  );
 
   // Writing in place, as an editor would, keeps the file's owner and its exact mode.
   async function writeFile(path: string, content: string | Uint8Array): Promise<void> {

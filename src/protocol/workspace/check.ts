@@ -2,6 +2,7 @@
 import { concat, copy } from "../../wire/bytes.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { DETECTION_BYTES, detectType } from "../../files/detect-type.ts";
+import { nameKey } from "../../files/file-system.ts";
 import type { Callbacks, Command } from "../command.ts";
 import { fitsType, hasDigest, type LocalFile, localFile, openLocal } from "./local-content.ts";
 import { entriesIn } from "./rearrange.ts";
@@ -17,6 +18,9 @@ const NEWER_TYPES: Record<string, [level: number, fallback: string]> = {
   utf8: [7, "text"],
   xutf8: [7, "text"],
 };
+
+/** Windows has no execute bit. */
+const WINDOWS_PROGRAM = /\.(exe|bat|cmd|com)$/i;
 
 /** Text above the server's size limit is stored compressed, not as deltas. */
 function compressedType(type: string): string {
@@ -51,10 +55,16 @@ async function headOf(workspace: Workspace, file: LocalFile, length: number): Pr
 async function natureOf(workspace: Workspace, message: RpcMessage, file: LocalFile): Promise<string> {
   const { info, format: { charset } } = file;
   if (info?.kind !== "file") return info?.kind === "other" ? "special" : info?.kind ?? "missing";
-  const scanSize = message.number("scanSize") ?? -1;
-  const head = await headOf(workspace, file, scanSize > 0 ? Math.min(scanSize, 1 << 20) : DETECTION_BYTES)
-    .catch(() => undefined);
-  return head ? detectType(head, { executable: info.executable, charset }) : "unreadable";
+  const asked = message.number("scanSize") ?? -1;
+  const length = workspace.tunable("filesys.binaryscan", asked > 0 ? Math.min(asked, 1 << 20) : DETECTION_BYTES);
+  const head = await headOf(workspace, file, length).catch(() => undefined);
+  if (!head) return "unreadable";
+  return detectType(head, {
+    charset,
+    executable: info.executable || (file.format.windows && WINDOWS_PROGRAM.test(file.path)),
+    detectUtf8: workspace.tunable("filesys.detectutf8", 2),
+    detectUnicode: workspace.tunable("filesys.detectunicode", 1) !== 0,
+  });
 }
 
 /** The type to add a file as, or nothing when it cannot be added. */
@@ -81,11 +91,11 @@ async function typeFor(workspace: Workspace, message: RpcMessage, file: LocalFil
 /** A symlink to a directory at the path, or any symlink between it and the workspace's root. */
 async function linkOnTheWay(workspace: Workspace, message: RpcMessage, file: LocalFile): Promise<string | undefined> {
   const { fileSystem, paths } = workspace;
-  const root = message.required("checkLinks");
+  const root = nameKey(fileSystem, await workspace.names.toLocal(message.required("checkLinks")));
   if (file.info?.kind === "symlink" && (message.number("checkLinksN") ?? 0) < 3) {
     if ((await workspace.statTarget(file.path))?.kind === "directory") return file.path;
   }
-  for (let path = file.path; path !== root && path !== paths.parent(path);) {
+  for (let path = file.path; nameKey(fileSystem, path) !== root && path !== paths.parent(path);) {
     path = paths.parent(path);
     if ((await fileSystem.stat(path))?.kind === "symlink") return path;
   }
@@ -94,7 +104,7 @@ async function linkOnTheWay(workspace: Workspace, message: RpcMessage, file: Loc
 /** A moved file cannot go back while its old name is a directory with something else in it. */
 async function blocksRevert(workspace: Workspace, message: RpcMessage): Promise<boolean> {
   const moved = message.text("revertmovecheck"), path = message.required("path");
-  if (moved === undefined || await entriesIn(workspace, path) === 0) return false;
+  if (moved === undefined || await entriesIn(workspace, await workspace.names.toLocal(path)) === 0) return false;
   // In a preview no delete has come before, to say this.
   const occupied = message.text("revertmovedirnotempty");
   if (occupied !== undefined) workspace.command.complain(`Directory ${occupied} is not empty.`, 93);

@@ -8,6 +8,16 @@ import type { CommandSettings } from "../../settings/command-settings.ts";
 /** Counts changes to symlinks and directories. It is shared, as commands on other connections use the same files. */
 let generation = 0;
 
+/** Windows reads `name::$DATA` and `name.` as other names of one file, and `CON` or `COM1` as a device. */
+const WINDOWS_ALIAS = /(?<!^(\\\\\?\\)?[a-z]):|[^.\\/][. ]+$|\\(con|prn|aux|nul|com[1-9]|lpt[1-9])$/i;
+/** `NAME~1` is a legal name, but can also be the short name of another file. */
+const SHORT_NAME = /~\d[^\\]*$/;
+
+/** Any disk may ignore case and the composition of accents. */
+const looseKey = (path: string) => path.normalize().toLowerCase();
+
+export class PrivateFileError extends P4Error<"FileError"> {}
+
 /**
  * Decides which paths a server may reach. It judges real paths, so neither `..` nor a symlink leads out.
  * What it has resolved is cached; call `forget` after changing a symlink or removing a directory.
@@ -34,6 +44,7 @@ export class Guard {
     const path = this.#normal(requested), passed = { path, generation };
     this.#limits ??= await this.#resolveLimits();
     this.#check(path, await this.#realEntry(path), true);
+    if (this.#fileSystem.style === "windows" && SHORT_NAME.test(path)) this.#checkPrivate(path, await this.#real(path));
     this.#passed = passed;
     return path;
   }
@@ -49,7 +60,7 @@ export class Guard {
 
   /** Checks a symlink that the server wants made. */
   async link(path: string, target: string): Promise<void> {
-    if (this.#settings.clientPath.length === 0) return;
+    if (this.#settings.clientPath.length === 0 || this.#settings.tunable("filesys.restrictsymlinks") === "0") return;
     // Where `name/..` leads depends on whether that name is a symlink, now or later.
     const names = target.split(/[\\/]/).filter((name) => name !== "" && name !== ".");
     if (names.some((name, i) => name === ".." && i > 0 && names[i - 1] !== "..")) {
@@ -63,26 +74,32 @@ export class Guard {
   }
 
   #normal(requested: string): string {
-    // Windows reads `name::$DATA`, `name.` and `NAME~1` as other names of one file, which defeats comparing names.
-    const hasAlias = this.#fileSystem.style === "windows" && /^.{2,}:|[^.\\/][. ]+$|~\d(\.\w*)?$/.test(requested);
-    if (requested.includes("\0") || hasAlias) {
+    const path = this.#paths.resolve(this.#settings.cwd, requested);
+    if (path.includes("\0") || (this.#fileSystem.style === "windows" && WINDOWS_ALIAS.test(path))) {
       throw new P4Error("FileError", `${JSON.stringify(requested)} is not a safe file name.`);
     }
-    return this.#paths.resolve(this.#settings.cwd, requested);
+    return path;
   }
 
   #check(path: string, real: string, replaces: boolean): void {
-    const { roots, secrets } = this.#limits!;
-    // Many disks ignore case. Replacing a directory above a private file would redirect it.
-    const folded = real.toLowerCase();
-    const reaches = (secret: string) =>
-      secret === folded || (replaces && secret.startsWith(folded) && this.#paths.isWithin(folded, secret));
-    if (secrets.some(reaches)) {
-      throw new P4Error("FileError", `File ${path} is off limits: it holds tickets, trusted keys or settings.`);
-    }
+    const { roots } = this.#limits!;
+    this.#checkPrivate(path, real, replaces);
     if (roots.length > 0 && !roots.some((root) => this.#paths.isWithin(root, real))) {
       const permitted = this.#settings.clientPath.join(";");
       throw new P4Error("FileError", `File ${path} is not inside permitted filesystem path ${permitted}`);
+    }
+  }
+
+  #checkPrivate(path: string, real: string, replaces = true): void {
+    // Replacing a directory above a private file would redirect it.
+    const key = looseKey(real);
+    const reaches = (secret: string) =>
+      secret === key || (replaces && secret.startsWith(key) && this.#paths.isWithin(key, secret));
+    if (this.#limits!.secrets.some(reaches)) {
+      throw new PrivateFileError(
+        "FileError",
+        `File ${path} is off limits: it holds tickets, trusted keys or settings.`,
+      );
     }
   }
 
@@ -96,7 +113,7 @@ export class Guard {
       secrets.push(...await Promise.all([this.#realEntry(file), this.#real(file)]).catch(() => []));
     }
     const roots = await Promise.all(clientPath.map((root) => this.#real(this.#paths.resolve(cwd, root))));
-    return { roots, secrets: [...new Set(secrets.map((secret) => secret.toLowerCase()))] };
+    return { roots, secrets: [...new Set(secrets.map(looseKey))] };
   }
 
   async #realEntry(path: string): Promise<string> {

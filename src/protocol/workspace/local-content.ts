@@ -2,6 +2,8 @@
 import type { Awaitable } from "../../awaitable.ts";
 import { P4Error } from "../../errors.ts";
 import { concat, copy, encodeUtf8 } from "../../wire/bytes.ts";
+import { joinForks } from "../../files/apple.ts";
+import { errorCode } from "../../files/whole-files.ts";
 import { createMd5 } from "../../files/digest.ts";
 import type { FileInfo, FileSource } from "../../files/file-system.ts";
 import { type ContentFormat, toServer, uncompressed } from "../../files/translate.ts";
@@ -14,9 +16,19 @@ export interface LocalFile {
   readonly format: ContentFormat;
 }
 
-export async function localFile(workspace: Workspace, requested: string, format: ContentFormat): Promise<LocalFile> {
-  const path = await workspace.guard.entry(requested);
-  return { path, info: await workspace.fileSystem.stat(path), format };
+/** The most that a symlink's target can have. */
+export const MAX_LINK_BYTES = 32 * 1024;
+
+/** Finds a file by the name that the server has sent. */
+export async function localFile(workspace: Workspace, name: string, format: ContentFormat): Promise<LocalFile> {
+  const path = await workspace.guard.entry(await workspace.names.toLocal(name));
+  const info = await workspace.fileSystem.stat(path);
+  const [, appleDouble] = workspace.partsOf(path, format);
+  const other = appleDouble && await workspace.fileSystem.stat(await workspace.guard.entry(appleDouble));
+  if (!other) return { path, info, format };
+  // The two files of an `apple` file count as one, which is there, writable or new when either of them is.
+  const writable = other.writable || !!info?.writable, modified = Math.max(other.modified, info?.modified ?? 0);
+  return { path, info: { ...info ?? other, writable, modified }, format };
 }
 
 /** The same file, read without any translation. */
@@ -25,13 +37,19 @@ export function asBinary(file: LocalFile): LocalFile {
   return { ...file, format: { ...file.format, type } };
 }
 
+/** Without the privilege to make symlinks, Windows keeps a symlink's target in a plain file. */
+function standsForLink({ info, format }: LocalFile): boolean {
+  return format.windows && format.type.kind === "symlink" && info?.kind === "file" && info.size <= MAX_LINK_BYTES;
+}
+
 /** Whether the file is there, and is a symlink exactly if its type says so. */
-export function fitsType({ info, format }: LocalFile): boolean {
-  return info !== undefined && (info.kind === "symlink") === (format.type.kind === "symlink");
+export function fitsType(file: LocalFile): boolean {
+  const { info, format } = file;
+  return info !== undefined && (info.kind === "symlink" || standsForLink(file)) === (format.type.kind === "symlink");
 }
 
 /** Opens a regular file, also through a symlink if the guard allows where that leads. */
-export async function openLocal(workspace: Workspace, file: LocalFile): Promise<FileSource> {
+export async function openLocal(workspace: Workspace, file: Omit<LocalFile, "format">): Promise<FileSource> {
   const isLink = file.info?.kind === "symlink";
   const path = isLink ? await workspace.guard.target(file.path) : file.path;
   const info = isLink ? await workspace.fileSystem.stat(path) : file.info;
@@ -41,21 +59,38 @@ export async function openLocal(workspace: Workspace, file: LocalFile): Promise<
   return await workspace.fileSystem.open(path);
 }
 
+async function openApple(workspace: Workspace, file: LocalFile): Promise<FileSource> {
+  const [data, double] = await Promise.all(
+    workspace.partsOf(file.path, file.format).map(async (path) => ({
+      path,
+      info: await workspace.fileSystem.stat(path),
+    })),
+  );
+  // A lone file will do if it is AppleSingle itself.
+  return joinForks(await openLocal(workspace, double.info ? double : data), async () => {
+    if (!double.info) throw new P4Error("FileError", `Unable to read the AppleDouble header ${double.path}.`);
+    const size = (await workspace.statTarget(data.path))?.size ?? 0;
+    return { source: await openLocal(workspace, data), size };
+  });
+}
+
 /** Passes the file's content to `take`, piece by piece. Each piece is only lent. */
 export async function readLocal(
   workspace: Workspace,
   file: LocalFile,
   take: (bytes: Uint8Array) => Awaitable<unknown>,
 ): Promise<void> {
-  if (file.format.type.kind === "symlink") {
-    return void await take(encodeUtf8(`${await workspace.fileSystem.readLink(file.path)}\n`));
+  const { type, windows } = file.format;
+  if (type.kind === "symlink" && !standsForLink(file)) {
+    const target = await workspace.fileSystem.readLink(file.path);
+    return void await take(
+      encodeUtf8(`${await workspace.names.encode(windows ? target.replaceAll("\\", "/") : target)}\n`),
+    );
   }
   const filter = await toServer(file.format);
-  const source = await openLocal(workspace, file);
-  const { delivery } = workspace.command.results;
+  const source = await (type.kind === "apple" ? openApple : openLocal)(workspace, file);
   try {
     for (let chunk; (chunk = await source.read());) {
-      if (delivery.stopped) throw delivery.stopped;
       for (const piece of filter?.push(chunk) ?? [chunk]) await take(piece);
     }
     for (const piece of filter?.end() ?? []) await take(piece);
@@ -87,13 +122,19 @@ export async function localDigest(workspace: Workspace, file: LocalFile, digestT
   return hasher.hex();
 }
 
-/** Whether the file has one of these digests. One that cannot be read differs. */
+/** Whether the file has one of these digests. One that cannot be read differs, unless `clean` would then replace it. */
 export async function hasDigest(
   workspace: Workspace,
   file: LocalFile,
   digests: (string | undefined)[],
   digestType?: string,
 ): Promise<string | undefined> {
-  const local = await localDigest(workspace, file, digestType).catch(() => undefined);
+  const local = await localDigest(workspace, file, digestType).catch((thrown) => {
+    // Content that its type cannot have is surely not the depot's, but a guess about its charset may be wrong.
+    const isMalformed = thrown instanceof P4Error && errorCode(thrown) === undefined &&
+      !(file.format.type.kind === "unicode" && file.format.charsetIsGuessed);
+    if (workspace.command.results.delivery.stopped || (workspace.cleaning && !isMalformed)) throw thrown;
+    return undefined;
+  });
   return digests.find((digest) => digest !== undefined && digest.toUpperCase() === local?.toUpperCase());
 }

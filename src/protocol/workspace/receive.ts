@@ -1,6 +1,9 @@
 // Files that the server sends: opened, written and closed under a handle.
 import { andThen, type Awaitable, isPending } from "../../awaitable.ts";
 import { P4Error } from "../../errors.ts";
+import { isTextual } from "../../files/file-type.ts";
+import { type ContentFormat, gunzipFilter } from "../../files/translate.ts";
+import { NO_BYTES } from "../../wire/bytes.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { ProgressTask } from "../callbacks/progress.ts";
 import type { Callbacks, Command } from "../command.ts";
@@ -74,10 +77,33 @@ export class Receivers {
   }
 }
 
+/** For `print -o -`, where `p4` writes to its standard output: the content becomes results, as without `-o`. */
+async function printTo({ command }: Workspace, { type }: ContentFormat): Promise<Receiver> {
+  const gunzip = type.gzipped ? await gunzipFilter() : undefined;
+  const decode = isTextual(type) && !command.raw ? command.codec.createDecoder() : undefined;
+  const show = (pieces: Iterable<Uint8Array>, last = false) => {
+    for (const piece of pieces) {
+      const content = decode?.(piece, last) ?? piece;
+      if (content.length > 0) command.results.content(isTextual(type) ? "outputText" : "outputBinary", content);
+    }
+  };
+  return {
+    path: "-",
+    write: (data) => show(gunzip?.push(data) ?? [data]),
+    close() {
+      show(gunzip?.end() ?? []);
+      show([NO_BYTES], true);
+    },
+  };
+}
+
 async function receiveFile(workspace: Workspace, message: RpcMessage): Promise<Receiver> {
   const { command, fileSystem } = workspace;
   const format = workspace.formatOf(message, message.text("type"));
-  const existing = await localFile(workspace, message.required("path"), format);
+  const name = message.required("path");
+  if (name === "-") return await printTo(workspace, format);
+  if ((format.windows ? /^nul:?$/i : /^\/dev\/null$/).test(name)) return { path: name, write() {}, close() {} };
+  const existing = await localFile(workspace, name, format);
   const { path, info } = existing;
   // With `digestType`, the digest is what the old file must have, not what the new one will.
   const digest = message.text("digest"), digestType = message.text("digestType");
@@ -107,10 +133,10 @@ async function receiveFile(workspace: Workspace, message: RpcMessage): Promise<R
     async close(closing) {
       if (!closing.has("commit")) return await abandon();
       const actual = await staged.finish();
-      if (digest && !digestType && digest.toUpperCase() !== actual) {
+      if (digest && !digestType && digest.toUpperCase() !== actual && workspace.tunable("lbr.verify.out", 1)) {
         throw refusal(`${path} corrupted during transfer (or bad on the server) ${actual} vs ${digest}`, 37);
       }
-      if (modified) await fileSystem.setModified(staged.path, modified);
+      if (modified) await staged.setModified(modified);
       if (info?.kind === "directory") await fileSystem.removeDirectory(path);
       await staged.commit();
       if (info && info.kind !== "file") workspace.guard.forget();

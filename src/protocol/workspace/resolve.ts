@@ -51,7 +51,7 @@ function account(choice: keyof typeof HOW, { digests, chunks }: FinishedMerge): 
 }
 
 async function openMerge(workspace: Workspace, message: RpcMessage): Promise<Receiver> {
-  const { command, fileSystem } = workspace;
+  const { command } = workspace;
   const yours = await localFile(workspace, message.required("path"), workspace.formatOf(message, message.text("type")));
   const merge = await (message.func === "client-OpenMerge2" ? binaryMerge : textMerge)(workspace, message, yours);
   const fields = command.fieldsOf(message), theirTime = message.number("theirTime");
@@ -76,9 +76,7 @@ async function openMerge(workspace: Workspace, message: RpcMessage): Promise<Rec
     write: (data, writing) => merge.write(data, writing.number("bits") ?? 0),
     async close(closing) {
       const finished = await merge.finish();
-      if (theirTime && merge.files.theirs.format.type.kind !== "symlink") {
-        await fileSystem.setModified(merge.files.theirs.path, theirTime);
-      }
+      if (theirTime) await merge.files.theirs.setModified(theirTime);
       // Without `mergeConfirm` the server has met an error of its own, and wants no answer.
       if (closing.has("mergeConfirm")) {
         await conclude(workspace, closing, yours, merge, finished, () => choose(closing, finished));

@@ -2,15 +2,16 @@ import { andThen, type Awaitable, isPending } from "../../awaitable.ts";
 import { P4Error } from "../../errors.ts";
 import { concat, copy, decodeLossless } from "../../wire/bytes.ts";
 import { createMd5, type Hasher } from "../../files/digest.ts";
-import type { FileSink } from "../../files/file-system.ts";
+import { splitForks } from "../../files/apple.ts";
+import type { FileSink, Permissions } from "../../files/file-system.ts";
 import { chain, type Filter, stepFilter } from "../../files/filter.ts";
 import { type ContentFormat, gunzipFilter, toWorkspace, uncompressed } from "../../files/translate.ts";
 import { errorCode } from "../../files/whole-files.ts";
+import { MAX_LINK_BYTES } from "./local-content.ts";
 import { refusal, type Workspace } from "./workspace.ts";
 
 /** The server sends 4 KiB at a time, and each write to a disk costs a system call. */
 const BUFFER_BYTES = 256 * 1024;
-const MAX_LINK_BYTES = 32 * 1024;
 
 /** Content from the server, written to a temporary file beside its target. The target changes only on `commit`. */
 export class StagedFile {
@@ -19,6 +20,7 @@ export class StagedFile {
   readonly format: ContentFormat;
 
   #workspace: Workspace;
+  #permissions: Permissions;
   #sink: FileSink | undefined;
   #filter: Filter | undefined;
   #hasher: Hasher = createMd5();
@@ -26,7 +28,8 @@ export class StagedFile {
   #buffered = 0;
   #linkText: Uint8Array[] = [];
 
-  private constructor(workspace: Workspace, target: string, format: ContentFormat) {
+  private constructor(workspace: Workspace, target: string, format: ContentFormat, writable: boolean) {
+    this.#permissions = { writable, executable: format.type.executable };
     this.#workspace = workspace;
     this.#buffer = workspace.spareBuffers.pop() ?? new Uint8Array(BUFFER_BYTES);
     this.path = workspace.temporaryBeside(target);
@@ -40,16 +43,17 @@ export class StagedFile {
     format: ContentFormat,
     writable: boolean,
   ): Promise<StagedFile> {
-    const file = new StagedFile(workspace, target, format);
+    const file = new StagedFile(workspace, target, format, writable);
     if (format.type.kind !== "symlink") {
       const translate = await toWorkspace(uncompressed(format));
       // The server's digest of a compressed file covers what it expands to.
       const hash = () => stepFilter((bytes) => (file.#hasher.update(bytes), bytes));
       file.#filter = format.type.gzipped ? chain(chain(await gunzipFilter(), hash()), translate) : translate;
-      const permissions = { writable, executable: format.type.executable };
-      file.#sink = await file.#inDirectory(() => workspace.fileSystem.create(file.path, permissions));
+      file.#sink = await file.#create(file.path);
     }
     workspace.temporaries.add(file);
+    const [, appleDouble] = workspace.partsOf(file.path, format);
+    if (appleDouble) file.#sink = splitForks(file.#sink!, await file.#create(appleDouble));
     return file;
   }
 
@@ -75,20 +79,36 @@ export class StagedFile {
     return this.#hasher.hex();
   }
 
-  /** Replaces the target, in one step. */
+  /** A symlink has no time of its own. */
+  async setModified(seconds: number): Promise<void> {
+    if (this.format.type.kind === "symlink") return;
+    for (const part of this.#parts(this.path)) await this.#workspace.fileSystem.setModified(part, seconds);
+  }
+
+  /** Replaces the target, in one step for each of its parts. */
   async commit(): Promise<void> {
-    await this.#workspace.fileSystem.rename(this.path, this.target);
+    const targets = this.#parts(this.target);
+    for (const [i, part] of this.#parts(this.path).entries()) await this.#workspace.fileSystem.rename(part, targets[i]);
     this.#workspace.temporaries.delete(this);
     if (this.format.type.kind === "symlink") this.#workspace.guard.forget();
   }
 
   async discard(): Promise<void> {
     if (!this.#workspace.temporaries.delete(this)) return;
-    for (const step of [() => this.#sink?.close(), () => this.#workspace.fileSystem.remove(this.path)]) {
+    const removals = this.#parts(this.path).map((part) => () => this.#workspace.fileSystem.remove(part));
+    for (const step of [() => this.#sink?.close(), ...removals]) {
       try {
         await step();
       } catch { /* The failure that led here is the one to report. */ }
     }
+  }
+
+  #parts(path: string): string[] {
+    return this.#workspace.partsOf(path, this.format);
+  }
+
+  #create(path: string): Promise<FileSink> {
+    return this.#inDirectory(() => this.#workspace.fileSystem.create(path, this.#permissions));
   }
 
   #flush(): Awaitable<void> {
@@ -113,9 +133,17 @@ export class StagedFile {
   }
 
   async #makeLink(): Promise<void> {
-    const [destination] = decodeLossless(concat(this.#linkText)).split("\n");
-    await this.#workspace.guard.link(this.target, destination);
-    await this.#inDirectory(() => this.#workspace.fileSystem.makeLink(this.path, destination));
+    const { names, guard, fileSystem } = this.#workspace, content = concat(this.#linkText);
+    const destination = await names.decode(decodeLossless(content).split("\n")[0]);
+    await guard.link(this.target, destination);
+    try {
+      await this.#inDirectory(() => fileSystem.makeLink(this.path, destination));
+    } catch (thrown) {
+      // Without the privilege to make symlinks, p4.exe keeps the target in a plain file.
+      if (!this.format.windows || errorCode(thrown) !== "EPERM") throw thrown;
+      this.#sink = await this.#create(this.path);
+      await this.#sink.write(content);
+    }
   }
 
   /** Most directories are there already, so one is made only when it turns out to be missing. */

@@ -1,6 +1,11 @@
 import type { Awaitable } from "../../awaitable.ts";
 import { P4Error, reasonOf } from "../../errors.ts";
+import { yieldIfDue } from "../../time-slice.ts";
+import { appleDoubleOf } from "../../files/apple.ts";
+import { pacedFileSystem } from "../../files/paced-file-system.ts";
 import { charsetById } from "../../text/charsets.ts";
+import type { Request } from "../../settings/command-settings.ts";
+import { decodeUtf8 } from "../../wire/bytes.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import type { FileInfo, FileSystem } from "../../files/file-system.ts";
 import { parseFileType } from "../../files/file-type.ts";
@@ -9,6 +14,7 @@ import { type Paths, pathsFor } from "../../files/paths.ts";
 import type { ContentFormat } from "../../files/translate.ts";
 import { randomName } from "../../files/whole-files.ts";
 import type { Command } from "../command.ts";
+import { FileNames } from "./file-names.ts";
 import { Guard } from "./guard.ts";
 
 /** These end the command. Any other failure concerns one file. */
@@ -19,9 +25,19 @@ export function refusal(text: string, messageCode: number): P4Error {
   return Object.assign(new P4Error("FileError", text), { messageCode });
 }
 
+function messageCodeOf(thrown: unknown): number | undefined {
+  return (thrown as { messageCode?: number } | undefined)?.messageCode;
+}
+
 /** Whether the server set a flag. Newer servers send `false` for one that is not. */
 export function isSet(message: RpcMessage, name: string): boolean {
   return message.has(name) && message.text(name) !== "false";
+}
+
+/** Whether the server deletes and overwrites files by what it is told of them: `clean`, or `reconcile -w`. */
+function isCleaning({ name, args }: Request): boolean {
+  const hasFlag = args.some((arg) => /^-[a-zA-Z]*w/.test(typeof arg === "string" ? arg : decodeUtf8(arg)));
+  return name === "clean" || (/^(reconcile|rec|status)$/.test(name) && hasFlag);
 }
 
 /** One command's access to the workspace. */
@@ -29,7 +45,9 @@ export class Workspace {
   readonly command: Command;
   readonly fileSystem: FileSystem;
   readonly paths: Paths;
+  readonly names: FileNames;
   readonly guard: Guard;
+  readonly cleaning: boolean;
   /** Temporary files that have not been put in place, with what removes them. */
   readonly temporaries: Set<{ discard(): Promise<void> }> = new Set();
   /** Write buffers that no file is using. */
@@ -38,24 +56,41 @@ export class Workspace {
   #ignoreRules: IgnoreRules | undefined;
   #tag = randomName().slice(0, 13);
   #temporaryCount = 0;
+  #utf8Bom: number;
+  #halt: P4Error | undefined;
 
   constructor(command: Command) {
     this.command = command;
-    this.fileSystem = command.settings.fileSystem;
+    const patience = this.tunable("sys.rename.max", 10) * this.tunable("sys.rename.wait", 1000);
+    this.fileSystem = pacedFileSystem(command.settings.fileSystem, { pause: () => this.#pause(), patience });
     this.paths = pathsFor(this.fileSystem.style);
+    this.names = new FileNames(command);
     this.guard = new Guard(command.settings);
+    this.cleaning = isCleaning(command.request);
+    this.#utf8Bom = this.tunable("filesys.utf8bom", 1);
+  }
+
+  tunable(name: string, byDefault: number): number {
+    return Number(this.command.settings.tunable(name) ?? byDefault);
   }
 
   /** How a file of the given wire type looks here. The request may override the charset and the BOM. */
   formatOf(message: RpcMessage, typeCode: string | undefined): ContentFormat {
-    const windows = this.fileSystem.style === "windows";
-    const bom = message.number("utf8bom") ?? 1;
+    const { command } = this, windows = this.fileSystem.style === "windows";
+    const bom = message.number("utf8bom") ?? this.#utf8Bom;
+    const charset = charsetById(message.number("charset") ?? -1) ?? command.charset;
     return {
       type: parseFileType(typeCode),
-      charset: charsetById(message.number("charset") ?? -1) ?? this.command.charset,
+      charset,
+      charsetIsGuessed: command.settings.charsetIsGuessed && charset === command.charset,
       utf8Bom: bom === 1 || (windows && bom !== 0),
       windows,
     };
+  }
+
+  /** The local files that make up a file of this format. */
+  partsOf(path: string, format: ContentFormat): string[] {
+    return format.type.kind === "apple" ? [path, appleDoubleOf(this.paths, path)] : [path];
   }
 
   temporaryBeside(path: string): string {
@@ -63,18 +98,19 @@ export class Workspace {
   }
 
   async ignoreRules(): Promise<IgnoreRules> {
-    const { ignoreFile, configName, cwd } = this.command.settings;
     return this.#ignoreRules ??= new (await import("../../files/ignore.ts"))
-      .IgnoreRules({ fileSystem: this.fileSystem, ignoreFile, configName, cwd });
+      .IgnoreRules({ ...this.command.settings, fileSystem: this.fileSystem, strict: this.cleaning });
   }
 
   /** Sets a file's permissions, and first its time if it is writable. A symlink has neither. */
   async setPermissions(path: string, perms: string, format: ContentFormat, modified?: number): Promise<void> {
-    const info = await this.fileSystem.stat(path);
-    if (info && info.kind !== "file") return;
-    if (modified && info?.writable) await this.fileSystem.setModified(path, modified);
     const executable = format.type.executable || perms.includes("x");
-    await this.fileSystem.setPermissions(path, { writable: perms.startsWith("rw"), executable });
+    for (const part of this.partsOf(path, format)) {
+      const info = await this.fileSystem.stat(part);
+      if (info ? info.kind !== "file" : part !== path) continue;
+      if (modified && info?.writable) await this.fileSystem.setModified(part, modified);
+      await this.fileSystem.setPermissions(part, { writable: perms.startsWith("rw"), executable });
+    }
   }
 
   /** What a path leads to, past any symlink. */
@@ -97,14 +133,44 @@ export class Workspace {
     }
   }
 
+  /** Looks at one file for a scan. A failure ends a `clean`, which must not act on an incomplete picture. */
+  async examine(path: string, work: () => Awaitable<unknown>): Promise<void> {
+    const pause = this.#pause();
+    if (pause) await pause;
+    try {
+      await work();
+    } catch (thrown) {
+      if (!this.cleaning) return this.fail(path, undefined, thrown);
+      this.#rethrowFatal(thrown);
+      const text = `The clean was stopped, so that no file is lost: ${this.#describe(path, thrown)}`;
+      throw this.#halt = new P4Error("FileError", text, { cause: thrown });
+    }
+  }
+
   fail(path: string, handle: string | undefined, thrown: unknown): void {
-    if (thrown instanceof P4Error && FATAL.has(thrown._tag)) throw thrown;
+    this.#rethrowFatal(thrown);
     if (handle !== undefined) this.command.failedHandles.add(handle);
-    const reason = reasonOf(thrown), code = (thrown as { messageCode?: number } | undefined)?.messageCode;
-    this.command.complain(code || reason.includes(path) ? reason : `${path} - ${reason}`, code);
+    this.command.complain(this.#describe(path, thrown), messageCodeOf(thrown));
   }
 
   async dispose(): Promise<void> {
     for (const temporary of this.temporaries) await temporary.discard();
+  }
+
+  #pause(): Promise<void> | undefined {
+    const { stopped } = this.command.results.delivery;
+    if (stopped) throw stopped;
+    return yieldIfDue();
+  }
+
+  #rethrowFatal(thrown: unknown): void {
+    const ending = this.command.results.delivery.stopped ?? this.#halt;
+    if (ending) throw ending;
+    if (thrown instanceof P4Error && FATAL.has(thrown._tag)) throw thrown;
+  }
+
+  #describe(path: string, thrown: unknown): string {
+    const reason = reasonOf(thrown);
+    return messageCodeOf(thrown) || reason.includes(path) ? reason : `${path} - ${reason}`;
   }
 }
