@@ -67,6 +67,8 @@ function isWideText(head: Uint8Array, form: WideForm): boolean {
 interface Detection {
   executable: boolean;
   charset: Charset;
+  /** How many bytes to look at. */
+  scanSize?: number;
   /** `filesys.detectutf8`: 0 never gives `utf8`, 1 also without a byte order mark, and 2, the default, only with one. */
   detectUtf8?: number;
   /** `filesys.detectunicode`: whether `unicode` may be given. */
@@ -100,7 +102,8 @@ function detectText(head: Uint8Array, magic: string, { charset, detectUtf8 }: De
  * Guesses a regular file's type from its start, as `p4 add` does: `empty`, `ubinary` for what is compressed already,
  * or `text`, `binary`, `unicode`, `utf8` or `utf16`, each with an `x` in front for an executable.
  */
-export function detectType(head: Uint8Array, options: Detection): string {
+export function detectType(start: Uint8Array, options: Detection): string {
+  const head = start.subarray(0, options.scanSize ?? DETECTION_BYTES);
   if (head.length === 0) return "empty";
   const magic = toHex(head.subarray(0, MAGIC_BYTES));
   let type = detectText(head, magic, options) ?? "binary";

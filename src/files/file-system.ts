@@ -1,4 +1,5 @@
 import type { Awaitable } from "../awaitable.ts";
+import type { Bytes } from "../wire/bytes.ts";
 
 /** What is at a path. */
 export interface FileInfo {
@@ -95,7 +96,7 @@ export function nameKey(fileSystem: FileSystem, path: string): string {
 /** A file system that p4wire ships, with shortcuts for whole files. */
 export interface WorkspaceFileSystem extends FileSystem {
   /** A file's bytes. */
-  readFile(path: string): Promise<Uint8Array>;
+  readFile(path: string): Promise<Bytes>;
   /** A file's content, read as UTF-8. */
   readTextFile(path: string): Promise<string>;
   /** Writes a file, and makes its missing directories. Fails with `EACCES` on a read-only file. */

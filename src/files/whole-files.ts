@@ -1,5 +1,5 @@
 import { P4Error } from "../errors.ts";
-import { concat, copy, decodeUtf8, encodeUtf8 } from "../wire/bytes.ts";
+import { type Bytes, concat, copy, decodeUtf8, encodeUtf8 } from "../wire/bytes.ts";
 import type { FileSystem, WorkspaceFileSystem } from "./file-system.ts";
 import { pathsFor } from "./paths.ts";
 
@@ -15,10 +15,10 @@ export function fileError(code: string, reason: string, path: string, cause?: un
   return Object.assign(new P4Error("FileError", `${code}: ${reason}, '${path}'`, options), { code });
 }
 
-export async function readAll(fileSystem: FileSystem, path: string): Promise<Uint8Array> {
+export async function readAll(fileSystem: FileSystem, path: string): Promise<Bytes> {
   const source = await fileSystem.open(path);
   try {
-    const parts: Uint8Array[] = [];
+    const parts: Bytes[] = [];
     for (let part; (part = await source.read());) parts.push(copy(part));
     return parts.length === 1 ? parts[0] : concat(parts);
   } finally {

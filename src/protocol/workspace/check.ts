@@ -56,11 +56,12 @@ async function natureOf(workspace: Workspace, message: RpcMessage, file: LocalFi
   const { info, format: { charset } } = file;
   if (info?.kind !== "file") return info?.kind === "other" ? "special" : info?.kind ?? "missing";
   const asked = message.number("scanSize") ?? -1;
-  const length = workspace.tunable("filesys.binaryscan", asked > 0 ? Math.min(asked, 1 << 20) : DETECTION_BYTES);
-  const head = await headOf(workspace, file, length).catch(() => undefined);
+  const scanSize = workspace.tunable("filesys.binaryscan", asked > 0 ? Math.min(asked, 1 << 20) : DETECTION_BYTES);
+  const head = await headOf(workspace, file, scanSize).catch(() => undefined);
   if (!head) return "unreadable";
   return detectType(head, {
     charset,
+    scanSize,
     executable: info.executable || (file.format.windows && WINDOWS_PROGRAM.test(file.path)),
     detectUtf8: workspace.tunable("filesys.detectutf8", 2),
     detectUnicode: workspace.tunable("filesys.detectunicode", 1) !== 0,

@@ -1,7 +1,7 @@
 // A workspace file as the server would store it.
 import type { Awaitable } from "../../awaitable.ts";
 import { P4Error } from "../../errors.ts";
-import { concat, copy, encodeUtf8 } from "../../wire/bytes.ts";
+import { type Bytes, concat, copy, encodeUtf8 } from "../../wire/bytes.ts";
 import { joinForks } from "../../files/apple.ts";
 import { errorCode } from "../../files/whole-files.ts";
 import { createMd5 } from "../../files/digest.ts";
@@ -99,7 +99,7 @@ export async function readLocal(
   }
 }
 
-export async function localBytes(workspace: Workspace, file: LocalFile): Promise<Uint8Array> {
+export async function localBytes(workspace: Workspace, file: LocalFile): Promise<Bytes> {
   const pieces: Uint8Array[] = [];
   await readLocal(workspace, file, (piece) => pieces.push(copy(piece)));
   return concat(pieces);
