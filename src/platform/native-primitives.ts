@@ -3,7 +3,6 @@ import { concat } from "../wire/bytes.ts";
 import { builtin } from "./builtins.ts";
 
 const BLOCK = 16;
-const TAG = 16;
 
 /** The primitives of `node:crypto`, which answer at once where WebCrypto goes through another thread. */
 export const nativePrimitives: Primitives = {
@@ -17,35 +16,25 @@ export const nativePrimitives: Primitives = {
 
   aes256Cbc(key) {
     const { createCipheriv, createDecipheriv } = builtin("crypto");
-    // One decipher serves all records: a block depends only on the one before, and each record starts with its IV.
-    const decipher = createDecipheriv("aes-256-cbc", key, new Uint8Array(BLOCK)).setAutoPadding(false);
+    // Deno deciphers CBC a block at a time, and four times slower than it does the blocks alone.
+    const decipher = createDecipheriv("aes-256-ecb", key, null).setAutoPadding(false);
     return {
       encrypt(iv, blocks) {
         const cipher = createCipheriv("aes-256-cbc", key, iv).setAutoPadding(false);
-        return joined(cipher.update(blocks), cipher.final());
+        return concat([cipher.update(blocks), cipher.final()]);
       },
-      decrypt: (blocks) => joined(decipher.update(blocks)).subarray(BLOCK),
+      decrypt: (blocks) => unchain(decipher.update(blocks.subarray(BLOCK)), blocks),
     };
   },
-
-  aes128Gcm: (key) => ({
-    encrypt(nonce, header, plain) {
-      const cipher = builtin("crypto").createCipheriv("aes-128-gcm", key, nonce).setAAD(header);
-      return concat([cipher.update(plain), cipher.final(), cipher.getAuthTag()]);
-    },
-    decrypt(nonce, header, sealed) {
-      const decipher = builtin("crypto").createDecipheriv("aes-128-gcm", key, nonce, { authTagLength: TAG });
-      const plain = decipher.setAAD(header).setAuthTag(sealed.subarray(-TAG)).update(sealed.subarray(0, -TAG));
-      try {
-        return joined(plain, decipher.final());
-      } catch {
-        return undefined;
-      }
-    },
-  }),
 };
 
-/** A plain view rather than a `Buffer`, without a copy where the cipher held nothing back. */
-function joined(first: Uint8Array, rest?: Uint8Array): Uint8Array {
-  return rest?.length ? concat([first, rest]) : new Uint8Array(first.buffer, first.byteOffset, first.length);
+/** CBC's last step: each deciphered block is XORed with the block of ciphertext before it. */
+function unchain(deciphered: Uint8Array, chained: Uint8Array): Uint8Array {
+  const { buffer, byteOffset, length } = deciphered;
+  const target = new DataView(buffer, byteOffset, length), before = new DataView(chained.buffer, chained.byteOffset);
+  for (let at = 0; at < length; at += 4) {
+    target.setInt32(at, target.getInt32(at, true) ^ before.getInt32(at, true), true);
+  }
+  // A plain view, because a Buffer is slower to cut up and its `slice` does not copy.
+  return new Uint8Array(buffer, byteOffset, length);
 }

@@ -1,7 +1,7 @@
 // How the records of one direction are protected.
 import { concat } from "../../wire/bytes.ts";
-import { number } from "./fields.ts";
-import { type Cbc, type Gcm, type Mac, randomBytes, sameSecret } from "./primitives.ts";
+import { number, sizeOf } from "./fields.ts";
+import { type Cbc, importAes, type Mac, randomBytes, sameSecret, source } from "./primitives.ts";
 
 export const TLS_1_2 = 0x0303;
 
@@ -12,6 +12,7 @@ const SHA1_BLOCK = 64;
 const EXPLICIT_NONCE = 8;
 const TAG = 16;
 
+/** Several records may be under way at once. */
 export interface RecordCipher {
   /** Gives the pieces of the record's body. */
   seal(sequence: number, type: number, plain: Uint8Array): Promise<Uint8Array[]>;
@@ -28,17 +29,22 @@ function header(sequence: number, type: number, size: number): Uint8Array {
 }
 
 /** RFC 5288. The sequence number is the explicit part of the nonce, so that none is used twice. */
-export function gcmCipher(gcm: Gcm, salt: Uint8Array): RecordCipher {
+export async function gcmCipher(secret: Uint8Array, salt: Uint8Array): Promise<RecordCipher> {
+  const name = "AES-GCM", key = await importAes(name, secret);
+  async function run(way: "encrypt" | "decrypt", explicit: Uint8Array, header: Uint8Array, bytes: Uint8Array) {
+    const parameters = { name, iv: source(concat([salt, explicit])), additionalData: source(header) };
+    return new Uint8Array(await crypto.subtle[way](parameters, key, source(bytes)));
+  }
   return {
     async seal(sequence, type, plain) {
       const explicit = number(EXPLICIT_NONCE, sequence);
-      return [explicit, await gcm.encrypt(concat([salt, explicit]), header(sequence, type, plain.length), plain)];
+      return [explicit, await run("encrypt", explicit, header(sequence, type, plain.length), plain)];
     },
     async open(sequence, type, body) {
       const size = body.length - EXPLICIT_NONCE - TAG;
       if (size < 0) return undefined;
-      const nonce = concat([salt, body.subarray(0, EXPLICIT_NONCE)]);
-      return await gcm.decrypt(nonce, header(sequence, type, size), body.subarray(EXPLICIT_NONCE));
+      const explicit = body.subarray(0, EXPLICIT_NONCE), sealed = body.subarray(EXPLICIT_NONCE);
+      return await run("decrypt", explicit, header(sequence, type, size), sealed).catch(() => undefined);
     },
   };
 }
@@ -87,7 +93,7 @@ function blocksHashed(size: number): number {
 }
 
 async function encryptPadded(cbc: Cbc, parts: Uint8Array[]): Promise<Uint8Array[]> {
-  const padding = BLOCK - parts.reduce((size, part) => size + part.length, 0) % BLOCK, iv = randomBytes(BLOCK);
+  const padding = BLOCK - sizeOf(parts) % BLOCK, iv = randomBytes(BLOCK);
   return [iv, await cbc.encrypt(iv, concat([...parts, new Uint8Array(padding).fill(padding - 1)]))];
 }
 

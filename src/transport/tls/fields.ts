@@ -45,5 +45,9 @@ export function number(size: number, value: number): Uint8Array {
 }
 
 export function vector(lengthSize: number, ...parts: Uint8Array[]): Uint8Array {
-  return concat([number(lengthSize, parts.reduce((size, part) => size + part.length, 0)), ...parts]);
+  return concat([number(lengthSize, sizeOf(parts)), ...parts]);
+}
+
+export function sizeOf(parts: readonly Uint8Array[]): number {
+  return parts.reduce((size, part) => size + part.length, 0);
 }

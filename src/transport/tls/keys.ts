@@ -43,7 +43,7 @@ export async function deriveKeys(inputs: KeyInputs, primitives: Primitives): Pro
   const block = new FieldReader(await prf(master, "key expansion", [hello.random, clientRandom], total));
   const [macKeys, keys, salts] = sizes.map((size) => [block.bytes(size), block.bytes(size)]);
   async function cipherOf(side: 0 | 1): Promise<RecordCipher> {
-    if (isGcm) return gcmCipher(await primitives.aes128Gcm(keys[side]), salts[side]);
+    if (isGcm) return await gcmCipher(keys[side], salts[side]);
     const cbcCipher = hello.encryptThenMac ? encryptThenMacCipher : macThenEncryptCipher;
     return cbcCipher(await primitives.aes256Cbc(keys[side]), await primitives.hmacSha1(macKeys[side]));
   }

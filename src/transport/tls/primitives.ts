@@ -6,7 +6,6 @@ export interface Primitives {
   encryptRsa(publicKey: Uint8Array, secret: Uint8Array): Awaitable<Uint8Array>;
   hmacSha1(key: Uint8Array): Awaitable<Mac>;
   aes256Cbc(key: Uint8Array): Awaitable<Cbc>;
-  aes128Gcm(key: Uint8Array): Awaitable<Gcm>;
 }
 
 export type Mac = (header: Uint8Array, body: Uint8Array) => Awaitable<Uint8Array>;
@@ -18,13 +17,6 @@ export interface Cbc {
   decrypt(blocks: Uint8Array): Awaitable<Uint8Array>;
 }
 
-/** The ciphertext ends in a tag of 16 bytes. */
-export interface Gcm {
-  encrypt(nonce: Uint8Array, header: Uint8Array, plain: Uint8Array): Awaitable<Uint8Array>;
-  /** Gives `undefined` for a wrong tag. */
-  decrypt(nonce: Uint8Array, header: Uint8Array, sealed: Uint8Array): Awaitable<Uint8Array | undefined>;
-}
-
 /** Bytes as WebCrypto's types want them. Ours are never in shared memory. */
 export function source(bytes: Uint8Array): Uint8Array<ArrayBuffer> {
   return bytes as Uint8Array<ArrayBuffer>;
@@ -32,6 +24,10 @@ export function source(bytes: Uint8Array): Uint8Array<ArrayBuffer> {
 
 export function randomBytes(size: number): Uint8Array {
   return crypto.getRandomValues(new Uint8Array(size));
+}
+
+export function importAes(name: "AES-CBC" | "AES-GCM", key: Uint8Array) {
+  return crypto.subtle.importKey("raw", source(key), name, false, ["encrypt", "decrypt"]);
 }
 
 export async function digest(hash: "SHA-1" | "SHA-256", bytes: Uint8Array): Promise<Uint8Array> {

@@ -1,11 +1,11 @@
-// The record layer of RFC 5246, section 6.2. It holds one chunk of the link and one record, at most.
+// The record layer of RFC 5246, section 6.2. It holds one chunk of the link and one batch of records, at most.
 import type { Awaitable } from "../../awaitable.ts";
 import { yieldIfDue } from "../../time-slice.ts";
 import { concat, NO_BYTES } from "../../wire/bytes.ts";
 import type { Link } from "../transport.ts";
 import { type RecordCipher, TLS_1_2 } from "./ciphers.ts";
 import { Alert, NOT_TLS, TlsFailure } from "./failure.ts";
-import { malformed, number, vector } from "./fields.ts";
+import { malformed, number, sizeOf } from "./fields.ts";
 
 export const Content = { changeCipherSpec: 20, alert: 21, handshake: 22, applicationData: 23 } as const;
 
@@ -14,6 +14,8 @@ const MAX_PLAIN = 2 ** 14;
 const MAX_BODY = MAX_PLAIN + 2048;
 const WARNING = 1;
 const FATAL = 2;
+/** The most records that are sealed or opened at once. */
+const BATCH = 16;
 /** The most records in a row that may carry nothing. */
 const MAX_IDLE_RECORDS = 32;
 
@@ -40,6 +42,7 @@ export class RecordReader {
   version: number | undefined;
   readonly #link: Link;
   readonly #gathered = new Uint8Array(MAX_BODY);
+  readonly #ahead: Promise<TlsRecord>[] = [];
   #chunk = NO_BYTES;
   #cipher: RecordCipher | undefined;
   #sequence = 0;
@@ -78,13 +81,33 @@ export class RecordReader {
   }
 
   async #next(): Promise<TlsRecord | null> {
+    const ahead = this.#ahead.shift();
+    if (ahead) return await ahead;
     if (this.#chunk.length === 0 && !await this.#refill()) return null;
     const type = this.#chunk[0];
     if (type < Content.changeCipherSpec || type > Content.applicationData) throw this.#foreign();
-    const header = await this.#take(HEADER), size = header[3] << 8 | header[4];
-    if (header[1] !== 3 || (this.version && this.version !== (header[1] << 8 | header[2]))) throw this.#foreign();
+    const header = await this.#take(HEADER), size = uint16(header, 3);
+    if (header[1] !== 3 || (this.version && this.version !== uint16(header, 1))) throw this.#foreign();
     if (size > (this.#cipher ? MAX_BODY : MAX_PLAIN)) throw overflow();
-    const body = await this.#take(size);
+    const record = this.#open(type, await this.#take(size));
+    if (this.#cipher) this.#openAhead();
+    return await record;
+  }
+
+  /** Starts on the ordinary records that lie whole in the chunk, as WebCrypto is slow at one at a time. */
+  #openAhead(): void {
+    while (this.#ahead.length < BATCH && this.#chunk.length >= HEADER) {
+      const chunk = this.#chunk, size = uint16(chunk, 3);
+      if (chunk[0] !== Content.applicationData || uint16(chunk, 1) !== this.version) return;
+      if (size > MAX_BODY || HEADER + size > chunk.length) return;
+      const record = this.#open(chunk[0], this.#cut(HEADER + size).subarray(HEADER));
+      // A failure counts when its turn comes.
+      record.catch(() => {});
+      this.#ahead.push(record);
+    }
+  }
+
+  async #open(type: number, body: Uint8Array): Promise<TlsRecord> {
     const bytes = this.#cipher ? await this.#cipher.open(this.#sequence++, type, body) : body;
     if (!bytes) throw new TlsFailure("A record was damaged or forged on its way.", Alert.badRecordMac);
     if (bytes.length > MAX_PLAIN) throw overflow();
@@ -130,6 +153,10 @@ export class RecordReader {
   }
 }
 
+function uint16(bytes: Uint8Array, at: number): number {
+  return bytes[at] << 8 | bytes[at + 1];
+}
+
 function overflow(): TlsFailure {
   return new TlsFailure("The server sent a record that is too long.", Alert.recordOverflow);
 }
@@ -144,14 +171,18 @@ export class RecordWriter {
   }
 
   async seal(type: number, bytes: Uint8Array, version = TLS_1_2): Promise<Uint8Array> {
-    const records = [];
-    for (let at = 0; at < bytes.length; at += MAX_PLAIN) {
-      const plain = bytes.subarray(at, at + MAX_PLAIN);
-      const body = this.#cipher ? await this.#cipher.seal(this.#sequence++, type, plain) : [plain];
-      records.push(number(1, type), number(2, version), vector(2, ...body));
-      await yieldIfDue();
+    const pieces = [];
+    for (let at = 0; at < bytes.length; await yieldIfDue()) {
+      const bodies = [];
+      for (; at < bytes.length && bodies.length < BATCH; at += MAX_PLAIN) {
+        const plain = bytes.subarray(at, at + MAX_PLAIN);
+        bodies.push(this.#cipher?.seal(this.#sequence++, type, plain) ?? [plain]);
+      }
+      for (const body of await Promise.all(bodies)) {
+        pieces.push(number(1, type), number(2, version), number(2, sizeOf(body)), ...body);
+      }
     }
-    return concat(records);
+    return concat(pieces);
   }
 
   /** Tells the server why we leave. It may be gone or stuck already, so nobody waits for the outcome. */

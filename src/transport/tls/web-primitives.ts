@@ -1,13 +1,9 @@
 import { PKCS1_KEM } from "npm:micro-rsa-dsa-dh@0.2/rsa.js";
 import { concat, NO_BYTES, toHex } from "../../wire/bytes.ts";
 import { rsaNumbersOf } from "./certificate.ts";
-import { hmac, type Primitives, source } from "./primitives.ts";
+import { hmac, importAes, type Primitives, source } from "./primitives.ts";
 
 const BLOCK = 16;
-
-function importAes(name: string, key: Uint8Array) {
-  return crypto.subtle.importKey("raw", source(key), name, false, ["encrypt", "decrypt"]);
-}
 
 /** The primitives for a runtime that has only WebCrypto. */
 export const webPrimitives: Primitives = {
@@ -33,18 +29,6 @@ export const webPrimitives: Primitives = {
         const iv = source(blocks.subarray(0, BLOCK));
         return new Uint8Array(await crypto.subtle.decrypt({ name, iv }, key, source(padded)));
       },
-    };
-  },
-
-  async aes128Gcm(secret) {
-    const name = "AES-GCM", key = await importAes(name, secret);
-    const run = async (way: "encrypt" | "decrypt", nonce: Uint8Array, header: Uint8Array, bytes: Uint8Array) =>
-      new Uint8Array(
-        await crypto.subtle[way]({ name, iv: source(nonce), additionalData: source(header) }, key, source(bytes)),
-      );
-    return {
-      encrypt: (nonce, header, plain) => run("encrypt", nonce, header, plain),
-      decrypt: (nonce, header, sealed) => run("decrypt", nonce, header, sealed).catch(() => undefined),
     };
   },
 };
