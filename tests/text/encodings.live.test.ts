@@ -16,7 +16,7 @@ const ENCODE_ALL = `
 import json, sys
 everything = "".join(chr(p) for p in [*range(0x80, 0xd800), *range(0xe000, 0x30000), 0x10ffff])
 def codes(name):
-    return {c: c.encode(name).hex() for c in everything.encode(name, "ignore").decode(name) if c > "\\x7f"}
+    return {c: c.encode(name).hex() for c in everything.encode(name, "ignore").decode(name, "ignore") if c > "\\x7f"}
 print(json.dumps({name: codes(name) for name in sys.argv[1:]}))`;
 
 /** The codes on which we differ from Python on purpose. */
@@ -24,7 +24,8 @@ const DIFFERENT = {
   // Python has two codes for each of the slashes, and ETEN's kana and Cyrillic, which Windows lacks.
   big5: /^(a24[12]|c6[a-f].|c7..)$/,
   cp950: /^(c6[a-f].|c7..)$/,
-  big5hkscs: /^a24[12]$/,
+  // The slashes again, and characters with two codes, of which we write the other.
+  big5hkscs: /^(a24[12]|f9(e[9ab]|f[9a-d])|8fb6|90c4|91be|9242|9361|9455|947a|9975|9def|9dfb|a0dc)$/,
   // Python reads "%" as the Arabic percent sign.
   cp864: /^25$/,
 };
@@ -46,6 +47,6 @@ liveTest("every encoding that Python and iconv-lite share has Python's names and
       !DIFFERENT[name]?.test(hex) &&
       (codec.decode(Buffer.from(hex, "hex")) !== text || Buffer.from(codec.encode(text)).toString("hex") !== hex)
     );
-    assert.deepEqual(wrong.slice(0, 20), [], name);
+    assert.deepEqual(wrong.slice(0, 40).join(" "), "", name);
   }
 });
