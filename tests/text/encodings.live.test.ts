@@ -26,6 +26,10 @@ const DIFFERENT = {
   cp950: /^(c6[a-f].|c7..)$/,
   // The slashes again, and characters with two codes, of which we write the other.
   big5hkscs: /^(a24[12]|f9(e[9ab]|f[9a-d])|8fb6|90c4|91be|9242|9361|9455|947a|9975|9def|9dfb|a0dc)$/,
+  // Python writes NEC's copies of IBM's extensions. Windows writes IBM's own.
+  cp932: /^e[de]..$/,
+  // Python spells out the syllables that EUC-KR lacks. We write Windows' codes for them.
+  euc_kr: /^a4d4/,
   // Python reads "%" as the Arabic percent sign.
   cp864: /^25$/,
 };
