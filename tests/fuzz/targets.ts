@@ -1,7 +1,6 @@
 // Each target takes damaged input, and throws unless the outcome is a result or a deliberate error.
 // Inputs are plain JSON, so that one that fails can be kept in found.ts.
 import assert from "node:assert/strict";
-import { Buffer } from "node:buffer";
 import { once } from "node:events";
 import { connect } from "node:net";
 import { constants, deflateRawSync } from "node:zlib";
@@ -24,34 +23,10 @@ import { RecordReader } from "../../src/wire/record-reader.ts";
 import { expandFormat, unpackMessage } from "../../src/wire/server-message.ts";
 import { connectScripted } from "../support/scripted.ts";
 import { serve } from "../transport/peers.ts";
-
-export interface Target {
-  readonly inputs: fc.Arbitrary<unknown>;
-  check(input: never): void | Promise<void>;
-}
-
-const target = <T>(inputs: fc.Arbitrary<T>, check: (input: T) => void | Promise<void>): Target => ({ inputs, check });
-
-/** Bytes are written as Latin-1 text. */
-const bytesOf = (text: string) => new Uint8Array(Buffer.from(text, "latin1"));
-const textOf = (bytes: Uint8Array) => Buffer.from(bytes).toString("latin1");
-const byte = fc.nat(255).map((code) => String.fromCharCode(code));
+import { bytesOf, damaged, soup, type Target, target, textOf } from "./damage.ts";
+import { tlsTargets } from "./tls-targets.ts";
 
 const ODD_NAMES = ["__proto__", "constructor", "length", "comment"];
-const soup = (words: string[], maxLength = 12) =>
-  fc.array(fc.oneof({ arbitrary: fc.constantFrom(...words), weight: 12 }, byte), { maxLength, size: "max" })
-    .map((parts) => parts.join(""));
-
-/** A sound sample, with pieces replaced by any byte or by one of the words. */
-function damaged(samples: string[], words: string[]): fc.Arbitrary<string> {
-  const edit = fc.tuple(fc.noBias(fc.nat(9999)), fc.nat(5), fc.oneof(byte, soup(words, 3)));
-  return fc.tuple(fc.constantFrom(...samples), fc.array(edit, { maxLength: 4 })).map(([sample, edits]) =>
-    edits.reduce((text, [place, cut, piece]) => {
-      const at = place % (text.length + 1);
-      return text.slice(0, at) + piece + text.slice(at + cut);
-    }, sample)
-  );
-}
 
 /** A `P4Error` that only wraps a slip of ours, such as a `TypeError`, is no refusal. */
 function refusal(thrown: unknown): undefined {
@@ -215,4 +190,5 @@ export const targets: Record<string, Target> = {
   maps,
   relayFrames,
   relayHandshake,
+  ...tlsTargets,
 };

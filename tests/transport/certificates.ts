@@ -53,16 +53,20 @@ export async function issue(name: string, { issuer, extensions, key = ecKey(), f
 }
 
 export const derOf = (pem: string) => new Uint8Array(new X509Certificate(pem).raw);
-export const pemOf = (der: Uint8Array) =>
+const pemOf = (der: Uint8Array) =>
   `-----BEGIN CERTIFICATE-----\n${
     Buffer.from(der).toString("base64").replace(/.{64}(?!$)/g, "$&\n")
   }\n-----END CERTIFICATE-----\n`;
 
+export function inVersion4(pem: string): string {
+  const der = derOf(pem);
+  return pemOf(der.with(Buffer.from(der).indexOf("a003020102", "hex") + 4, 3));
+}
+
 /** Like the certificates of `p4d -Gc`, for tests that need no p4d: self-signed, RSA, and of "version 4". */
 export async function selfMade(key = rsaKey()) {
-  const made = await issue("box", { key, extensions: LOCALHOST }), der = derOf(made.cert);
-  der[Buffer.from(der).indexOf("a003020102", "hex") + 4] = 3;
-  return { ...made, cert: pemOf(der) };
+  const made = await issue("box", { key, extensions: LOCALHOST });
+  return { ...made, cert: inVersion4(made.cert) };
 }
 
 /** A company's root and intermediate, and a server's chain for localhost. */

@@ -9,7 +9,7 @@ import { liveTest } from "../support/live.ts";
 import { realP4 } from "../support/p4.ts";
 import { run } from "../support/run.ts";
 import { scratch } from "../support/scratch.ts";
-import { AUTHORITY, companyChain, impostorOf, issue, LOCALHOST, rsaKey, selfMade } from "./certificates.ts";
+import { AUTHORITY, companyChain, impostorOf, inVersion4, issue, LOCALHOST, rsaKey, selfMade } from "./certificates.ts";
 import { open, readBytes, serve, serverVersion } from "./peers.ts";
 import { P4D_TLS, p4dCredentials, startTlsFront } from "./tls-front.ts";
 
@@ -139,11 +139,14 @@ liveTest("a company's authority", ["openssl", "node"], async (t) => {
   mkdirSync(folder.join("empty"));
   folder.write("hashed/ca.pem", ca);
   await run("openssl", ["rehash", folder.join("hashed")]);
-  // Each names the company's root as its issuer. The one of version 1 is a kind that Deno's parser refuses.
+  // Each names the company's root as its issuer. Versions 1 and 4 are kinds that Deno's parser refuses.
   const namesake = await issue("root", { extensions: AUTHORITY });
+  const middle = await issue("middle", { issuer: namesake, extensions: AUTHORITY });
+  const underMiddle = await issue("server", { issuer: middle, key: company.key, extensions: LOCALHOST });
   const forged = [
     await issue("localhost", { issuer: namesake, key: company.key }),
     await issue("localhost", { issuer: namesake, key: company.key, extensions: LOCALHOST }),
+    { key: company.key, cert: underMiddle.cert + inVersion4(middle.cert) },
   ];
 
   for (const name of ["2024.2", "2026.1"]) {
