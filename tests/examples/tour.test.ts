@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { fillSampleDepot, SAMPLE_LOGIN } from "../../examples/sample/depot.ts";
 import { tour } from "../../examples/tour.ts";
+import { memoryTicketStore, P4 } from "../../mod.ts";
 import { startP4d } from "../../testing.ts";
 import { liveTest } from "../support/live.ts";
 import { realP4 } from "../support/p4.ts";
@@ -53,6 +54,21 @@ liveTest("the tour copes with an empty server and no password", "p4d", async () 
   await using server = await startP4d();
   const { stdout } = await runExample("tour.ts", [server.port], { env: { P4USER: "dev" } });
   assert.match(stdout, /\(none\)[^]*"User": "dev"/);
+});
+
+liveTest("the tour logs in to a server that takes only tickets", "p4d", async () => {
+  await using server = await startP4d();
+  await fillSampleDepot(server.port);
+  {
+    await using p4 = await new P4({ port: server.port, ...SAMPLE_LOGIN, ticketStore: memoryTicketStore() }).connect();
+    await p4.runLogin();
+    await p4.runConfigure("set", "security=4");
+    // Such a server asks for a password that was set under its rules.
+    await p4.disconnect();
+    await (await p4.connect()).runPassword(SAMPLE_LOGIN.password, "Another-password-2");
+  }
+  const env = { ...login, P4USER: SAMPLE_LOGIN.user, P4PASSWD: "Another-password-2" };
+  assert.match((await runExample("tour.ts", [server.port], { env })).stdout, /Logged in as admin[^]*Still to do/);
 });
 
 liveTest("the tour uses the ticket from p4 login", ["p4d", "p4"], async () => {
