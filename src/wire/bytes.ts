@@ -8,7 +8,7 @@ const ESCAPED_BYTE = /([\udc80-\udcff])/u;
 /** Bytes that `Blob` and `Response` accept: `Uint8Array<ArrayBuffer>`, which TypeScript before 5.7 cannot name. */
 export type Bytes = ReturnType<Uint8Array["slice"]>;
 
-export const NO_BYTES: Bytes = new Uint8Array(0);
+export const NO_BYTES: Uint8Array = new Uint8Array(0);
 
 /** Decodes UTF-8; bytes that are not become U+FFFD. */
 export function decodeUtf8(bytes: Uint8Array): string {
