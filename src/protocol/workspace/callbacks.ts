@@ -1,6 +1,7 @@
 import type { Callbacks } from "../command.ts";
 import { checkCallbacks } from "./check.ts";
 import { compareCallbacks } from "./compare.ts";
+import { matchCallbacks } from "./match.ts";
 import { parallelCallbacks } from "./parallel.ts";
 import { rearrangeCallbacks } from "./rearrange.ts";
 import { receiveCallbacks } from "./receive.ts";
@@ -16,6 +17,7 @@ export const workspaceCallbacks: Callbacks = {
   ...checkCallbacks,
   ...reconcileCallbacks,
   ...compareCallbacks,
+  ...matchCallbacks,
   ...resolveCallbacks,
   ...parallelCallbacks,
 };

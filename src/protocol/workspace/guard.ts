@@ -1,3 +1,4 @@
+import type { Awaitable } from "../../awaitable.ts";
 import { P4Error } from "../../errors.ts";
 import { canRead } from "../../platform/host.ts";
 import type { FileSystem } from "../../files/file-system.ts";
@@ -16,6 +17,11 @@ const SHORT_NAME = /~\d[^\\]*$/;
 /** Any disk may ignore case and the composition of accents. */
 const looseKey = (path: string) => path.normalize().toLowerCase();
 
+function emptyCache() {
+  /** Any name may be used in an open directory: it is permitted, and has no private file below it. */
+  return { generation, realDirectories: new Map<string, string>(), openDirectories: new Set<string>() };
+}
+
 export class PrivateFileError extends P4Error<"FileError"> {}
 
 /**
@@ -27,8 +33,7 @@ export class Guard {
   #settings: CommandSettings;
   #fileSystem: FileSystem;
   #paths: Paths;
-  #cache = { generation, realDirectories: new Map<string, string>() };
-  #passed: { path: string; generation: number } | undefined;
+  #cache = emptyCache();
   #limits: { roots: string[]; secrets: string[] } | undefined;
 
   constructor(settings: CommandSettings) {
@@ -38,15 +43,9 @@ export class Guard {
   }
 
   /** Checks work on the directory entry itself, and returns the normal path to use for it. */
-  async entry(requested: string): Promise<string> {
-    // A file is judged when it is opened, and again before it is put in place.
-    if (this.#passed?.path === requested && this.#passed.generation === generation) return requested;
-    const path = this.#normal(requested), passed = { path, generation };
-    this.#limits ??= await this.#resolveLimits();
-    this.#check(path, await this.#realEntry(path), true);
-    if (this.#fileSystem.style === "windows" && SHORT_NAME.test(path)) this.#checkPrivate(path, await this.#real(path));
-    this.#passed = passed;
-    return path;
+  entry(requested: string): Awaitable<string> {
+    const path = this.#normal(requested), directory = this.#paths.parent(path);
+    return this.#currentCache().openDirectories.has(directory) ? path : this.#judgeEntry(path, directory);
   }
 
   /** Checks work on what a path leads to, such as reading through a symlink. Returns the real path. */
@@ -73,6 +72,28 @@ export class Guard {
     generation++;
   }
 
+  async #judgeEntry(path: string, directory: string): Promise<string> {
+    const { openDirectories } = this.#currentCache();
+    const { secrets } = this.#limits ??= await this.#resolveLimits();
+    const real = await this.#realEntry(path), realDirectory = this.#paths.parent(real), key = looseKey(realDirectory);
+    this.#check(path, real, true);
+    if (this.#isPermitted(realDirectory) && !secrets.some((secret) => this.#paths.isWithin(key, secret))) {
+      openDirectories.add(directory);
+    } else if (this.#fileSystem.style === "windows" && SHORT_NAME.test(path)) {
+      this.#checkPrivate(path, await this.#real(path));
+    }
+    return path;
+  }
+
+  #currentCache(): ReturnType<typeof emptyCache> {
+    return this.#cache.generation === generation ? this.#cache : this.#cache = emptyCache();
+  }
+
+  #isPermitted(real: string): boolean {
+    const { roots } = this.#limits!;
+    return roots.length === 0 || roots.some((root) => this.#paths.isWithin(root, real));
+  }
+
   #normal(requested: string): string {
     const path = this.#paths.resolve(this.#settings.cwd, requested);
     if (path.includes("\0") || (this.#fileSystem.style === "windows" && WINDOWS_ALIAS.test(path))) {
@@ -82,9 +103,8 @@ export class Guard {
   }
 
   #check(path: string, real: string, replaces: boolean): void {
-    const { roots } = this.#limits!;
     this.#checkPrivate(path, real, replaces);
-    if (roots.length > 0 && !roots.some((root) => this.#paths.isWithin(root, real))) {
+    if (!this.#isPermitted(real)) {
       const permitted = this.#settings.clientPath.join(";");
       throw new P4Error("FileError", `File ${path} is not inside permitted filesystem path ${permitted}`);
     }
@@ -119,8 +139,7 @@ export class Guard {
   async #realEntry(path: string): Promise<string> {
     const parent = this.#paths.parent(path);
     if (parent === path) return path;
-    if (this.#cache.generation !== generation) this.#cache = { generation, realDirectories: new Map() };
-    const { realDirectories } = this.#cache;
+    const { realDirectories } = this.#currentCache();
     let real = realDirectories.get(parent);
     if (real === undefined) realDirectories.set(parent, real = await this.#real(parent));
     return this.#paths.join(real, this.#paths.name(path));

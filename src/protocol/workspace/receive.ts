@@ -77,6 +77,22 @@ export class Receivers {
   }
 }
 
+/** The time that the disk has given to new files. */
+class DiskClock {
+  #workspace: Workspace;
+  #second: number | undefined;
+
+  constructor(command: Command) {
+    this.#workspace = command.state(Workspace);
+  }
+
+  /** Once a file has the present second, so have those written after it, and the disk need not be asked. */
+  timeOfNewest(path: string): Awaitable<number | undefined> {
+    if (this.#second === Math.floor(Date.now() / 1000)) return this.#second;
+    return andThen(this.#workspace.fileSystem.stat(path), (written) => this.#second = written?.modified);
+  }
+}
+
 /** For `print -o -`, where `p4` writes to its standard output: the content becomes results, as without `-o`. */
 async function printTo({ command }: Workspace, { type }: ContentFormat): Promise<Receiver> {
   const gunzip = type.gzipped ? await gunzipFilter() : undefined;
@@ -140,7 +156,7 @@ async function receiveFile(workspace: Workspace, message: RpcMessage): Promise<R
       if (info?.kind === "directory") await fileSystem.removeDirectory(path);
       await staged.commit();
       if (info && info.kind !== "file") workspace.guard.forget();
-      command.findSyncTime = () => modified || andThen(fileSystem.stat(path), (written) => written?.modified);
+      command.findSyncTime = () => modified || command.state(DiskClock).timeOfNewest(path);
       progress?.finish(false);
     },
   };

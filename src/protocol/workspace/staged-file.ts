@@ -1,7 +1,7 @@
 import { andThen, type Awaitable, isPending } from "../../awaitable.ts";
 import { P4Error } from "../../errors.ts";
 import { concat, copy, decodeLossless } from "../../wire/bytes.ts";
-import { createMd5, type Hasher } from "../../files/digest.ts";
+import { createMd5, type Hasher, md5Hex } from "../../files/digest.ts";
 import { splitForks } from "../../files/apple.ts";
 import type { FileSink, Permissions } from "../../files/file-system.ts";
 import { chain, type Filter, stepFilter } from "../../files/filter.ts";
@@ -23,7 +23,7 @@ export class StagedFile {
   #permissions: Permissions;
   #sink: FileSink | undefined;
   #filter: Filter | undefined;
-  #hasher: Hasher = createMd5();
+  #hasher: Hasher | undefined;
   #buffer: Uint8Array;
   #buffered = 0;
   #linkText: Uint8Array[] = [];
@@ -47,7 +47,7 @@ export class StagedFile {
     if (format.type.kind !== "symlink") {
       const translate = await toWorkspace(uncompressed(format));
       // The server's digest of a compressed file covers what it expands to.
-      const hash = () => stepFilter((bytes) => (file.#hasher.update(bytes), bytes));
+      const hash = () => stepFilter((bytes) => (file.#hash(bytes), bytes));
       file.#filter = format.type.gzipped ? chain(chain(await gunzipFilter(), hash()), translate) : translate;
       file.#sink = await file.#create(file.path);
     }
@@ -69,14 +69,17 @@ export class StagedFile {
   /** Completes the temporary file, and returns the digest of its content in the server's form. */
   async finish(): Promise<string> {
     await this.#workspace.guard.entry(this.target);
-    await this.#flush();
+    // Most files come in one piece, whose digest needs no hasher.
+    const isWhole = !this.#hasher && !this.format.type.gzipped, rest = this.#buffer.subarray(0, this.#buffered);
+    const digest = isWhole ? md5Hex(rest) : undefined;
+    await (isWhole && rest.length > 0 ? this.#translate(rest) : this.#flush());
     if (this.#filter) await this.#store(this.#filter.end()[Symbol.iterator]());
     this.#workspace.spareBuffers.push(this.#buffer);
     if (this.format.type.kind === "symlink") await this.#makeLink();
     const sink = this.#sink;
     this.#sink = undefined;
     await sink?.close();
-    return this.#hasher.hex();
+    return digest ?? this.#hasher?.hex() ?? md5Hex();
   }
 
   /** A symlink has no time of its own. */
@@ -117,8 +120,16 @@ export class StagedFile {
     return bytes.length > 0 ? this.#pass(bytes) : undefined;
   }
 
+  #hash(bytes: Uint8Array): void {
+    (this.#hasher ??= createMd5()).update(bytes);
+  }
+
   #pass(bytes: Uint8Array): Awaitable<void> {
-    if (!this.#filter || !this.format.type.gzipped) this.#hasher.update(bytes);
+    if (!this.#filter || !this.format.type.gzipped) this.#hash(bytes);
+    return this.#translate(bytes);
+  }
+
+  #translate(bytes: Uint8Array): Awaitable<void> {
     if (this.#filter) return this.#store(this.#filter.push(bytes)[Symbol.iterator]());
     if (this.#sink) return this.#sink.write(bytes);
     if (bytes.length > MAX_LINK_BYTES) throw new P4Error("FileError", "The symlink's target is too long.");
