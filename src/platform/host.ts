@@ -88,22 +88,30 @@ export function enteredDirectory(): string | undefined {
   return attempt(() => isWindows ? withLongNames(current) : asInShell(current)) ?? current;
 }
 
+/** Tells apart what is at paths, however they are spelled. */
+function identityOf(stats: { dev: bigint; ino: bigint }): string {
+  return `${stats.dev} ${stats.ino}`;
+}
+
 /** $PWD is stale after `process.chdir`, and in a program that was started in another directory. */
 function asInShell(current: string): string {
   const named = hostPaths.resolve(current, environmentVariable("PWD") ?? current);
   if (named === current || !canRead(named)) return current;
-  const [one, other] = [named, current].map((path) => builtin("fs").statSync(path, { bigint: true }));
-  return one.ino === other.ino && one.dev === other.dev ? named : current;
+  const [one, other] = [named, current].map((path) => identityOf(builtin("fs").statSync(path, { bigint: true })));
+  return one === other ? named : current;
 }
 
-/** Expands names such as `PROGRA~1`, unless that would also resolve a junction or a substituted drive. */
-function withLongNames(current: string): string {
-  if (!/~\d/.test(current)) return current;
-  const short = current.toLowerCase().split("\\"), real = builtin("fs").realpathSync.native(current);
-  const long = real.toLowerCase().split("\\");
-  return short.length === long.length && short.every((name, i) => name === long[i] || /~\d/.test(name))
-    ? real
-    : current;
+/** Expands names such as `PROGRA~1`. `realpath` would also resolve junctions and substituted drives. */
+function withLongNames(path: string): string {
+  const fs = builtin("fs"), above = hostPaths.parent(path);
+  if (!path.includes("~") || above === path) return path;
+  const parent = withLongNames(above), name = hostPaths.name(path);
+  const identity = (entry: string) =>
+    attempt(() => identityOf(fs.lstatSync(hostPaths.join(parent, entry), { bigint: true })));
+  const wanted = name.includes("~") && canRead(parent) && identity(name);
+  // Some network drives give every file the same number.
+  const same = wanted ? fs.readdirSync(parent).filter((entry) => identity(entry) === wanted) : [];
+  return hostPaths.join(parent, same.length === 1 ? same[0] : name);
 }
 
 /** The permission bits that new files do not get. */
