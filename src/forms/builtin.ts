@@ -1,4 +1,4 @@
-// The forms of a 2024.2 server, for use until a server has sent its own definition.
+// The forms of a 2026.1 server, for use until a server has sent its own definition.
 
 /** A bare name is one word. After a name, `_` marks a line, `*` a list, `!` a list that always shows, and `+` text. */
 const FORMS: Readonly<Record<string, string>> = {

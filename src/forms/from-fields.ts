@@ -4,7 +4,9 @@ import { noteExtraField } from "./extra-fields.ts";
 import { joinText, trimBlanks, withComment } from "./syntax.ts";
 
 function listOf({ name, keepsComments }: FieldDefinition, fields: ReadonlyMap<string, string>): string[] {
-  const lines = [];
+  // A list that a site added to its stream specs comes as one text.
+  const whole = fields.has(`${name}0`) ? undefined : fields.get(name);
+  const lines = whole?.split("\n").map(trimBlanks).filter(Boolean) ?? [];
   for (let i = 0; fields.has(name + i); i++) {
     const value = trimBlanks(fields.get(name + i)!), comment = fields.get(`${name}Comment${i}`);
     const line = comment && (keepsComments || value === "") ? withComment(value, comment.replace(/^#*/, "##")) : value;

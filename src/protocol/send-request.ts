@@ -3,27 +3,20 @@ import type { Charset } from "../text/charsets.ts";
 import { encodeName, type SiteCodec } from "../text/site-codec.ts";
 import { type Fields, FrameWriter } from "../wire/frame-writer.ts";
 import type { Command } from "./command.ts";
+import { isTextArgument } from "./free-text.ts";
 import type { CommandSettings } from "../settings/command-settings.ts";
 
 /** Most commands have the settings of the one before, so their fields are encoded once. */
 const encodedSettings = new WeakMap<CommandSettings, { charset: Charset; codec: unknown; bytes: Uint8Array }>();
 
-/** Commands whose arguments are all free text, and for others the flags that free text follows. */
-const TEXT_COMMANDS = new Set(["configure", "counter", "counters", "jobs", "key", "keys", "logappend", "property"]);
-const TEXT_FLAGS = new Map([["attribute", /^-[nv]/], ["grep", /^-e/], ["populate", /^-d/], ["submit", /^-d/]]);
 /** Commands that would make a file with a garbled name. */
 const NAMING_COMMANDS = new Set(["add", "move", "rename"]);
 
 function encodeArguments(command: Command): (string | Uint8Array)[] {
   const { name, args } = command.request, codec: SiteCodec = command.codec;
-  if (!codec.names || TEXT_COMMANDS.has(name)) return args.map((arg) => command.encode(arg));
-  const isTextFlag = (arg: unknown): arg is string => typeof arg === "string" && !!TEXT_FLAGS.get(name)?.test(arg);
-  return args.map((arg, i) => {
-    const before = args[i - 1];
-    if (typeof arg !== "string" || isTextFlag(arg) || isTextFlag(before) && before.length === 2) {
-      return command.encode(arg);
-    }
-    return NAMING_COMMANDS.has(name) && command.server.level > 0 ? codec.names!.encode(arg) : encodeName(codec, arg);
+  return args.map((arg, at) => {
+    if (!codec.names || typeof arg !== "string" || isTextArgument(name, args, at)) return command.encode(arg);
+    return NAMING_COMMANDS.has(name) && command.server.level > 0 ? codec.names.encode(arg) : encodeName(codec, arg);
   });
 }
 

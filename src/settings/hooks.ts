@@ -1,5 +1,6 @@
 // What callers plug into a command. Every method is optional, and may be async.
 import type { Awaitable } from "../awaitable.ts";
+import type { Bytes } from "../wire/bytes.ts";
 import type { P4Record } from "../wire/records.ts";
 import type { P4Message } from "../wire/server-message.ts";
 
@@ -15,7 +16,7 @@ export interface OutputHandler {
   /** A piece of a text file. */
   outputText?(text: string): Awaitable<Verdict | void>;
   /** A piece of a binary file. */
-  outputBinary?(bytes: Uint8Array): Awaitable<Verdict | void>;
+  outputBinary?(bytes: Bytes): Awaitable<Verdict | void>;
   /** A warning or an error. One that is handled does not fail the command. */
   outputMessage?(message: P4Message): Awaitable<Verdict | void>;
 }
@@ -56,7 +57,7 @@ export interface MergeData {
   /** What Perforce suggests. `"e"` means that the result has conflicts and needs editing. */
   readonly mergeHint: Resolution | "e";
   /** The bytes at one of these paths, on whichever file system holds the workspace. */
-  read(path: string | undefined): Promise<Uint8Array>;
+  read(path: string | undefined): Promise<Bytes>;
   /** The text at one of these paths, with `\n` line ends, whatever the file's type and charset. */
   readText(path: string | undefined): Promise<string>;
   /** Replaces the file at one of these paths. Text gets the file's line ends and charset; bytes go as they are. */

@@ -42,6 +42,13 @@ export async function loadSiteCodec(encoding: string, nameEncoding: string): Pro
   return loaded.get(key)!;
 }
 
+/** Unlike free text, a name is never taken for UTF-8: it has to give the same bytes when it is sent back. */
+export function decodeName(names: TextCodec, bytes: Uint8Array): string {
+  const text = decodeUtf8(bytes);
+  const isAscii = text.length === bytes.length && !text.includes("\ufffd");
+  return isAscii ? text : names.decode(bytes);
+}
+
 /**
  * A name as the server has it. One that the names' encoding cannot spell goes as other text does, because it may be
  * no file's name, or the server may yet turn out to be in Unicode mode.

@@ -1,24 +1,33 @@
 // The records of one command mostly have the same fields, and often the same values. The reader makes use of both.
-import { decodeUtf8 } from "./bytes.ts";
+import { copy, decodeUtf8 } from "./bytes.ts";
 import { type P4Record, RecordBuilder } from "./records.ts";
 import { type RpcMessage, spells } from "./rpc-message.ts";
 
 /** Up to this length, a loop makes a string faster than a call of the decoder. */
 const SHORT_BYTES = 12;
 
-const isField = (name: string) => name !== "func" && name !== "";
+export const isField = (name: string): boolean => name !== "func" && name !== "";
 
-/** Turns messages into records. Without `decode`, their values are UTF-8. */
+interface ReaderOptions {
+  /** Reads a value, in an encoding that extends ASCII. `"raw"` keeps its bytes. Default: UTF-8. */
+  readonly decode?: ((bytes: Uint8Array, field: string) => string) | "raw";
+  /** Whether no name is to be taken for an index. */
+  readonly isFlat?: boolean;
+}
+
+/** Turns messages into records. */
 export class RecordReader {
-  readonly #decode: ((bytes: Uint8Array) => unknown) | undefined;
+  readonly #decode: ((bytes: Uint8Array, field: string) => string) | undefined;
+  readonly #isFlat: boolean;
   #names: readonly string[] = [];
   /** A record with the fields of `#names`, or `null` if they need more than a copy. Made when they first repeat. */
   #template: Record<string, unknown> | null | undefined;
   /** By position, the values of the record before. */
   #values: string[] = [];
 
-  constructor(decode?: (bytes: Uint8Array) => unknown) {
-    this.#decode = decode;
+  constructor({ decode = decodeUtf8, isFlat = false }: ReaderOptions = {}) {
+    this.#decode = decode === "raw" ? undefined : decode;
+    this.#isFlat = isFlat;
   }
 
   read(message: RpcMessage): P4Record {
@@ -29,7 +38,7 @@ export class RecordReader {
     } else if (this.#template === undefined) this.#template = templateFor(names);
 
     if (!this.#template) {
-      const builder = new RecordBuilder(names.length);
+      const builder = new RecordBuilder(names.length, this.#isFlat);
       for (let i = 0; i < names.length; i++) if (isField(names[i])) builder.add(names[i], this.#value(message, i));
       return builder.record as P4Record;
     }
@@ -39,11 +48,12 @@ export class RecordReader {
   }
 
   #value(message: RpcMessage, position: number): unknown {
-    if (this.#decode) return this.#decode(message.valueAt(position));
+    if (!this.#decode) return copy(message.valueAt(position));
     const { body, spans } = message, start = spans[2 * position], end = spans[2 * position + 1];
     const before = this.#values[position];
     if (before?.length === end - start && spells(body, start, before)) return before;
-    return this.#values[position] = shortAscii(body, start, end) ?? decodeUtf8(body.subarray(start, end));
+    return this.#values[position] = shortAscii(body, start, end) ??
+      this.#decode(body.subarray(start, end), message.names[position]);
   }
 }
 

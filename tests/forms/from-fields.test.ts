@@ -36,3 +36,10 @@ Deno.test("what the server adds to a form is kept in the spec and left out when 
   assert.deepEqual(spec, { Stream: "//s/a", novelty: "1" });
   assert.equal(formatForm(stream, { ...structuredClone(spec), streamSpecDigest: "AB" }), "Stream:\t//s/a\n");
 });
+
+Deno.test("a site's own list in a stream spec comes as one text, and is saved as lines", () => {
+  const specdef = "Stream;;Reviewers;code:750;type:wlist;;Notes1;code:751;type:llist;;";
+  const spec = specFrom(specdef, { Stream: "//s/main", Reviewers: "ada\n\tbob\n", Notes1: "" });
+  assert.deepEqual(spec, { Stream: "//s/main", Reviewers: ["ada", "bob"] });
+  assert.match(formatForm(parseDefinition(specdef), spec), /^Reviewers:\n\tada\n\tbob\n/m);
+});

@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from "node:fs";
 import process from "node:process";
 import { memoryFileSystem, P4 } from "../../mod.ts";
 import { liveTest } from "../support/live.ts";
+import { openRoot, P4D } from "../support/root.ts";
 import { scratch } from "../support/scratch.ts";
 import { counterOf, failure } from "../support/calls.ts";
 
@@ -89,7 +90,8 @@ Deno.test("an rsh: port from a P4CONFIG file needs an opt-in", async () => {
 
 liveTest("several instances run at once over rsh:", "p4d", async () => {
   using root = scratch();
-  const port = `rsh:${process.env.P4D ?? "p4d"} -r ${root.path} -L log -i`;
+  await openRoot(root.path);
+  const port = `rsh:"${P4D}" -r ${root.path} -L log -i`;
   const increment = async () => {
     await using p4 = await new P4({ port, user: "dev" }).connect();
     await p4.runCounter("-i", "n");

@@ -7,6 +7,7 @@ import { inspect, promisify } from "node:util";
 import { defaultTicketStore, fileTicketStore } from "../../src/settings/ticket-file.ts";
 import { findTicket, memoryTicketStore } from "../../src/settings/ticket-store.ts";
 import { liveTest } from "../support/live.ts";
+import { openRoot, P4D } from "../support/root.ts";
 import { sandboxed, savedForms, write } from "./sandbox.ts";
 
 const ticket = (Host, User, Ticket) => ({ Host, User, Ticket });
@@ -114,7 +115,8 @@ liveTest(
   ["p4", "p4d"],
   sandboxed(async (root) => {
     fs.mkdirSync(`${root}/server`);
-    const port = `rsh:p4d -r ${root}/server -L log -J off -i`;
+    await openRoot(`${root}/server`);
+    const port = `rsh:"${P4D}" -r ${root}/server -L log -J off -i`;
     const options = { cwd: root, env: { ...process.env, P4PORT: port, P4TICKETS: `${root}/tickets`, PWD: root } };
     const users = ["one", "two", "three"];
     for (const user of users) {

@@ -10,6 +10,7 @@ import { concat, decodeLossless, encodeUtf8 } from "../../wire/bytes.ts";
 import { MAX_MESSAGE_BYTES } from "../../wire/frame-reader.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import type { Callbacks, Command } from "../command.ts";
+import { isTextField } from "../free-text.ts";
 import { specTypeOf } from "./output.ts";
 
 /** A spec from the `raw` encoding holds bytes. */
@@ -30,15 +31,14 @@ function specdefFor(command: Command, message: RpcMessage): string | undefined {
 /** Where names have an encoding of their own, every field of a form is in it, but for those of free text. */
 function encodeForm(command: Command, form: string): string | Uint8Array {
   const codec: SiteCodec = command.codec, { names } = codec;
-  if (!names || command.raw || /^job/.test(command.request.name)) return command.encode(form);
-  const fields = form.split(/^(?=[^\s#])/m);
-  const isText = (field: string) => /^(#|(Description|FullName|JobView|Password):)/i.test(field);
-  const isComment = (line: string) => /^\s*#/.test(line);
-  return concat(
-    fields.flatMap((field) =>
-      field.split(/(?<=\n)/).map((line) => (isText(field) || isComment(line) ? codec : names).encode(line))
-    ),
-  );
+  if (!names || command.raw) return command.encode(form);
+  let isText = true;
+  const lines = form.split(/(?<=\n)/).map((line) => {
+    const field = /^([^\s#:]+):/.exec(line)?.[1];
+    if (field) isText = isTextField(command.request.name, field);
+    return (isText || /^\s*#/.test(line) ? codec : names).encode(line);
+  });
+  return concat(lines);
 }
 
 function inputFor(command: Command, message: RpcMessage, answer: Answer): string | Uint8Array {

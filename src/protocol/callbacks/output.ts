@@ -4,13 +4,16 @@ import { parseDefinition } from "../../forms/definition.ts";
 import { specFromFields } from "../../forms/from-fields.ts";
 import { parseForm } from "../../forms/parse.ts";
 import { UTF8 } from "../../text/encodings.ts";
-import { copy, decodeUtf8, NO_BYTES } from "../../wire/bytes.ts";
+import { decodeName, type SiteCodec } from "../../text/site-codec.ts";
+import { decodeUtf8, NO_BYTES } from "../../wire/bytes.ts";
 import { MAX_MESSAGE_BYTES } from "../../wire/frame-reader.ts";
-import { RecordReader } from "../../wire/record-reader.ts";
+import { isField, RecordReader } from "../../wire/record-reader.ts";
 import { type P4Record, RecordBuilder } from "../../wire/records.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { localMessage, messageFromFields, Severity } from "../../wire/server-message.ts";
 import type { Callbacks, Command } from "../command.ts";
+import { isTextField } from "../free-text.ts";
+import { AnnotatedLines } from "./annotated-lines.ts";
 import { forgetAnswers } from "./auth.ts";
 
 /** "Unicode server permits only unicode enabled clients." */
@@ -24,9 +27,21 @@ const FORM_ALIASES = new Map([
   ["jobs", "job"],
 ]);
 
+/** Commands without lists in their records, and with fields such as `depotFile2` or a site's own `Phase1`. */
+const FLAT_COMMANDS = new Set(["diff2", "jobs", "streams"]);
+
 /** The type of spec that a command reads or writes. */
 export function specTypeOf(commandName: string): string {
   return FORM_ALIASES.get(commandName) ?? commandName;
+}
+
+function fieldDecoder(command: Command): (bytes: Uint8Array, field: string) => string {
+  const codec: SiteCodec = command.codec, { names } = codec;
+  if (!names || command.raw) return codec === UTF8 && !command.raw ? decodeUtf8 : command.decode;
+  return (bytes, field) => {
+    const name = decodeName(names, bytes);
+    return /[^\0-\x7f]/.test(name) && isTextField(command.request.name, field) ? codec.decode(bytes) : name;
+  };
 }
 
 /** Output that spans messages. */
@@ -46,7 +61,8 @@ class Unfinished {
     if ((this.fieldBytes += message.body.length) > 2 * MAX_MESSAGE_BYTES) {
       throw new P4Error("ProtocolError", `A record's parts exceed the limit of ${2 * MAX_MESSAGE_BYTES} bytes.`);
     }
-    for (const [name, value] of this.#command.fieldsOf(message)) this.fields.set(name, value);
+    const decode = fieldDecoder(this.#command);
+    message.names.forEach((name, i) => isField(name) && this.fields.set(name, decode(message.valueAt(i), name)));
   }
 
   takeFields(): Map<string, string> {
@@ -75,7 +91,7 @@ class Unfinished {
 
 class Records extends RecordReader {
   constructor(command: Command) {
-    super(command.raw ? copy : command.codec === UTF8 ? undefined : command.decode);
+    super({ decode: command.raw ? "raw" : fieldDecoder(command), isFlat: FLAT_COMMANDS.has(command.request.name) });
   }
 }
 
@@ -90,24 +106,29 @@ function recordFromFields(command: Command, fields: Map<string, string>): P4Reco
       Array.isArray(value) ? value.map((line) => command.present(line)) : command.present(value);
     return Object.fromEntries(Object.entries(spec).map(([name, value]) => [name, present(value)])) as P4Record;
   }
-  const builder = new RecordBuilder(fields.size);
+  const builder = new RecordBuilder(fields.size, FLAT_COMMANDS.has(command.request.name));
   for (const [name, value] of fields) {
-    if (name === "specdef" || name === "specFormatted") continue;
-    // A job's fields are never lists, even where a name ends in a digit.
-    if (command.request.name === "jobs") builder.set(name, command.present(value));
-    else builder.add(name, command.present(value));
+    if (name !== "specdef" && name !== "specFormatted") builder.add(name, command.present(value));
   }
   return builder.record as P4Record;
+}
+
+function mendLongLine(command: Command, message: RpcMessage, record: Record<string, unknown>): void {
+  const lines = command.state(AnnotatedLines);
+  if (message.has("data")) record.data = lines.dataOf(message.requiredBytes("data")) ?? record.data;
+  else lines.reset();
 }
 
 function outputRecord(command: Command, message: RpcMessage): void {
   const unfinished = command.state(Unfinished);
   unfinished.endText();
-  if (unfinished.fieldBytes > 0 || command.request.name === "jobs" || message.names.includes("specdef")) {
+  if (unfinished.fieldBytes > 0 || message.names.includes("specdef")) {
     unfinished.addFields(message);
     return command.results.record(recordFromFields(command, unfinished.takeFields()));
   }
-  command.results.record(command.state(Records).read(message));
+  const record = command.state(Records).read(message);
+  if (command.request.name === "annotate") mendLongLine(command, message, record);
+  command.results.record(record);
 }
 
 /** The server's report on its own work comes as text after the results, each line behind three dashes. */
@@ -120,7 +141,8 @@ function trackLines(bytes: Uint8Array): string[] | undefined {
 }
 
 function outputText(command: Command, message: RpcMessage): void {
-  const bytes = message.requiredBytes("data");
+  const data = message.requiredBytes("data");
+  const bytes = command.request.name === "annotate" ? command.state(AnnotatedLines).trim(data) : data;
   const track = command.settings.track && trackLines(bytes);
   if (track) return track.forEach((line) => command.results.trackOutput.push(line));
   if (command.raw) return command.results.content("outputText", bytes);
@@ -133,6 +155,7 @@ function outputText(command: Command, message: RpcMessage): void {
 
 function outputMessage(command: Command, message: RpcMessage): void {
   command.state(Unfinished).interrupt();
+  if (command.request.name === "annotate") command.state(AnnotatedLines).reset();
   const parsed = messageFromFields(command.fieldsOf(message));
   const guessedWrong = command.server.unicode && command.settings.charset === undefined && command.charset.id === 0;
   if (guessedWrong && parsed.msgid === UNICODE_CLIENTS_ONLY) command.needsUnicode = true;

@@ -1,0 +1,42 @@
+// `p4 annotate` sends a long line in pieces. They can split a character, and old servers send the last one at full
+// length, filled with whatever lay behind the line in their memory.
+import { copy } from "../../wire/bytes.ts";
+import type { Command } from "../command.ts";
+
+const PIECE_BYTES = 10_000;
+const LINE_FEED = 0x0a;
+
+export class AnnotatedLines {
+  #command: Command;
+  #isInLongLine = false;
+  #decode: ((bytes: Uint8Array, last: boolean) => string) | undefined;
+
+  constructor(command: Command) {
+    this.#command = command;
+  }
+
+  /** The bytes of a piece that belong to its line. */
+  trim(piece: Uint8Array): Uint8Array {
+    // A file's last line may lack its line feed. `p4` then prints up to the first NUL.
+    const end = this.#isInLongLine ? piece.findIndex((byte, at) => byte === 0 || piece[at - 1] === LINE_FEED) : -1;
+    const bytes = end < 0 ? piece : piece.subarray(0, end);
+    this.#isInLongLine = bytes.length >= PIECE_BYTES && bytes.at(-1) !== LINE_FEED;
+    return bytes;
+  }
+
+  /** The `data` field of a tagged piece; `undefined` for a line that came whole. */
+  dataOf(piece: Uint8Array): string | Uint8Array | undefined {
+    if (!this.#isInLongLine && piece.length < PIECE_BYTES) return undefined;
+    const bytes = this.trim(piece), { raw, codec } = this.#command;
+    if (raw) return copy(bytes);
+    const text = (this.#decode ??= codec.createDecoder())(bytes, !this.#isInLongLine);
+    if (!this.#isInLongLine) this.#decode = undefined;
+    return text;
+  }
+
+  /** The next piece starts a file. */
+  reset(): void {
+    this.#isInLongLine = false;
+    this.#decode = undefined;
+  }
+}
