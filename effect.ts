@@ -3,7 +3,16 @@
  *
  * @module
  */
-export type { Outcome } from "./src/core/execute.ts";
-export { connect, layer, Perforce } from "./src/effect/service.ts";
-export type { P4Client, ServerInfo } from "./src/effect/service-types.ts";
+export type { Outcome } from "./src/core/caller.ts";
+export {
+  connect,
+  layer,
+  layerConfig,
+  type P4Config,
+  Perforce,
+  PerforceFileSystem,
+  PerforceTicketStore,
+  PerforceTransport,
+} from "./src/effect/layers.ts";
+export type { P4Client, P4Options, ServerInfo } from "./src/effect/service-types.ts";
 export * from "./src/public.ts";

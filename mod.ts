@@ -3,5 +3,5 @@
  *
  * @module
  */
-export { P4, type UntaggedP4 } from "./src/promise/p4.ts";
+export { P4, type P4Options, type UntaggedP4 } from "./src/promise/p4.ts";
 export * from "./src/public.ts";

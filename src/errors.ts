@@ -1,4 +1,4 @@
-import type { P4Message } from "./wire/server-message.ts";
+import type { P4Message } from "./wire/message-types.ts";
 
 /**
  * The kind of a failure.
@@ -26,28 +26,78 @@ export type P4ErrorTag =
   | "UsageError"
   | "CallbackError";
 
+/** A missing, expired, logged-out or timed-out ticket, and a password where only a ticket will do. */
+const LOGIN_REFUSALS = new Set([7189, 7480, 7486, 18756, 7490]);
+
+export function isLoginRefusal({ msgid }: P4Message): boolean {
+  return LOGIN_REFUSALS.has(msgid);
+}
+
 /** Every failure of p4wire. `_tag` tells its kind. */
 export class P4Error<Tag extends P4ErrorTag = P4ErrorTag> extends Error {
   /** The kind of failure. */
   readonly _tag: Tag;
   /** The errors that the command reported before it failed. */
-  errors: string[] = [];
+  declare errors: string[];
   /** The warnings that the command reported before it failed. */
-  warnings: string[] = [];
+  declare warnings: string[];
   /** Every message that the command reported before it failed. */
-  messages: P4Message[] = [];
+  declare messages: P4Message[];
   /** The results that the command gave before it failed. */
-  output: unknown[] = [];
+  declare output: unknown[];
 
   /** Makes an error of the given kind. */
   constructor(tag: Tag, message: string, options?: { cause?: unknown }) {
     super(message, options);
     this._tag = tag;
-    // Output can be huge and can hold a printed ticket, so logs and JSON leave it out.
-    Object.defineProperty(this, "output", { enumerable: false });
+    // The message says what they say, and output can be huge or hold a ticket, so a log shows none of them.
+    const hidden = () => ({ value: [], writable: true, configurable: true });
+    Object.defineProperties(this, { warnings: hidden(), messages: hidden(), output: hidden() });
+    // Node and Deno print a list of this name even when it is hidden, unless it is behind a getter.
+    let errors: string[] = [];
+    Object.defineProperty(this, "errors", { get: () => errors, set: (list) => errors = list, configurable: true });
+  }
+
+  /** Whether the server refused the command because the user's ticket is missing, expired or logged out. */
+  get needsLogin(): boolean {
+    return this.messages.some(isLoginRefusal);
+  }
+
+  /** The severity of the gravest message, such as `P4.E_FAILED`; 0 without one. */
+  get severity(): number {
+    return gravestOf(this)?.severity ?? 0;
+  }
+
+  /** The cause of the gravest message, such as `P4.EV_PROTECT`; 0 without one. */
+  get generic(): number {
+    return gravestOf(this)?.generic ?? 0;
+  }
+
+  /** The number that identifies the gravest message in every release and language; 0 without one. */
+  get msgid(): number {
+    return gravestOf(this)?.msgid ?? 0;
+  }
+
+  /** The format of the gravest message, such as `%depotFile% - no such file(s).`; empty without one. */
+  get fmt(): string {
+    return gravestOf(this)?.fmt ?? "";
+  }
+
+  /** The values that went into `fmt`, by name. */
+  get fmtArgs(): Readonly<Record<string, string>> {
+    return gravestOf(this)?.dict ?? {};
+  }
+
+  /** What `JSON.stringify` shows: the kind and the messages, but never the output. */
+  toJSON(): object {
+    return { ...this, errors: this.errors, warnings: this.warnings, messages: this.messages };
   }
 }
 P4Error.prototype.name = "P4Error";
+
+function gravestOf({ messages }: P4Error): P4Message | undefined {
+  return messages.reduce((gravest, message) => message.severity > gravest.severity ? message : gravest, messages[0]);
+}
 
 /** `P4Error` as a union with one member per tag, which `Effect.catchTag` and `switch` can narrow. */
 export type P4Failure = { [Tag in P4ErrorTag]: P4Error<Tag> }[P4ErrorTag];

@@ -9,8 +9,11 @@ export { opfsFileSystem } from "./files/opfs-file-system.ts";
 
 export type { Awaitable } from "./awaitable.ts";
 export type { Argument } from "./core/arguments.ts";
+export type { Download } from "./core/download.ts";
+export type { FileAction } from "./results/kinds.ts";
+export type { AnyRecord, RecordOf } from "./results/records.ts";
 export type { DepotFile, Integration, Revision } from "./results/filelog.ts";
-export type { Logger, P4Attributes, P4Options } from "./settings/options.ts";
+export type { Logger, P4Attributes } from "./settings/options.ts";
 export type * from "./results/result-types.ts";
 export type { Spec } from "./forms/definition.ts";
 export type * from "./forms/spec-types.ts";

@@ -1,5 +1,7 @@
 import { P4Error } from "../errors.ts";
+import type { Answer } from "../settings/command-settings.ts";
 import { decodeUtf8 } from "../wire/bytes.ts";
+import type { P4Record } from "../wire/records.ts";
 
 /** An argument of a command. Lists are flattened, to any depth. */
 export type Argument = string | number | bigint | boolean | Uint8Array | readonly Argument[];
@@ -22,6 +24,16 @@ export function commandLine(words: readonly unknown[]): CommandLine {
     );
   }
   return { name, args };
+}
+
+export function isRecord(value: unknown): value is P4Record {
+  return Object.prototype.toString.call(value) === "[object Object]";
+}
+
+/** A change among the arguments of `submit` or `shelve` becomes the command's input. */
+export function takeChangeForm(args: readonly unknown[]): { args: readonly unknown[]; input: Answer | undefined } {
+  const form = args.find(isRecord);
+  return { args: form ? ["-i", args.filter((arg) => arg !== form)] : args, input: form as Answer | undefined };
 }
 
 function toWord(value: unknown, position: number): string | Uint8Array {

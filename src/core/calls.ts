@@ -29,6 +29,9 @@ export type CommandName =
 /** One tagged result of a command. */
 export type ResultOf<Name> = Name extends keyof ResultTypes ? ResultTypes[Name] : P4Result;
 
+/** An argument of `records`. A change is for `submit` and `shelve`, which send it as their form. */
+export type RecordsArgument = Argument | Partial<SpecTypes["change"]>;
+
 /** `T` with tagged output, and `Otherwise` without. */
 export type IfTagged<Tagged extends boolean, T, Otherwise = string> = Tagged extends true ? T : Otherwise;
 

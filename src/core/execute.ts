@@ -1,78 +1,115 @@
 // One call, from its settings to its results or its error. Both APIs run everything through here.
 import * as Effect from "npm:effect@4/Effect";
-import { P4Error, type P4ErrorTag, type P4Failure, toP4Error } from "../errors.ts";
-import type { Delivery } from "../protocol/delivery.ts";
-import type { Answer, Request } from "../settings/command-settings.ts";
-import { CANCELLED, type Destination, type P4Result, Results } from "../protocol/results.ts";
-import { runCommand } from "../protocol/run.ts";
-import { localMessage, type P4Message, Severity } from "../wire/server-message.ts";
-import { type CommandLine, commandLine, describe } from "./arguments.ts";
-import { Line } from "./queue.ts";
-import { logEnd, logStart } from "./log.ts";
-import { notConnected, type Pool } from "./pool.ts";
-import { attempt, type Session } from "./session.ts";
-import type { Settings } from "../settings/settings.ts";
+import { P4Error, type P4Failure } from "../errors.ts";
+import { onlyReads } from "../protocol/command-kinds.ts";
+import type { Request } from "../protocol/request.ts";
+import { type Destination, Results } from "../protocol/results.ts";
+import type { Answer } from "../settings/command-settings.ts";
+import type { Given } from "../settings/options.ts";
+import { type CommandLine, commandLine } from "./arguments.ts";
+import { type Caller, changing, type Outcome } from "./caller.ts";
+import { abortable, attempt, stoppable } from "./effects.ts";
+import { logStart } from "./log.ts";
+import { conclude, type Ended } from "./outcome.ts";
+import type { Pool } from "./pool.ts";
+import type { Call } from "./queue.ts";
 
-/** What a command reported besides its results. */
-export interface Report {
-  /** The texts of its errors. */
-  readonly errors: string[];
-  /** The texts of its warnings. */
-  readonly warnings: string[];
-  /** Its notices, warnings and errors. */
-  readonly messages: P4Message[];
-  /** The server's account of its work, with `track`. */
-  readonly trackOutput: string[];
-}
-
-/** Everything that a command gave. */
-export interface Outcome extends Report {
-  /** Its results. */
-  readonly output: P4Result[];
-}
-
-/** Who calls: on which session, with which settings, and where the report goes. */
-export interface Caller {
-  readonly session: Session;
-  readonly settings: Settings;
-  readonly onReport?: ((report: Report) => void) | undefined;
-}
-
-export interface CallOptions extends Omit<Destination, "handler"> {
+export interface CallOptions extends Omit<Destination, "handler">, Pick<Ended, "emptyIsFine"> {
   /** Takes the place of the `input` setting. */
   readonly input?: Answer | Answer[] | undefined;
+  /** What a login answers when the server asks for the password. */
+  readonly password?: string | undefined;
 }
 
-/** What exception level 0 turns into an entry of `errors`. The other kinds are the caller's own doing. */
-const QUIET_KINDS: readonly P4ErrorTag[] = [
-  "CommandError",
-  "ConnectionError",
-  "TrustError",
-  "ProtocolError",
-  "TimeoutError",
-];
-const EV_COMM = 0x26, EV_CLIENT = 0x22;
-const MAX_QUOTED_MESSAGES = 10;
-const NO_LINE = new Line(1);
+type Work = Effect.Effect<void, P4Failure>;
+
+/** A whole pipeline of requests has to fit in the link's buffers, as the server reads none while it answers. */
+const MAX_PIPELINED_ARGUMENTS_LENGTH = 1024;
+/** These do not get a second try after `onLoginRequired`: they are how it does its work. */
+const ABOUT_LOGIN = new Set(["login", "login2", "logout", "passwd", "password"]);
+/** The view of `onLoginRequired` works for many calls, so it has nothing that belongs to one. */
+const FOR_LOGIN: Given = {
+  onLoginRequired: undefined,
+  signal: undefined,
+  input: undefined,
+  handler: undefined,
+  progress: undefined,
+};
 
 export function execute(
   caller: Caller,
   words: readonly unknown[],
-  { input = caller.settings.values.input, collector, consume }: CallOptions = {},
+  options: CallOptions = {},
 ): Effect.Effect<Outcome, P4Failure> {
   return attempt(() => {
-    const line = commandLine(words), { pool } = caller.session, { handler, logger } = caller.settings.values;
-    const results = new Results({ handler, collector, consume }, pool?.line ?? NO_LINE);
-    const request = { name: line.name, args: line.args, input: snapshot(input), settings: caller.settings.command };
+    const line = commandLine(words), { handler, logger } = caller.settings.values;
+    const results = new Results({ handler, collector: options.collector, consume: options.consume });
     if (logger) logStart(logger, line);
-    return conclude(caller, line, results, pool ? perform(pool, request, results) : Effect.fail(notConnected()));
+    const work = attempt(() => perform(caller, line, results, options));
+    const concluded = concluding(caller, work, { line, results, emptyIsFine: options.emptyIsFine });
+    return caller.front.trace?.(concluded, line, caller) ?? concluded;
   });
 }
 
 export function connect(caller: Caller): Effect.Effect<unknown, P4Failure> {
-  return Effect.suspend(() =>
-    conclude(caller, undefined, new Results({}, NO_LINE), caller.session.connect(caller.settings))
-  );
+  return Effect.suspend(() => {
+    const { session, settings, credentials } = caller, results = new Results({});
+    const request = () => ({ name: "", args: [], input: undefined, settings: settings.command, credentials });
+    const work = attempt(() => session.connect(settings, { request: request(), results }));
+    return concluding(caller, work, { line: undefined, results });
+  });
+}
+
+function concluding(caller: Caller, work: Work, call: Omit<Ended, "thrown">): Effect.Effect<Outcome, P4Failure> {
+  const end = (thrown: P4Error | undefined) => {
+    const outcome = conclude(caller, { line: call.line, results: call.results, emptyIsFine: call.emptyIsFine, thrown });
+    return outcome instanceof P4Error ? Effect.fail(outcome) : Effect.succeed(outcome);
+  };
+  return Effect.matchEffect(abortable(work, caller.settings.values.signal), {
+    onFailure: end,
+    onSuccess: () => end(call.results.delivery.stopped),
+  });
+}
+
+function perform(caller: Caller, line: CommandLine, results: Results, options: CallOptions): Work {
+  const { session } = caller, pool = session.poolFor(caller.settings), reads = onlyReads(line);
+  const request = requestFor(caller, line, options, reads && results.collectedOnly), call = { request, results };
+  let work = request.retriesAfterLogin ? runWithLogin(caller, pool, call) : pool.run(call);
+  if (!reads) {
+    session.changes++;
+    work = Effect.ensuring(work, Effect.sync(() => session.changes++));
+  }
+  if (results.collectedOnly && !request.settings.progress && reads) return work;
+  // The connection is free by now, so a handler that is still busy holds none.
+  const deliver = (): Work => {
+    const { delivery } = results;
+    results.handOver();
+    return delivery.stalledSince === undefined ? Effect.void : stoppable(delivery, delivery.drained());
+  };
+  return Effect.matchEffect(work, {
+    onFailure: (error) => Effect.andThen(deliver(), Effect.fail(error)),
+    onSuccess: deliver,
+  });
+}
+
+function requestFor(caller: Caller, { name, args }: CommandLine, options: CallOptions, isPlainRead: boolean): Request {
+  const { session, credentials, settings: { command, values, given } } = caller;
+  // Another directory's P4CONFIG can name another port, but the connection stays where it is.
+  const { port } = session.linkSettings!.values, settings = command.port === port ? command : { ...command, port };
+  const input = snapshot(options.input ?? values.input);
+  // One text answers every prompt. In a login it is the password, which no other question may get.
+  const isPassword = name === "login" && typeof input === "string";
+  return {
+    name,
+    args,
+    settings,
+    credentials,
+    input: isPassword ? undefined : input,
+    password: isPassword ? input : input === undefined ? options.password : undefined,
+    pipelined: isPlainRead && values.pipeline && session.server.pipelines &&
+      args.reduce((length, arg) => length + arg.length, 0) <= MAX_PIPELINED_ARGUMENTS_LENGTH,
+    retriesAfterLogin: given.onLoginRequired !== undefined && !ABOUT_LOGIN.has(name),
+  };
 }
 
 /** A call that waits its turn must not see later changes to its form. */
@@ -82,93 +119,17 @@ function snapshot<T>(input: T): T {
   return Object.fromEntries(Object.entries(input).map(([name, value]) => [name, snapshot(value)])) as T;
 }
 
-function perform(pool: Pool, request: Request, results: Results): Effect.Effect<void, P4Failure> {
-  const { delivery } = results, { port } = pool.settings.values;
-  // Another directory's P4CONFIG can name another port, but the connection stays where it is.
-  if (request.settings.port !== port) request = { ...request, settings: { ...request.settings, port } };
-  const run = pool.use(
-    request.settings,
-    delivery,
-    (connection) => stoppable(delivery, () => runCommand(connection, request, results)),
+/** A command that the server refused before it began has changed nothing, so it can be sent again. */
+function runWithLogin(caller: Caller, pool: Pool, { request, results }: Call): Work {
+  const { session, front, settings } = caller, started = pool.logins.ended;
+  const logIn = Effect.suspend(() => front.logIn(settings.given.onLoginRequired!, changing(caller, FOR_LOGIN)));
+  const again = attempt(() => {
+    const pool = session.poolFor(settings);
+    results.clear();
+    return pool.run({ request: { ...request, retriesAfterLogin: false }, results });
+  });
+  return Effect.flatMap(
+    pool.run({ request, results }),
+    () => results.loginRefusal ? Effect.andThen(pool.logins.after(started, request, logIn), again) : Effect.void,
   );
-  // The connection is free by now, so a handler that is still busy can make calls of its own.
-  const deliver = () => {
-    results.handOver();
-    return delivery.stalled ? stoppable(delivery, () => delivery.drained()) : Effect.void;
-  };
-  return Effect.matchEffect(run, {
-    onFailure: (error) => Effect.andThen(deliver(), Effect.fail(error)),
-    onSuccess: deliver,
-  });
-}
-
-/** Interruption stops the work, and waits until it has cleaned up. */
-function stoppable(delivery: Delivery, work: () => Promise<unknown>): Effect.Effect<void, P4Failure> {
-  return Effect.callback((resume) => {
-    const ended = work().then(
-      () => resume(Effect.void),
-      (thrown) => resume(Effect.fail(toP4Error(thrown, "ProtocolError", "The command could not be followed"))),
-    );
-    return Effect.promise(() => {
-      delivery.stop(new P4Error("AbortError", "The command was interrupted."));
-      return ended;
-    });
-  });
-}
-
-export function abortable<A, R>(
-  work: Effect.Effect<A, P4Failure, R>,
-  signal: AbortSignal | undefined,
-): Effect.Effect<A, P4Failure, R> {
-  if (!signal) return work;
-  const aborted = () => Effect.fail(new P4Error("AbortError", "The call was aborted.", { cause: signal.reason }));
-  const fired = Effect.callback<never, P4Failure>((resume, done) => {
-    signal.addEventListener("abort", () => resume(aborted()), { once: true, signal: done });
-  });
-  return Effect.suspend(() => signal.aborted ? aborted() : Effect.raceFirst(work, fired));
-}
-
-function conclude(
-  caller: Caller,
-  line: CommandLine | undefined,
-  results: Results,
-  work: Effect.Effect<unknown, P4Failure>,
-): Effect.Effect<Outcome, P4Failure> {
-  const { signal, logger, exceptionLevel } = caller.settings.values;
-  const judge = (thrown: P4Error | undefined) => {
-    const failure = thrown === CANCELLED ? undefined : thrown;
-    if (failure) {
-      const generic = QUIET_KINDS.includes(failure._tag) ? EV_COMM : EV_CLIENT;
-      results.keepProblem(localMessage(Severity.failed, failure.message, generic));
-    }
-    const { errors, warnings, messages, trackOutput } = results;
-    const outcome = { output: results.collector.take(), errors, warnings, messages, trackOutput };
-    caller.onReport?.({ errors, warnings, messages, trackOutput });
-    if (logger) logEnd(logger, line, outcome);
-    const error = errorFor(line, outcome, failure, exceptionLevel);
-    return error ? Effect.fail(error) : Effect.succeed(outcome);
-  };
-  return Effect.matchEffect(abortable(work, signal), {
-    onFailure: (error) => attempt(() => judge(error)),
-    onSuccess: () => attempt(() => judge(results.delivery.stopped)),
-  });
-}
-
-function errorFor(
-  line: CommandLine | undefined,
-  { output, errors, warnings, messages }: Outcome,
-  failure: P4Error | undefined,
-  level: number,
-): P4Failure | undefined {
-  const tag = failure?._tag ?? "CommandError";
-  const counted = errors.length + (level === 2 ? warnings.length : 0);
-  if (counted === 0 || (level === 0 && QUIET_KINDS.includes(tag))) return undefined;
-  const problems = [...errors, ...warnings];
-  const quoted = problems.slice(0, MAX_QUOTED_MESSAGES).map((text) => text.trim());
-  if (problems.length > quoted.length) quoted.push(`… and ${problems.length - quoted.length} more`);
-  const verb = errors.length > 0 ? "failed" : "gave a warning";
-  const text = failure?.message ?? `"${describe(line!)}" ${verb}: ${quoted.join("\n")}`;
-  // A failure of the link is shared by the calls that it ends, so each gets an error of its own.
-  const error = new P4Error(tag, text, failure && "cause" in failure ? { cause: failure.cause } : undefined);
-  return Object.assign(error, { output, errors, warnings, messages }) as P4Failure;
 }

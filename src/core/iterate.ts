@@ -1,9 +1,14 @@
+// `iterateClients` and its like: a listing, and then each of its specs.
 import * as Effect from "npm:effect@4/Effect";
+import * as Fiber from "npm:effect@4/Fiber";
 import type { P4Failure } from "../errors.ts";
 import type { P4Result } from "../protocol/results.ts";
-import type { Caller } from "./execute.ts";
-import { changing, fetchSpec, isRecord, run } from "./operations.ts";
 import type { Given } from "../settings/options.ts";
+import { isRecord } from "./arguments.ts";
+import { type Caller, changing, type Report } from "./caller.ts";
+import { abortable } from "./effects.ts";
+import { fetchSpec, run } from "./operations.ts";
+import type { Pull, Source } from "./stream.ts";
 
 /** For each listing command: the type of its specs, and the fields that may hold a spec's name. */
 const LISTINGS = new Map([
@@ -20,12 +25,12 @@ const LISTINGS = new Map([
 ]);
 
 const AS_RECORDS: Given = { tagged: true, handler: undefined };
+/** The window of specs that are fetched ahead starts small, as a loop may end early, and grows as they are taken. */
+const FIRST_WINDOW = 16, MAX_WINDOW = 128;
+/** A spec that has waited this long for the loop is fetched again: someone else may have changed it. */
+const MAX_AGE_MS = 2000;
 
-/** Lists the specs, and gives an effect that fetches each. */
-export type Iteration = (
-  caller: Caller,
-  args: readonly unknown[],
-) => Effect.Effect<Effect.Effect<P4Result, P4Failure>[], P4Failure>;
+export type Iteration = (caller: Caller, args: readonly unknown[]) => Source;
 
 export function findIteration(listing: string): Iteration | undefined {
   const [type, ...keys] = LISTINGS.get(listing) ?? [];
@@ -34,7 +39,52 @@ export function findIteration(listing: string): Iteration | undefined {
     Effect.map(run(changing(caller, AS_RECORDS), [listing, args]), (output) => {
       const names = output.filter(isRecord).map((record) => keys.map((key) => record[key]).find(Boolean));
       // `groups` has a record for each member. With the `raw` encoding names are bytes, which compare as text.
-      const unique = new Map(names.map((name) => [String(name), name]));
-      return Array.from(unique.values(), (name) => fetchSpec(caller, type, [name]));
+      return fetchEach(caller, type, [...new Map(names.map((name) => [String(name), name])).values()]);
     });
+}
+
+/** A spec that was asked for before the loop wanted it. */
+interface Prefetch {
+  fiber?: Fiber.Fiber<P4Result, P4Failure>;
+  /** The session's count of changes at the time. */
+  readonly changes: number;
+  ended?: { readonly report: Report; readonly time: number };
+}
+
+function fetchEach(caller: Caller, type: string, names: readonly unknown[]): Pull {
+  const { session, settings: { values: { pipeline, handler, signal } } } = caller;
+  const fetchesAhead = pipeline && !handler && session.server.pipelines;
+  let taken = 0, window = fetchesAhead ? FIRST_WINDOW : 1, ahead: Prefetch[] = [];
+
+  const isFresh = ({ changes, ended }: Prefetch) =>
+    changes === session.changes && (!ended || Date.now() - ended.time < MAX_AGE_MS);
+
+  // What is under way when a loop ends is left to finish: to stop it would cost the connection.
+  function prefetch(name: unknown): Effect.Effect<unknown> {
+    const spec: Prefetch = { changes: session.changes };
+    const onReport = (report: Report) => spec.ended = { report, time: Date.now() };
+    ahead.push(spec);
+    const started = Effect.forkDetach(fetchSpec({ ...caller, onReport }, type, [name]), { startImmediately: true });
+    return Effect.map(started, (fiber) => spec.fiber = fiber);
+  }
+
+  function next(): Effect.Effect<P4Result, P4Failure> {
+    if (ahead.length > 0 && !isFresh(ahead[0])) [ahead, window] = [[], 0];
+    if (ahead.length === 0 && window <= 1) {
+      const { changes } = session;
+      // Fetching ahead starts again once a turn of the loop has changed nothing.
+      if (fetchesAhead && changes === changesAtLastFetch) window++;
+      changesAtLastFetch = changes;
+      return fetchSpec(caller, type, [names[taken++]]);
+    }
+    const starting = names.slice(taken + ahead.length, taken + window).map(prefetch), spec = ahead.shift()!;
+    taken++;
+    window = Math.min(window + 1, MAX_WINDOW);
+    const report = Effect.sync(() => spec.ended && caller.onReport?.(spec.ended.report));
+    const result = Effect.flatMap(Effect.all(starting, { discard: true }), () => Fiber.join(spec.fiber!));
+    return abortable(Effect.ensuring(result, report), signal);
+  }
+
+  let changesAtLastFetch = -1;
+  return Effect.suspend(() => taken < names.length ? Effect.map(next(), (spec) => [spec]) : Effect.undefined);
 }

@@ -8,6 +8,7 @@ import { parseForm } from "../forms/parse.ts";
 import { specTypeOf } from "../protocol/callbacks/output.ts";
 import { pathsFor } from "../files/paths.ts";
 import type { P4Attributes } from "../settings/options.ts";
+import type { Caller } from "./caller.ts";
 import type { Session } from "./session.ts";
 import type { Settings } from "../settings/settings.ts";
 
@@ -36,8 +37,8 @@ export function isIgnored(settings: Settings, path: string): Effect.Effect<boole
   return Effect.tryPromise({
     async try() {
       const { IgnoreRules } = await import("../files/ignore.ts");
-      const { fileSystem, ignoreFile, configName, cwd } = settings.command;
-      return await new IgnoreRules({ fileSystem, ignoreFile, configName, cwd })
+      const { fileSystem, cwd } = settings.command;
+      return await new IgnoreRules(settings.command)
         .ignoresFile(pathsFor(fileSystem.style).resolve(cwd, path));
     },
     catch: (thrown) => toP4Error(thrown, "FileError", "Cannot read the ignore rules"),
@@ -45,10 +46,10 @@ export function isIgnored(settings: Settings, path: string): Effect.Effect<boole
 }
 
 /** A setting's value, unless the session knows better. */
-export function attributeOf(session: Session, settings: Settings, name: keyof P4Attributes): unknown {
+export function attributeOf({ session, settings, credentials }: Caller, name: keyof P4Attributes): unknown {
   const { given, values, environment } = settings;
-  if (name === "port" && session.connected) return session.pool!.settings.values.port;
+  if (name === "port" && session.connected) return session.linkSettings!.values.port;
   if (name !== "password") return values[name];
   const identity = { user: values.user, password: given.password || undefined };
-  return session.credentials.current({ ...identity, ambientPassword: environment.get("P4PASSWD") });
+  return credentials.current({ ...identity, ambientPassword: environment.get("P4PASSWD") });
 }

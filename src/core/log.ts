@@ -1,7 +1,7 @@
 // Results and input can hold secrets, so the logger gets only their number.
 import { Severity } from "../wire/server-message.ts";
 import { type CommandLine, describe, isSensitive } from "./arguments.ts";
-import type { Outcome } from "./execute.ts";
+import type { Outcome } from "./caller.ts";
 import type { Logger } from "../settings/options.ts";
 
 export function logStart(logger: Logger, line: CommandLine): void {

@@ -3,12 +3,13 @@ import * as Effect from "npm:effect@4/Effect";
 import { P4Error, type P4Failure, toP4Error } from "../errors.ts";
 import type { Answer } from "../settings/command-settings.ts";
 import type { P4Result } from "../protocol/results.ts";
-import type { P4Record } from "../wire/records.ts";
-import { type Caller, type CallOptions, execute } from "./execute.ts";
+import { isRecord, takeChangeForm } from "./arguments.ts";
+import { type Caller, changing } from "./caller.ts";
+import { type CallOptions, execute } from "./execute.ts";
 import { toDepotFile } from "../results/filelog.ts";
 import type { Given } from "../settings/options.ts";
 import { PrintCollector } from "./print.ts";
-import { attempt } from "./session.ts";
+import { attempt } from "./effects.ts";
 
 export type Operation = (caller: Caller, args: readonly unknown[]) => Effect.Effect<unknown, P4Failure>;
 
@@ -18,14 +19,6 @@ export function run(
   options?: CallOptions,
 ): Effect.Effect<P4Result[], P4Failure> {
   return Effect.map(execute(caller, words, options), (outcome) => outcome.output);
-}
-
-export function isRecord(value: unknown): value is P4Record {
-  return Object.prototype.toString.call(value) === "[object Object]";
-}
-
-export function changing(caller: Caller, changes: Given): Caller {
-  return { ...caller, settings: caller.settings.with(changes) };
 }
 
 /** A form can come after a notice, such as a trigger's. */
@@ -44,28 +37,22 @@ export function saveSpec(
   return Effect.fail(new P4Error("UsageError", `To save a ${type}, give its spec or its text as the first argument.`));
 }
 
-/** A change among the arguments becomes the command's input. */
 function withChange(name: string): Operation {
-  return (caller, args) => {
-    const change = args.find(isRecord);
-    if (!change) return run(caller, [name, args]);
-    return run(caller, [name, "-i", args.filter((arg) => arg !== change)], { input: change as Answer });
+  return (caller, given) => {
+    const { args, input } = takeChangeForm(given);
+    return run(caller, [name, args], { input });
   };
 }
 
 const login: Operation = (caller, args) =>
-  attempt(() => {
-    const password = caller.session.credentials.loginPassword(caller.settings.command);
-    // As a list it answers one prompt, and leaves any further ones to `onPrompt`.
-    return run(caller, ["login", args], { input: caller.settings.values.input ?? (password ? [password] : []) });
-  });
+  attempt(() => run(caller, ["login", args], { password: caller.credentials.loginPassword(caller.settings.command) }));
 
 const changePassword: Operation = (caller, [oldPassword, newPassword, ...args]) =>
   attempt(() => {
     if (typeof (oldPassword ?? "") !== "string" || typeof newPassword !== "string") {
       throw new P4Error("UsageError", 'runPassword takes the old password, or "" for none, and then the new one.');
     }
-    const { credentials } = caller.session, identity = caller.settings.command;
+    const { credentials } = caller, identity = caller.settings.command;
     const input = [...oldPassword ? [oldPassword as string] : [], newPassword, newPassword];
     const before = credentials.current(identity);
     return Effect.map(execute(caller, ["password", args], { input }), ({ output, errors }) => {

@@ -1,124 +1,156 @@
+import * as Deferred from "npm:effect@4/Deferred";
 import * as Effect from "npm:effect@4/Effect";
-import { P4Error, type P4Failure, toP4Error } from "../errors.ts";
-import { Connection, type SharedState, unknownServer } from "../protocol/connection.ts";
-import type { Delivery } from "../protocol/delivery.ts";
-import type { CommandSettings } from "../settings/command-settings.ts";
-import { transportFor } from "../transport/for-port.ts";
-import type { Link } from "../transport/transport.ts";
-import { Line, type Turn } from "./queue.ts";
-import type { Settings } from "../settings/settings.ts";
+import * as Exit from "npm:effect@4/Exit";
+import * as Scope from "npm:effect@4/Scope";
+import type { P4Failure } from "../errors.ts";
+import type { Connection } from "../protocol/connection.ts";
+import type { Request } from "../protocol/request.ts";
+import { type Ending, runCommand } from "../protocol/run.ts";
+import { stoppable } from "./effects.ts";
+import type { Endpoint } from "./endpoint.ts";
+import { Logins } from "./logins.ts";
+import { type Call, Queue, type Slot, type Waiter } from "./queue.ts";
 
-export const notConnected = (): P4Failure =>
-  new P4Error("ConnectionError", "Not connected to a Perforce server. Call connect() first.");
+type Work<A = void> = Effect.Effect<A, P4Failure>;
+type Interruptible = <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>;
 
-/** The connections to one server, from `connect` to `disconnect`. They open as commands need them. */
+/** The connections to one server. They open as calls need them, and one that has dropped is replaced. */
 export class Pool {
-  readonly settings: Settings;
-  readonly shared: SharedState;
-  readonly line: Line;
-  /** Whether a first connection has opened. */
-  established = false;
+  readonly queue: Queue;
+  readonly logins: Logins;
 
-  #openLink: Effect.Effect<Link, P4Failure>;
+  readonly #endpoint: Endpoint;
+  readonly #scope = Scope.makeUnsafe("parallel");
+  /** Each connection, with the scope that owns it. */
+  readonly #connections = new Map<Connection, Scope.Closeable>();
   #idle: Connection[] = [];
-  #newest: Connection | undefined;
-  #failure: P4Failure | undefined;
+  /** Whether a link has dropped, or failed to open, since one last opened. */
+  #lost = false;
 
-  constructor(settings: Settings, memory: Pick<SharedState, "credentials" | "definitions">) {
-    this.settings = settings;
-    this.line = new Line(settings.values.poolSize);
-    this.#openLink = linkOpener(settings);
-    this.shared = {
-      credentials: memory.credentials,
-      definitions: memory.definitions,
-      server: unknownServer(),
-      openLink: (signal) => Effect.runPromise(this.#openLink, { signal }),
-    };
+  constructor(endpoint: Endpoint) {
+    const { poolSize, connectTimeout } = endpoint.settings.values;
+    this.#endpoint = endpoint;
+    this.queue = new Queue(poolSize, connectTimeout);
+    this.logins = new Logins(this.#scope);
   }
 
-  /** Why no command can run. A lone connection that drops ends the session; one of many is replaced. */
-  get failure(): P4Failure | undefined {
-    if (this.settings.values.poolSize === 1 && this.#newest?.channel.lost) {
-      this.#failure ??= new P4Error("ConnectionError", "The connection to the server was lost. Call connect() again.");
-    }
-    return this.#failure;
+  /** Whether the server went away, and no connection has been made since. Our own hanging up does not count. */
+  get dropped(): boolean {
+    const channels = Array.from(this.#connections.keys(), ({ channel }) => channel);
+    return !channels.some(({ open }) => open) && (this.#lost || channels.some(({ lost }) => lost));
   }
 
-  /** Lends a connection that suits the settings, once those who asked before have had theirs. */
-  use<A>(
-    settings: CommandSettings,
-    delivery: Delivery | undefined,
-    work: (connection: Connection) => Effect.Effect<A, P4Failure>,
-  ): Effect.Effect<A, P4Failure> {
-    return Effect.uninterruptibleMask((restore) => {
-      const turn = this.line.enter(delivery), wait = this.line.waitFor(turn);
-      let lent: Connection | undefined;
-      const lend = (connection: Connection) => restore(work(lent = connection));
-      const start = () => {
-        if (this.failure) return Effect.fail(this.failure);
-        const idle = this.#idle.pop();
-        return idle?.suits(settings) ? lend(idle) : Effect.flatMap(this.#replace(idle, restore), lend);
-      };
-      return Effect.onExit(wait ? Effect.flatMap(restore(wait), start) : start(), () => this.#takeBack(lent, turn));
-    });
+  /** Makes sure of an open connection, in the order of the calls. */
+  connect(call: Call): Work {
+    return this.#lend(call, () => Effect.succeed("succeeded"));
+  }
+
+  /** Runs a command, once those before it have started. */
+  run(call: Call): Work {
+    return this.#lend(
+      call,
+      (connection, { request, results }) => stoppable(results.delivery, runCommand(connection, request, results)),
+    );
   }
 
   /** Lets the commands that were called finish, and closes every connection. */
-  readonly close: Effect.Effect<void> = Effect.suspend(() =>
-    Effect.andThen(this.line.drain, Effect.promise(() => Promise.all(this.#idle.splice(0).map((c) => c.release()))))
-  ).pipe(Effect.asVoid, Effect.uninterruptible);
+  readonly close: Effect.Effect<void> = Effect.uninterruptible(
+    Effect.suspend(() => Effect.andThen(this.queue.drain, Scope.close(this.#scope, Exit.void))),
+  );
 
-  #replace(
-    old: Connection | undefined,
-    interruptible: <A, E>(effect: Effect.Effect<A, E>) => Effect.Effect<A, E>,
-  ): Effect.Effect<Connection, P4Failure> {
-    return Effect.promise(async () => await old?.release()).pipe(
-      Effect.andThen(interruptible(this.#openLink)),
+  #lend(call: Call, use: (connection: Connection, call: Call) => Work<Ending>): Work {
+    return Effect.uninterruptibleMask((interruptible) => {
+      const waiter = this.queue.enter(call);
+      const useNow = (connection: Connection) => interruptible(use(connection, waiter.call));
+      const start = (): Work<Ending> => {
+        const slot = waiter.slot!, { request } = waiter.call;
+        const ready = slot.connection ??= this.#takeIdle((connection) => connection.continues(request));
+        return ready ? useNow(ready) : Effect.flatMap(this.#fill(slot, request, interruptible), useNow);
+      };
+      const attempt = (): Work =>
+        Effect.matchCauseEffect(
+          waiter.slot ? start() : Effect.flatMap(interruptible(Deferred.await(waiter.granted!)), start),
+          {
+            onFailure: (cause) => Effect.andThen(this.#giveBack(waiter), Effect.failCause(cause)),
+            onSuccess: (ending) => {
+              if (ending === "succeeded" || ending === "failed") return this.#giveBack(waiter);
+              const { request, results } = waiter.call;
+              results.clear();
+              const again = { results, request: { ...request, pipelined: ending === "unanswered" } };
+              return Effect.flatMap(this.#giveBack(waiter, again), attempt);
+            },
+          },
+        );
+      return attempt();
+    });
+  }
+
+  #takeIdle(fits: (connection: Connection) => boolean): Connection | undefined {
+    const at = this.#idle.findLastIndex(fits);
+    return at < 0 ? undefined : this.#idle.splice(at, 1)[0];
+  }
+
+  /** Gives a slot an idle connection that may serve the request, or else a new one in its place. */
+  #fill(slot: Slot, request: Request, interruptible: Interruptible): Work<Connection> {
+    const idle = this.#takeIdle(({ usable, proofs }) => usable && proofs.admits(request) === true) ??
+      this.#takeIdle(({ usable }) => usable) ?? this.#idle.pop();
+    const open = () => Effect.map(this.#open(interruptible), (connection) => slot.connection = connection);
+    if (!idle) return open();
+    const admitted = (slot.connection = idle).admits(request);
+    const decide = (admitted: boolean): Work<Connection> => {
+      if (admitted) return Effect.succeed(idle);
+      slot.connection = undefined;
+      return Effect.flatMap(this.#discard(idle), open);
+    };
+    if (typeof admitted === "boolean") return decide(admitted);
+    return Effect.flatMap(interruptible(Effect.promise(() => admitted)), decide);
+  }
+
+  #open(interruptible: Interruptible): Work<Connection> {
+    const scope = Scope.forkUnsafe(this.#scope);
+    return interruptible(Scope.provide(this.#endpoint.connection, scope)).pipe(
+      Effect.map((connection) => {
+        this.#connections.set(connection, scope);
+        this.#endpoint.established = true;
+        this.#lost = false;
+        return connection;
+      }),
       Effect.tapError((error) =>
         Effect.sync(() => {
-          if (!this.established || this.settings.values.poolSize === 1) this.#failure = error;
+          this.#lost = true;
+          // Each of them would wait as long, one after another, for the same answer.
+          if (this.dropped) this.queue.refuseAll(error);
         })
       ),
-      Effect.map((link) => {
-        this.established = true;
-        return this.#newest = new Connection(link, this.shared);
-      }),
+      Effect.onError((cause) => Scope.close(scope, Exit.failCause(cause))),
     );
   }
 
-  #takeBack(connection: Connection | undefined, turn: Turn): Effect.Effect<void> {
-    if (connection && (!connection.channel.open || connection.spent)) {
-      return Effect.promise(() => connection.release().then(() => this.line.leave(turn)));
-    }
+  #discard(connection: Connection): Effect.Effect<void> {
+    const scope = this.#connections.get(connection)!;
+    this.#connections.delete(connection);
+    this.#lost ||= connection.channel.lost;
+    return Scope.close(scope, Exit.void);
+  }
+
+  /** The last call of a slot hands its connection back. One that is of no more use closes before the next opens. */
+  #giveBack(waiter: Waiter, again?: Call): Effect.Effect<void> {
+    const connection = waiter.slot?.waiters.size === 1 ? waiter.slot.connection : undefined;
+    const leave = () => (this.queue.leave(waiter, again), this.#closeSpares());
+    if (connection && !connection.usable) return Effect.flatMap(this.#discard(connection), leave);
     if (connection) this.#idle.push(connection);
-    this.line.leave(turn);
-    return Effect.void;
+    return leave();
+  }
+
+  #closeSpares(): Effect.Effect<void> {
+    if (this.#connections.size <= this.#endpoint.settings.values.poolSize) return Effect.void;
+    const spares = this.#idle.splice(0, Math.max(0, this.#idle.length - Math.max(0, this.queue.idleLimit)));
+    // A goodbye takes a round trip, which is no concern of the call that has ended.
+    const closing = spares.map((spare) =>
+      Effect.forkIn(Effect.uninterruptible(this.#discard(spare)), this.#scope, NOW)
+    );
+    return Effect.all(closing, { discard: true });
   }
 }
 
-function linkOpener({ given, values, environment }: Settings): Effect.Effect<Link, P4Failure> {
-  const { port, connectTimeout } = values;
-  const fromConfig = !given.port && environment.sourceOf("P4PORT") === "config";
-  if (fromConfig && !given.transport && !values.allowRsh && /^\s*rsh:/i.test(port)) {
-    throw new P4Error(
-      "UsageError",
-      `A P4CONFIG file (${environment.configFiles.join(", ")}) sets an rsh: port, which runs a program. ` +
-        "Set `allowRsh` if you trust that file.",
-    );
-  }
-  const transport = values.transport ?? transportFor(port, values);
-  const open = Effect.tryPromise({
-    async try(signal) {
-      const link = await transport.open(signal);
-      // A transport may have been too far along to notice.
-      if (signal.aborted) await link.close();
-      return link;
-    },
-    catch: (thrown) => toP4Error(thrown, "ConnectionError", "Cannot connect to the server"),
-  });
-  const late = () =>
-    new P4Error("TimeoutError", `No connection to ${port} within ${connectTimeout} ms (connectTimeout).`);
-  return connectTimeout === 0
-    ? open
-    : Effect.timeoutOrElse(open, { duration: connectTimeout, orElse: () => Effect.fail(late()) });
-}
+const NOW = { startImmediately: true };

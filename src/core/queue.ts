@@ -1,97 +1,195 @@
+// Decides when each call may start, and on which connection. Calls start in the order in which they were made.
+import * as Deferred from "npm:effect@4/Deferred";
 import * as Effect from "npm:effect@4/Effect";
+import * as Latch from "npm:effect@4/Latch";
 import { P4Error, type P4Failure } from "../errors.ts";
-import type { Delivery, Rivals } from "../protocol/delivery.ts";
+import { onlyReads } from "../protocol/command-kinds.ts";
+import type { Connection } from "../protocol/connection.ts";
+import type { Request } from "../protocol/request.ts";
+import type { Results } from "../protocol/results.ts";
 
-export interface Turn {
-  readonly delivery: Delivery | undefined;
-  /** Set once the wait is over: to start, or to give up. */
-  verdict?: Effect.Effect<void, P4Failure>;
-  announce?(verdict: Effect.Effect<void, P4Failure>): void;
+/** How many connections may be lent beyond `poolSize`. The last is kept for calls that cannot stall in their turn. */
+export const MAX_SPARES = 32;
+const MAX_PIPELINE_LENGTH = 128;
+/** How long a call that was queued before a stall keeps its place behind a command that reads, or may write. */
+const PATIENCE_MS = { read: 50, write: 1000 };
+
+export interface Call {
+  readonly request: Request;
+  readonly results: Results;
 }
 
-/** Lets a number of calls run at once, and the others in the order in which they came. It never deadlocks. */
-export class Line implements Rivals {
-  #size: number;
-  #running = new Set<Turn>();
-  #waiting = new Set<Turn>();
-  #onEmpty: (() => void) | undefined;
+/** The right to use one connection: for one call, or for a pipeline of them. */
+export class Slot {
+  readonly waiters = new Set<Waiter>();
+  connection: Connection | undefined;
+}
 
-  constructor(size: number) {
+/** A call's place in the queue, and then in a slot. */
+export interface Waiter {
+  call: Call;
+  readonly order: number;
+  readonly since: number;
+  slot?: Slot | undefined;
+  granted?: Deferred.Deferred<void, P4Failure>;
+}
+
+function canStall({ request, results }: Call): boolean {
+  const { progress, resolver, onPrompt, onSingleSignOn, onOpenUrl } = request.settings;
+  const hasHooks = Boolean(progress ?? resolver ?? onPrompt ?? onSingleSignOn ?? onOpenUrl);
+  return !results.collectedOnly || (hasHooks && !onlyReads(request));
+}
+
+export class Queue {
+  readonly #size: number;
+  readonly #timeout: number;
+  readonly #slots = new Set<Slot>();
+  readonly #waiting = new Set<Waiter>();
+  /** Calls that were sent ahead in vain. They come before those that wait. */
+  #resending: Waiter[] = [];
+  readonly #empty = Latch.makeUnsafe(true);
+  #count = 0;
+  #dispatching = false;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+
+  /** `timeout` is how long a call waits when even the spares have stalled; 0 is for ever. */
+  constructor(size: number, timeout: number) {
     this.#size = size;
+    this.#timeout = timeout;
   }
 
-  get jammed(): boolean {
-    return (this.#waiting.size > 0 || this.#onEmpty !== undefined) && this.#all((delivery) => delivery.stalled);
+  get busy(): boolean {
+    return this.#slots.size > 0;
   }
 
-  refuseIfStuck(): void {
-    this.#refuseIfStuck(this.#waiting);
+  /** How many connections are worth keeping idle. A call that can stall may need its spare again. */
+  get idleLimit(): number {
+    const stalling = this.#running().filter(({ call }) => canStall(call)).length;
+    return this.#size + stalling - this.#slots.size;
   }
 
-  /** Waits until every call has ended, and stops those that cannot end by themselves. */
-  readonly drain: Effect.Effect<void> = Effect.callback((resume) => {
-    if (this.#running.size === 0) return resume(Effect.void);
-    this.#onEmpty = () => resume(Effect.void);
-    this.#lookAgain([]);
+  /** Takes a place, which must be given up with `leave`. Without a `slot` yet, the call awaits `granted`. */
+  enter(call: Call): Waiter {
+    const waiter: Waiter = { call, order: this.#count++, since: performance.now() };
+    call.results.delivery.onStall = this.#dispatch;
+    if (this.#slots.size < this.#size && !this.#next()) this.#grant(waiter, new Slot());
+    else {
+      waiter.granted = Deferred.makeUnsafe();
+      this.#waiting.add(waiter);
+      this.#dispatch();
+    }
+    return waiter;
+  }
+
+  /** Gives up a place. With `again`, the call waits once more, ahead of all that were made after it. */
+  leave(waiter: Waiter, again?: Call): void {
+    const { slot } = waiter;
+    if (!slot) this.#remove(waiter);
+    else if (slot.waiters.delete(waiter) && slot.waiters.size === 0) this.#slots.delete(slot);
+    if (again) {
+      Object.assign(waiter, { call: again, slot: undefined, granted: Deferred.makeUnsafe() });
+      this.#resending = [...this.#resending, waiter].sort((a, b) => a.order - b.order);
+    }
+    this.#dispatch(slot);
+  }
+
+  /** Fails every call that has not started. */
+  refuseAll(error: P4Failure): void {
+    for (const waiter of this.#queued()) this.#refuse(waiter, error);
+  }
+
+  /** Waits until every call has ended. None is left to wait for the caller's code, which may be waiting for this. */
+  readonly drain: Effect.Effect<void> = Effect.suspend(() => {
+    for (const { call } of [...this.#running(), ...this.#queued()]) call.results.delivery.finishAlone();
+    return this.#empty.await;
   });
 
-  /** Takes a place, which must be given up with `leave`. */
-  enter(delivery: Delivery | undefined): Turn {
-    const turn = { delivery };
-    if (this.#running.size < this.#size) {
-      this.#running.add(turn);
-    } else {
-      this.#waiting.add(turn);
-      // Those who waited before a resolver was called cannot be what it waits for.
-      this.#lookAgain([turn]);
+  /** Starts as many calls as may start. `answered` is a slot whose connection has just finished a command. */
+  readonly #dispatch = (answered?: Slot): void => {
+    // A call that is granted runs at once, and may leave at once.
+    if (this.#dispatching) return;
+    this.#dispatching = true;
+    if (this.#timer !== undefined) this.#timer = void clearTimeout(this.#timer);
+    for (let next; (next = this.#next());) {
+      const slot = this.#slots.size < this.#size ? new Slot() : this.#pipelineFor(next, answered);
+      if (slot) this.#grant(next, answered = slot);
+      else if (!this.#lendSpare(next)) break;
     }
-    return turn;
-  }
+    this.#dispatching = false;
+    if (this.#slots.size === 0) this.#empty.openUnsafe();
+  };
 
-  /** What a turn has to wait for, if anything. */
-  waitFor(turn: Turn): Effect.Effect<void, P4Failure> | undefined {
-    if (this.#running.has(turn)) return undefined;
-    return Effect.callback((resume) => turn.verdict ? resume(turn.verdict) : void (turn.announce = resume));
-  }
-
-  leave(turn: Turn): void {
-    if (!this.#running.delete(turn)) return void this.#waiting.delete(turn);
-    if (this.#waiting.size > 0) {
-      const [next] = this.#waiting;
-      this.#running.add(next);
-      this.#decide(next, Effect.void);
-    } else if (this.#running.size === 0) this.#onEmpty?.();
-    else if (this.#onEmpty) this.#lookAgain([]);
-  }
-
-  #lookAgain(suspects: Iterable<Turn>): void {
-    this.#refuseIfStuck(suspects);
-    for (const { delivery } of this.#running) delivery?.wake();
-  }
-
-  #refuseIfStuck(suspects: Iterable<Turn>): void {
-    if (!this.#all((delivery) => delivery.stuck)) return;
-    if (this.#onEmpty) {
-      const closed = new P4Error("ConnectionError", "The connection was closed before the command had ended.");
-      return this.#running.forEach(({ delivery }) => delivery?.stop(closed));
+  #pipelineFor({ call: { request } }: Waiter, answered: Slot | undefined): Slot | undefined {
+    if (!request.pipelined) return undefined;
+    const takes = ({ connection }: Slot, most: number) =>
+      connection?.pipeline.open && connection.pipeline.length < most && connection.continues(request);
+    if (this.#size === 1) {
+      for (const slot of this.#slots) if (takes(slot, MAX_PIPELINE_LENGTH)) return slot;
+      return undefined;
     }
-    const refusal = new P4Error(
-      "UsageError",
-      "This call would wait for ever: the connection is held by a command that waits for your resolver, prompt, " +
-        "handler or unfinished stream. Finish that first, or raise `poolSize`.",
+    // In a pool, a call must not wait behind a slow one while another connection could have run it.
+    const [first] = answered?.waiters ?? [];
+    if (first?.call.request.name !== request.name) return undefined;
+    let calls = this.#waiting.size + this.#resending.length;
+    for (const slot of this.#slots) calls += slot.waiters.size;
+    return takes(answered!, Math.min(Math.floor(calls / this.#size), MAX_PIPELINE_LENGTH)) ? answered : undefined;
+  }
+
+  /** When every connection waits for the caller's code, that code may be waiting for a call in this queue. */
+  #lendSpare(next: Waiter): boolean {
+    let due = 0, latestStall = 0;
+    for (const { waiters: [{ call, since }] } of this.#slots) {
+      const { stalledSince } = call.results.delivery;
+      if (stalledSince === undefined) return false;
+      latestStall = Math.max(latestStall, stalledSince);
+      if (next.since >= stalledSince) continue;
+      due = Math.max(due, onlyReads(call.request) ? since + PATIENCE_MS.read : stalledSince + PATIENCE_MS.write);
+    }
+    const left = this.#size + MAX_SPARES - this.#slots.size;
+    const taker = left > 1 ? next : left === 1 ? this.#queued().find(({ call }) => !canStall(call)) : undefined;
+    if (!taker && this.#timeout === 0) return false;
+    const wait = (taker ? due : Math.max(latestStall, next.since) + this.#timeout) - performance.now();
+    if (wait > 0) this.#timer = setTimeout(() => this.#dispatch(), Math.ceil(wait));
+    else if (taker) this.#grant(taker, new Slot());
+    else this.#refuse(next, this.#exhausted());
+    return wait <= 0;
+  }
+
+  #exhausted(): P4Failure {
+    return new P4Error(
+      "TimeoutError",
+      `No connection within ${this.#timeout} ms (connectTimeout): ${this.#slots.size} commands wait for your streams, ` +
+        "downloads, handlers or prompts. Finish or cancel those, or raise `poolSize`.",
     );
-    for (const turn of suspects) this.#decide(turn, Effect.fail(refusal));
   }
 
-  #decide(turn: Turn, verdict: Effect.Effect<void, P4Failure>): void {
-    this.#waiting.delete(turn);
-    turn.verdict = verdict;
-    // A long line of calls that fail at once would otherwise unwind on one stack.
-    queueMicrotask(() => turn.announce?.(verdict));
+  #grant(waiter: Waiter, slot: Slot): void {
+    this.#remove(waiter);
+    this.#empty.closeUnsafe();
+    this.#slots.add(waiter.slot = slot);
+    slot.waiters.add(waiter);
+    if (waiter.granted) Deferred.doneUnsafe(waiter.granted, Effect.void);
   }
 
-  #all(test: (delivery: Delivery) => boolean): boolean {
-    for (const { delivery } of this.#running) if (!delivery || !test(delivery)) return false;
-    return true;
+  #refuse(waiter: Waiter, error: P4Failure): void {
+    this.#remove(waiter);
+    Deferred.doneUnsafe(waiter.granted!, Effect.fail(error));
+  }
+
+  #remove(waiter: Waiter): void {
+    if (this.#waiting.delete(waiter) || this.#resending.length === 0) return;
+    this.#resending = this.#resending.filter((other) => other !== waiter);
+  }
+
+  #next(): Waiter | undefined {
+    return this.#resending[0] ?? (this.#waiting.size > 0 ? this.#waiting.values().next().value : undefined);
+  }
+
+  #queued(): Waiter[] {
+    return [...this.#resending, ...this.#waiting];
+  }
+
+  #running(): Waiter[] {
+    return [...this.#slots].flatMap(({ waiters }) => [...waiters]);
   }
 }

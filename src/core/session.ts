@@ -1,65 +1,86 @@
 import * as Effect from "npm:effect@4/Effect";
-import { P4Error, type P4Failure, toP4Error } from "../errors.ts";
+import { P4Error, type P4Failure } from "../errors.ts";
+import { isOutsideRequest, PerRequest } from "../platform/per-request.ts";
 import { type ServerFacts, unknownServer } from "../protocol/connection.ts";
-import { Credentials } from "../protocol/credentials.ts";
 import { type Given, LINK_SETTINGS } from "../settings/options.ts";
-import { Pool } from "./pool.ts";
 import type { Settings } from "../settings/settings.ts";
+import { attempt } from "./effects.ts";
+import { Endpoint } from "./endpoint.ts";
+import { Pool } from "./pool.ts";
+import type { Call } from "./queue.ts";
 
-/** What a client and its views have in common: the connections, and what was learned on them. */
+/** What a client and its views have in common: the connections, and what was learned on them. It holds no secret. */
 export class Session {
-  readonly credentials: Credentials;
   readonly definitions: Map<string, string>;
   server: ServerFacts = unknownServer();
+  /** Goes up whenever a call may have changed what the server would answer. */
+  changes = 0;
   /** Present from `connect` to `disconnect`. */
-  pool: Pool | undefined;
+  #open: { readonly endpoint: Endpoint; readonly pools: PerRequest<Pool> } | undefined;
 
   constructor(like?: Session) {
-    this.credentials = like?.credentials ?? new Credentials();
     this.definitions = like?.definitions ?? new Map();
   }
 
   get connected(): boolean {
-    return this.pool !== undefined && this.pool.established && !this.pool.failure;
+    return Boolean(this.#open?.endpoint.established) && !this.#dropped;
+  }
+
+  /** The settings that the connections are made with. */
+  get linkSettings(): Settings | undefined {
+    return this.#open?.endpoint.settings;
+  }
+
+  /** The pool for a call with these settings. Throws when only `connect` can go on. */
+  poolFor(settings: Settings): Pool {
+    if (this.#open && !this.#movedAfterDrop(settings)) return this.#open.pools.get();
+    throw new P4Error("ConnectionError", "Not connected to a Perforce server. Call connect() first.");
   }
 
   /** Does nothing when connected. Commands that are called meanwhile wait for it. */
-  connect(settings: Settings): Effect.Effect<void, P4Failure> {
+  connect(settings: Settings, call: Call): Effect.Effect<void, P4Failure> {
     return attempt(() => {
       if (this.connected) return Effect.void;
-      const { command } = settings;
-      if (!this.pool || this.pool.failure) this.pool = new Pool(settings, this);
-      const { pool } = this;
-      this.server = pool.shared.server;
-      return Effect.onError(
-        pool.use(command, undefined, () => Effect.void),
-        () => this.pool === pool && !pool.established ? this.disconnect : Effect.void,
-      );
+      const closeOld = this.#movedAfterDrop(settings) ? this.#close() : Effect.void;
+      const open = this.#open ??= this.#begin(settings), { endpoint } = open;
+      // A worker may open no socket as it starts, so its first call does.
+      if (isOutsideRequest()) return Effect.sync(() => void (endpoint.established = true));
+      const giveUp = () => this.#open === open && !endpoint.established ? this.#close() : Effect.void;
+      return Effect.ensuring(Effect.onError(open.pools.get().connect(call), giveUp), closeOld);
     });
   }
 
-  readonly disconnect: Effect.Effect<void> = Effect.suspend(() => {
-    const { pool } = this;
-    this.pool = undefined;
-    return pool?.close ?? Effect.void;
-  });
+  readonly disconnect: Effect.Effect<void> = Effect.suspend(() => this.#close());
 
   /** Refuses changes that the open connection could not follow. */
-  allow(changes: Given): Given {
-    const current = this.pool?.failure ? undefined : this.pool?.settings.values;
+  allow<Changes extends Given>(changes: Changes): Changes {
+    const current = this.linkSettings?.values;
     const fixed = current && LINK_SETTINGS.find((name) => name in changes && changes[name] !== current[name]);
-    if (fixed) throw new P4Error("UsageError", `"${fixed}" cannot be changed while connected. Disconnect first.`);
-    return changes;
+    if (!fixed || this.#dropped) return changes;
+    throw new P4Error("UsageError", `"${fixed}" cannot be changed while connected. Disconnect first.`);
   }
-}
 
-/** Builds an effect with code that may throw a `P4Error`. */
-export function attempt<A, E, R>(build: () => Effect.Effect<A, E, R>): Effect.Effect<A, E | P4Failure, R> {
-  return Effect.suspend((): Effect.Effect<A, E | P4Failure, R> => {
-    try {
-      return build();
-    } catch (thrown) {
-      return Effect.fail(toP4Error(thrown, "UsageError", "The call is not valid"));
-    }
-  });
+  get #dropped(): boolean {
+    return this.#open?.pools.peek()?.dropped ?? false;
+  }
+
+  /** After a drop, the way to the server may be changed. The old way must then not be taken again. */
+  #movedAfterDrop({ given }: Settings): boolean {
+    const used = this.linkSettings?.given;
+    if (!used || used === given) return false;
+    return LINK_SETTINGS.some((name) => given[name] !== used[name]) && this.#dropped;
+  }
+
+  #begin(settings: Settings): { endpoint: Endpoint; pools: PerRequest<Pool> } {
+    const endpoint = new Endpoint(settings, this.definitions);
+    this.server = endpoint.server;
+    return { endpoint, pools: new PerRequest(() => new Pool(endpoint), (pool) => pool.queue.busy) };
+  }
+
+  #close(): Effect.Effect<void> {
+    const pool = this.#open?.pools.peek();
+    this.#open = undefined;
+    this.changes++;
+    return pool?.close ?? Effect.void;
+  }
 }

@@ -5,9 +5,11 @@ import { P4Error, type P4Failure, toP4Error } from "../errors.ts";
 import type { ClientSpec } from "../forms/spec-types.ts";
 import type { P4Record } from "../wire/records.ts";
 import { randomName, removeTree } from "../files/whole-files.ts";
-import { type Caller, connect } from "./execute.ts";
+import { isRecord } from "./arguments.ts";
+import { type Caller, changing } from "./caller.ts";
+import { connect } from "./execute.ts";
 import { tell } from "./log.ts";
-import { changing, fetchSpec, isRecord, run, saveSpec } from "./operations.ts";
+import { fetchSpec, run, saveSpec } from "./operations.ts";
 import type { Given } from "../settings/options.ts";
 import { Session } from "./session.ts";
 
@@ -38,11 +40,11 @@ export const openTempClient: (
   if (![prefix, template].every((name) => typeof name === "string" && /^[^-/\\][^/\\]*$/.test(name))) {
     return yield* Effect.fail(new P4Error("UsageError", "tempClient takes a prefix and the name of a client."));
   }
-  const { session, settings } = caller,
+  const { settings } = caller,
     { fileSystem, configFrom } = settings,
     { encoding, clientPath } = settings.values;
   const name = `${prefix}_${randomName()}`;
-  const quiet = changing({ session, settings }, {
+  const quiet = changing({ ...caller, onReport: undefined }, {
     ...HOUSEKEEPING,
     encoding: encoding === "raw" ? "latin1" : encoding,
   });

@@ -7,9 +7,15 @@ import type { SpecTypes } from "../forms/spec-types.ts";
 import type { OutputHandler } from "../settings/hooks.ts";
 import type { WorkspaceFileSystem } from "../files/file-system.ts";
 import type { Argument } from "../core/arguments.ts";
-import type { Calls, IfTagged, Listings, ResultOf } from "../core/calls.ts";
-import type { Outcome } from "../core/execute.ts";
-import type { P4Attributes, P4Options } from "../settings/options.ts";
+import type { Calls, IfTagged, Listings, RecordsArgument, ResultOf } from "../core/calls.ts";
+import type { Outcome } from "../core/caller.ts";
+import type { Download } from "../core/download.ts";
+import type { OptionsFor } from "../core/options.ts";
+import type { RecordOf } from "../results/records.ts";
+import type { P4Attributes } from "../settings/options.ts";
+
+/** Settings to give. One that is `undefined` is not given; `null` goes back to the default. */
+export type P4Options = OptionsFor<P4Client>;
 
 /** What a server's handshake says about it. */
 export interface ServerInfo {
@@ -30,6 +36,15 @@ export interface P4ClientCore<Tagged extends boolean = true> {
     command: Name,
     ...args: Argument[]
   ): Stream<IfTagged<Tagged, ResultOf<Name>, string | Uint8Array>, P4Failure>;
+  /** A command's records alone, with numbers, dates and booleans. Finding nothing gives an empty list. */
+  records<Name extends string, const Args extends readonly RecordsArgument[]>(
+    command: Name,
+    ...args: Args
+  ): Effect<RecordOf<Name, Args[number]>[], P4Failure>;
+  /** The same records as they arrive, in constant memory. */
+  streamRecords<Name extends string>(command: Name, ...args: Argument[]): Stream<RecordOf<Name>, P4Failure>;
+  /** One revision of a file. Its content can be read until the scope closes. */
+  download(path: string): Effect<Download, P4Failure, Scope>;
   /** A view on the same connection with other settings. */
   with<Given extends boolean = Tagged>(settings: P4Options & { tagged?: Given | undefined }): P4Client<Given>;
 
@@ -46,7 +61,7 @@ export interface P4ClientCore<Tagged extends boolean = true> {
 
   /** Whether the connection is open, and has not dropped. */
   readonly connected: Effect<boolean>;
-  /** Connects again after a drop. It does nothing while connected. */
+  /** Connects again after a drop, as the next command would. It does nothing while connected. */
   readonly reconnect: Effect<void, P4Failure>;
   /** `undefined` before the first command. */
   readonly server: Effect<ServerInfo | undefined>;
@@ -57,8 +72,8 @@ export interface P4ClientCore<Tagged extends boolean = true> {
 
   /** A Perforce variable, from P4CONFIG files, the environment or the P4ENVIRO file. */
   env(name: string): Effect<string | undefined, P4Failure>;
-  /** Stores a variable in the P4ENVIRO file. An empty value removes it. */
-  setEnv(name: string, value: string): Effect<void, P4Failure>;
+  /** Stores a variable as `p4 set` does, and gives whether it could. It holds for this client either way. */
+  setEnv(name: string, value: string): Effect<boolean, P4Failure>;
   /** Whether the rules of `ignoreFile` ignore a path. */
   isIgnored(path: string): Effect<boolean, P4Failure>;
   /** Reads a form's text. */

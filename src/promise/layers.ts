@@ -1,64 +1,146 @@
+import type { Report } from "../core/caller.ts";
+import { namesIdentity, namesPerson, shielded } from "../core/identity.ts";
+import { P4Error } from "../errors.ts";
+import { Credentials } from "../protocol/credentials.ts";
 import type { Given } from "../settings/options.ts";
 import { Settings } from "../settings/settings.ts";
+import type { Block } from "./blocks.ts";
 
-interface Layer {
-  given: Given;
+/** What a call takes from the instance that it is made on. */
+export interface State {
+  readonly settings: Settings;
+  readonly credentials: Credentials;
+  readonly last: { report: Report };
+}
+
+export const noReport = (): State["last"] => ({ report: { errors: [], warnings: [], messages: [], trackOutput: [] } });
+
+/** The settings that one view, block or `using` lays over those below it. */
+export class Layer {
   /** Whether every assignment lands here, and not only those to settings that it already has. */
   readonly catchesAll: boolean;
+  #given: Given = {};
+  #credentials: Credentials | undefined;
+  #last: State["last"] | undefined;
+
+  constructor(given: Given, catchesAll: boolean) {
+    this.catchesAll = catchesAll;
+    this.given = given;
+  }
+
+  get given(): Given {
+    return this.#given;
+  }
+
+  set given(given: Given) {
+    this.#given = shielded(given);
+    if (namesIdentity(given)) this.#credentials ??= new Credentials();
+    if (namesPerson(given)) this.#last ??= noReport();
+  }
+
+  over({ settings, credentials, last }: State): State {
+    return {
+      settings: settings.with(this.#given),
+      credentials: this.#credentials ?? credentials,
+      last: this.#last ?? last,
+    };
+  }
+}
+
+interface Entry {
+  readonly layer: Layer;
+  /** Without one, the layer applies to every call. */
+  readonly block: Block | undefined;
 }
 
 /**
- * The changing settings of one `P4`: its own, or a parent's, under a layer for each open block.
- * Blocks that overlap can end in any order, and each takes only its own changes with it.
+ * The changing settings of one `P4`: its own, or a parent's, under its layers.
+ * Layers can be removed in any order, and each takes only its own changes with it.
  */
 export class Layers {
-  #base: Settings | Layers;
-  #layers: Layer[] = [];
+  #base: State | Layers;
+  #entries: Entry[] = [];
 
-  constructor(given: Given, parent?: Layers) {
-    this.#base = parent ?? new Settings(given);
-    // A view follows its parent, and never changes it.
-    if (parent) this.push(given, true);
+  /** A view follows its parent, and never changes it: its first layer catches all. */
+  constructor(base: State | Layers, ...layers: Layer[]) {
+    this.#base = base;
+    for (const layer of layers) this.push(layer);
+  }
+
+  get state(): State {
+    let state = this.#base instanceof Layers ? this.#base.state : this.#base;
+    for (const { layer, block } of this.#entries) if (!block || block.applies) state = layer.over(state);
+    return state;
   }
 
   get settings(): Settings {
-    let settings = this.#base instanceof Layers ? this.#base.settings : this.#base;
-    for (const { given } of this.#layers) settings = settings.with(given);
-    return settings;
+    return this.state.settings;
   }
 
   /** Adds a layer, and returns the way to remove it. */
-  push(given: Given, catchesAll: boolean): () => void {
-    const layer = { given, catchesAll };
-    this.#layers.push(layer);
-    return () => this.#layers = this.#layers.filter((other) => other !== layer);
+  push(layer: Layer, block?: Block): () => void {
+    const entry = { layer, block };
+    if (block?.instanceWide) { for (const other of this.#entries) if (other.block) block.meet(other.block); }
+    this.#entries.push(entry);
+    return () => this.#entries = this.#entries.filter((other) => other !== entry);
   }
 
   assign(name: keyof Given, value: unknown): void {
-    const layer = this.#layers.findLast(({ given, catchesAll }) => catchesAll || name in given);
+    const takes = ({ given, catchesAll }: Layer) => catchesAll || name in given;
+    const layer = this.#applying().findLast(({ layer }) => takes(layer))?.layer;
     if (layer) layer.given = { ...layer.given, [name]: value };
-    else this.#base = (this.#base as Settings).with({ [name]: value });
+    else this.#changeBase((settings) => settings.with({ [name]: value }));
   }
 
-  /** The settings for one call. `input` serves one call only, so it is taken from wherever it was set. */
-  take(): Settings {
-    const { settings } = this;
-    if (settings.given.input !== undefined) this.#dropInput();
-    return settings;
+  /** The state for one call. `input` serves one call only, so it is taken from wherever it was set. */
+  take(): State {
+    this.#refuseIfAmbiguous();
+    const { state } = this;
+    if (state.settings.given.input !== undefined) this.#dropInput();
+    return state;
   }
 
   /** Reads the environment again. */
   reload(): void {
     if (this.#base instanceof Layers) this.#base.reload();
-    else this.#base = new Settings(this.#base.given, this.#base, true);
+    else this.#changeBase((settings) => new Settings(settings.given, settings, true));
+  }
+
+  #applying(): Entry[] {
+    return this.#entries.filter(({ block }) => !block || block.applies);
+  }
+
+  #changeBase(change: (settings: Settings) => Settings): void {
+    const base = this.#base as State;
+    this.#base = { ...base, settings: change(base.settings) };
   }
 
   #dropInput(): void {
-    const layer = this.#layers.findLast(({ given }) => "input" in given);
+    const layer = this.#applying().findLast(({ layer }) => "input" in layer.given)?.layer;
     if (layer) {
       const { input: _, ...rest } = layer.given;
       layer.given = rest;
     } else if (this.#base instanceof Layers) this.#base.#dropInput();
-    else this.#base = this.#base.with({ input: undefined });
+    else this.#changeBase((settings) => settings.with({ input: undefined }));
   }
+
+  #refuseIfAmbiguous(): void {
+    if (this.#base instanceof Layers) this.#base.#refuseIfAmbiguous();
+    if (this.#entries.length < 2 || !this.#entries.some(({ block }) => block?.overlapping.size)) return;
+    const entries = this.#applying();
+    const clash = (a: Entry, b: Entry) => b.block && a.block?.overlapping.has(b.block) && differ(a.layer, b.layer);
+    if (entries.some((a) => entries.some((b) => clash(a, b)))) throw overlapError("Blocks with different settings");
+  }
+}
+
+function differ({ given: a }: Layer, { given: b }: Layer): boolean {
+  return (Object.keys({ ...a, ...b }) as (keyof Given)[]).some((name) => a[name] !== b[name]);
+}
+
+export function overlapError(blocks: string): P4Error {
+  return new P4Error(
+    "UsageError",
+    `${blocks} overlap, and this runtime cannot tell which one a call comes from. ` +
+      "Let each take its view, the block's last argument, and make its calls on that.",
+  );
 }

@@ -1,23 +1,39 @@
-import type { Spec } from "../forms/definition.ts";
-import type { SpecTypes } from "../forms/spec-types.ts";
-import type { OutputHandler } from "../settings/hooks.ts";
-import type { P4Message } from "../wire/server-message.ts";
-import type { FileSystem, WorkspaceFileSystem } from "../files/file-system.ts";
-import { withShortcuts } from "../files/whole-files.ts";
+import * as Effect from "npm:effect@4/Effect";
+import * as Scope from "npm:effect@4/Scope";
 import type { Argument } from "../core/arguments.ts";
-import type { Calls, FormShortcuts, Listings, ResultOf } from "../core/calls.ts";
-import { checkOptions, RULES } from "../settings/check-options.ts";
-import { P4Constants } from "./constants.ts";
-import { type Caller, connect, type Report } from "../core/execute.ts";
-import { findIteration } from "../core/iterate.ts";
-import { Layers } from "./layers.ts";
+import type { Caller, Front, Report } from "../core/caller.ts";
+import type { Calls, FormShortcuts, Listings, RecordsArgument, ResultOf } from "../core/calls.ts";
+import { type Download, download } from "../core/download.ts";
+import { connect } from "../core/execute.ts";
 import { attributeOf, defineSpec, formatSpec, isIgnored, parseSpec } from "../core/local.ts";
-import { findOperation, splitShortcut } from "../core/operations.ts";
-import type { P4Attributes, P4Options } from "../settings/options.ts";
-import { ASYNC_DISPOSE, during, open, pullAll, runEach, settle } from "./promises.ts";
+import type { OptionsFor } from "../core/options.ts";
+import { records, streamRecords } from "../core/records.ts";
 import { Session } from "../core/session.ts";
 import { openStream } from "../core/stream.ts";
 import { openTempClient } from "../core/temp-client.ts";
+import { toP4Error } from "../errors.ts";
+import type { FileSystem, WorkspaceFileSystem } from "../files/file-system.ts";
+import { withShortcuts } from "../files/whole-files.ts";
+import type { Spec } from "../forms/definition.ts";
+import type { SpecTypes } from "../forms/spec-types.ts";
+import { Credentials } from "../protocol/credentials.ts";
+import { callbackError } from "../protocol/delivery.ts";
+import type { RecordOf } from "../results/records.ts";
+import { checkOptions, RULES } from "../settings/check-options.ts";
+import type { OutputHandler } from "../settings/hooks.ts";
+import type { Given, P4Attributes } from "../settings/options.ts";
+import { Settings } from "../settings/settings.ts";
+import type { P4Message } from "../wire/server-message.ts";
+import { Block } from "./blocks.ts";
+import { P4Constants } from "./constants.ts";
+import { Layer, Layers, noReport, overlapError, type State } from "./layers.ts";
+import { ASYNC_DISPOSE, callSite, DISPOSE, open, pullAll, settle } from "./promises.ts";
+import { defineMethod, shortcutsOf } from "./shortcuts.ts";
+
+/** Settings to give. One that is `undefined` is not given; `null` goes back to the default. */
+export type P4Options = OptionsFor<P4>;
+
+type Client = SpecTypes["client"];
 
 /** The calls of `P4` that run a command, such as `runChanges`, `fetchClient` and `saveLabel`. */
 export type PromiseCalls<Tagged extends boolean> = {
@@ -42,7 +58,10 @@ export type UntaggedP4 = Omit<P4, keyof Calls<true> | "with"> & PromiseCalls<fal
 };
 
 /** The attributes and shortcuts of `P4`. */
-export interface P4 extends P4Attributes, PromiseCalls<true>, Iterations, FormShortcuts, AsyncDisposable {}
+export interface P4 extends P4Attributes, PromiseCalls<true>, Iterations, FormShortcuts, AsyncDisposable {
+  /** Logs in with the view when the server refuses a call for want of a ticket. The call is then sent again, once. */
+  onLoginRequired: ((view: P4) => unknown) | undefined;
+}
 
 /**
  * A Perforce client, with the API of P4Python.
@@ -55,36 +74,40 @@ export interface P4 extends P4Attributes, PromiseCalls<true>, Iterations, FormSh
 export class P4 extends P4Constants {
   #session: Session;
   #layers: Layers;
-  #last: { report: Report };
+  /** The `tempClient` blocks that apply to the whole instance. */
+  #tempClients: Set<Block> | undefined;
 
   /** Settings that are not given come from P4CONFIG files, the environment and the P4ENVIRO file, as in `p4`. */
   constructor(settings?: P4Options);
-  constructor(settings: P4Options = {}, parent?: unknown) {
+  constructor(settings: P4Options = {}, session?: unknown, layers?: unknown) {
     super();
-    const given = checkOptions(settings), shares = parent instanceof P4;
-    this.#session = shares ? parent.#session : new Session();
-    this.#layers = shares ? new Layers(this.#session.allow(given), parent.#layers) : new Layers(given);
-    this.#last = shares ? parent.#last : { report: { errors: [], warnings: [], messages: [], trackOutput: [] } };
+    const isView = session instanceof Session && layers instanceof Layers;
+    this.#session = isView ? session : new Session();
+    this.#layers = isView ? layers : new Layers({
+      settings: new Settings(checkOptions(settings)),
+      credentials: new Credentials(),
+      last: noReport(),
+    });
   }
 
   /** The errors of the last command. */
   get errors(): string[] {
-    return this.#last.report.errors;
+    return this.#report.errors;
   }
 
   /** The warnings of the last command. */
   get warnings(): string[] {
-    return this.#last.report.warnings;
+    return this.#report.warnings;
   }
 
   /** The notices, warnings and errors of the last command. */
   get messages(): P4Message[] {
-    return this.#last.report.messages;
+    return this.#report.messages;
   }
 
   /** With `track`, the server's account of its work on the last command. */
   get trackOutput(): string[] {
-    return this.#last.report.trackOutput;
+    return this.#report.trackOutput;
   }
 
   /** The server's protocol level; 0 before the first command. */
@@ -122,12 +145,11 @@ export class P4 extends P4Constants {
   }
 
   /** Opens the connection. At exception level 0 a failure shows only in `connected()` and `errors`. */
-  async connect(): Promise<this> {
-    await settle(connect(this.#caller(false)));
-    return this;
+  connect(): Promise<this> {
+    return settle(Effect.as(connect(this.#callerIn(this.#layers.state)), this));
   }
 
-  /** Whether the connection is open, and has not dropped. */
+  /** Whether the connection is open. After a drop it is not, until the next call connects again. */
   connected(): boolean {
     return this.#session.connected;
   }
@@ -142,63 +164,98 @@ export class P4 extends P4Constants {
   /** A view on the same connection with other settings: `p4.with({ tagged: false, signal }).runInfo()`. */
   with(settings: P4Options): P4;
   with(settings: P4Options): P4 | UntaggedP4 {
-    return Reflect.construct(P4, [settings, this]);
+    return this.#view(new Layer(this.#check(settings), true));
   }
 
   /** Yields results as they arrive, in constant memory. The command starts with the loop, and a `break` ends it. */
   stream<Name extends string>(command: Name, ...args: Argument[]): AsyncGenerator<ResultOf<Name>, void> {
-    return pullAll(openStream(this.#caller(), [command, args])) as AsyncGenerator<ResultOf<Name>, void>;
+    return pullAll(this.#call((caller) => openStream(caller, [command, args])), callSite(this.stream)) as never;
   }
 
-  /** Sets `tagged` for the length of a block. */
-  whileTagged<T>(tagged: boolean, block: () => T): Promise<Awaited<T>>;
-  /** Sets `tagged` until the result is disposed. */
+  /**
+   * Runs a command for its records alone, with numbers as numbers, times as `Date`s and flags as booleans.
+   * "Up-to-date" and "no such file" give an empty list, and notices stay in `messages`.
+   */
+  records<Name extends string, const Args extends readonly RecordsArgument[]>(
+    command: Name,
+    ...args: Args
+  ): Promise<RecordOf<Name, Args[number]>[]> {
+    return settle(this.#call((caller) => records(caller, [command, ...args]))) as never;
+  }
+
+  /** Yields the records of `records` as they arrive, in constant memory. */
+  streamRecords<Name extends string>(command: Name, ...args: Argument[]): AsyncGenerator<RecordOf<Name>, void> {
+    const source = this.#call((caller) => streamRecords(caller, [command, ...args]));
+    return pullAll(source, callSite(this.streamRecords)) as never;
+  }
+
+  /** One revision of a file, such as `//depot/a.png#3`. It resolves once the header has come. */
+  download(path: string): Promise<Download> {
+    return settle(this.#call((caller) => download(caller, path, Scope.makeUnsafe())));
+  }
+
+  /** Sets `tagged` inside a block, which also gets a view with that setting. */
+  whileTagged<T>(tagged: boolean, block: (view: P4) => T): Promise<Awaited<T>>;
+  /** Sets `tagged` for the whole instance, until the result is disposed. */
   whileTagged(tagged: boolean): Disposable;
-  whileTagged(tagged: boolean, block?: () => unknown): unknown {
-    return during(this.#push({ tagged }), block);
+  whileTagged(tagged: boolean, block?: (view: P4) => unknown): unknown {
+    return this.#during({ tagged }, false, block);
   }
 
-  /** Sets `exceptionLevel` for the length of a block. */
-  atExceptionLevel<T>(level: number, block: () => T): Promise<Awaited<T>>;
-  /** Sets `exceptionLevel` until the result is disposed. */
+  /** Sets `exceptionLevel` inside a block, which also gets a view with that setting. */
+  atExceptionLevel<T>(level: number, block: (view: P4) => T): Promise<Awaited<T>>;
+  /** Sets `exceptionLevel` for the whole instance, until the result is disposed. */
   atExceptionLevel(level: number): Disposable;
-  atExceptionLevel(exceptionLevel: number, block?: () => unknown): unknown {
-    return during(this.#push({ exceptionLevel }), block);
+  atExceptionLevel(exceptionLevel: number, block?: (view: P4) => unknown): unknown {
+    return this.#during({ exceptionLevel }, false, block);
   }
 
-  /** Sets `handler` for the length of a block. */
-  usingHandler<T>(handler: OutputHandler | null, block: () => T): Promise<Awaited<T>>;
-  /** Sets `handler` until the result is disposed. */
+  /** Sets `handler` inside a block, which also gets a view with that setting. */
+  usingHandler<T>(handler: OutputHandler | null, block: (view: P4) => T): Promise<Awaited<T>>;
+  /** Sets `handler` for the whole instance, until the result is disposed. */
   usingHandler(handler: OutputHandler | null): Disposable;
-  usingHandler(handler: OutputHandler | null, block?: () => unknown): unknown {
-    return during(this.#push({ handler }), block);
+  usingHandler(handler: OutputHandler | null, block?: (view: P4) => unknown): unknown {
+    return this.#during({ handler }, false, block);
   }
 
-  /** Runs a block, and then undoes every change that it made to the settings. */
-  savedContext<T>(block: () => T): Promise<Awaited<T>>;
-  /** Runs a block with these settings, and then undoes them and every change that it made. */
-  savedContext<T>(settings: P4Options, block: () => T): Promise<Awaited<T>>;
-  /** Applies these settings. Disposing the result undoes them and every change since. */
+  /** Runs a block, and keeps every change that it makes to the settings inside it. */
+  savedContext<T>(block: (view: P4) => T): Promise<Awaited<T>>;
+  /** Runs a block with these settings, and keeps them and every change that it makes inside it. */
+  savedContext<T>(settings: P4Options, block: (view: P4) => T): Promise<Awaited<T>>;
+  /** Applies these settings to the whole instance. Disposing the result undoes them and every change since. */
   savedContext(settings?: P4Options): Disposable;
-  savedContext(first: P4Options | (() => unknown) = {}, block?: () => unknown): unknown {
-    return typeof first === "function" ? during(this.#push({}, true), first) : during(this.#push(first, true), block);
+  savedContext(first: P4Options | ((view: P4) => unknown) = {}, block?: (view: P4) => unknown): unknown {
+    return typeof first === "function" ? this.#during({}, true, first) : this.#during(first, true, block);
   }
 
   /** Runs a block in a new client like `template`, with a temporary root. Both are gone afterwards, come what may. */
-  tempClient<T>(prefix: string, template: string, block: (spec: SpecTypes["client"]) => T): Promise<Awaited<T>>;
-  /** Switches to a new client like `template`, with a temporary root. Disposing the result removes both. */
-  tempClient(prefix: string, template: string): Promise<SpecTypes["client"] & AsyncDisposable>;
-  async tempClient(prefix: string, template: string, block?: (spec: SpecTypes["client"]) => unknown): Promise<unknown> {
-    const { value: { spec, settings }, close } = await open(openTempClient(this.#caller(false), prefix, template));
-    const restore = this.#layers.push(settings, false);
-    const end = (failed: boolean) => (restore(), close(failed));
-    if (!block) return Object.defineProperty(spec, ASYNC_DISPOSE, { value: () => end(false) });
-    const result = await (async () => await block(spec))().catch(async (thrown) => {
-      await end(true);
-      throw thrown;
-    });
-    await end(false);
-    return result;
+  tempClient<T>(prefix: string, template: string, block: (spec: Client, view: P4) => T): Promise<Awaited<T>>;
+  /** Switches the whole instance to a new client like `template`, with a temporary root. Disposing removes both. */
+  tempClient(prefix: string, template: string): Promise<Client & AsyncDisposable>;
+  async tempClient(prefix: string, template: string, body?: (spec: Client, view: P4) => unknown): Promise<unknown> {
+    const resource = openTempClient(this.#callerIn(this.#layers.state), prefix, template);
+    const site = callSite(this.tempClient);
+    if (!body) {
+      const { value: { spec, settings }, close } = await open(resource, site);
+      const remove = this.#layers.push(new Layer(settings, false));
+      return Object.defineProperty(spec, ASYNC_DISPOSE, { value: () => (remove(), close(false)) });
+    }
+    const block = new Block(body.length > 1), wide = this.#tempClients ??= new Set();
+    if (block.instanceWide && [...wide].some((other) => !other.onStack)) throw overlapError("Two tempClient blocks");
+    if (block.instanceWide) wide.add(block);
+    try {
+      const { value: { spec, settings }, close } = await open(resource, site);
+      let failed = true;
+      try {
+        const result = await this.#inBlock(new Layer(settings, false), block, (view) => body(spec, view));
+        failed = false;
+        return result;
+      } finally {
+        await close(failed);
+      }
+    } finally {
+      wide.delete(block);
+    }
   }
 
   /** Reads a form's text, by the server's definition if a spec of that type has been fetched. */
@@ -227,10 +284,13 @@ export class P4 extends P4Constants {
     return this.#layers.settings.readEnvironment().get(name);
   }
 
-  /** Stores a variable in the P4ENVIRO file, as `p4 set` does. An empty value removes it. */
-  setEnv(name: string, value: string = ""): void {
-    this.#layers.settings.setEnv(name, value);
-    this.#layers.reload();
+  /** Stores a variable as `p4 set` does, and returns whether it could. It holds for this instance either way. */
+  setEnv(name: string, value: string = ""): boolean {
+    try {
+      return this.#layers.settings.setEnv(name, value);
+    } finally {
+      this.#layers.reload();
+    }
   }
 
   /** A variable of the server's handshake, such as `server2`, once a command has run. */
@@ -250,43 +310,63 @@ export class P4 extends P4Constants {
     return `P4 [${this.user}@${this.client} ${this.port}] ${this.connected() ? "connected" : "disconnected"}`;
   }
 
-  #caller(takesInput = true): Caller {
-    const settings = takesInput ? this.#layers.take() : this.#layers.settings;
-    return { session: this.#session, settings, onReport: (report) => this.#last.report = report };
+  get #report(): Report {
+    return this.#layers.state.last.report;
   }
 
-  #push(settings: P4Options, catchesAll = false): () => void {
-    return this.#layers.push(this.#session.allow(checkOptions(settings)), catchesAll);
+  #check(settings: P4Options): Given {
+    return this.#session.allow(checkOptions(settings));
   }
 
   #assign(name: keyof P4Options, value: unknown): void {
-    this.#layers.assign(name, this.#session.allow(checkOptions({ [name]: value ?? null }))[name]);
-    if (name === "password") this.#session.credentials.forget(this.user);
+    this.#layers.assign(name, this.#check({ [name]: value ?? null })[name]);
+    if (name === "password") this.#layers.state.credentials.forget(this.user);
   }
 
-  /** The method that a shortcut's name stands for. */
-  static #shortcut(name: string): ((this: P4, ...args: never[]) => unknown) | undefined {
-    const operation = findOperation(name), [verb, subject = ""] = splitShortcut(name) ?? [];
-    const iteration = verb === "iterate" ? findIteration(subject) : undefined;
-    const call = (p4: P4, args: never[]) => {
-      if (operation) return settle(operation(p4.#caller(), args));
-      if (iteration) return runEach(iteration(p4.#caller(), args));
-      return verb === "parse" ? p4.parseSpec(subject, args[0]) : p4.formatSpec(subject, args[0]);
-    };
-    if (!operation && !iteration && verb !== "parse" && verb !== "format") return undefined;
-    return function (...args) {
-      return call(this, args);
-    };
+  #view(...layers: Layer[]): P4 {
+    return Reflect.construct(P4, [undefined, this.#session, new Layers(this.#layers, ...layers)]);
   }
+
+  #callerIn({ settings, credentials, last }: State): Caller {
+    const onReport = (report: Report) => last.report = report;
+    return { session: this.#session, front: P4.#front, settings, credentials, onReport };
+  }
+
+  /** Builds one call's effect with the settings of this moment. */
+  #call<Work>(build: (caller: Caller) => Work): Work {
+    try {
+      return build(this.#callerIn(this.#layers.take()));
+    } catch (thrown) {
+      return Effect.fail(toP4Error(thrown, "UsageError", "The call is not valid")) as Work;
+    }
+  }
+
+  #during(settings: P4Options, catchesAll: boolean, body: ((view: P4) => unknown) | undefined): unknown {
+    const layer = new Layer(this.#check(settings), catchesAll);
+    return body ? this.#inBlock(layer, new Block(body.length > 0), body) : { [DISPOSE]: this.#layers.push(layer) };
+  }
+
+  #inBlock(layer: Layer, block: Block, body: (view: P4) => unknown): Promise<unknown> {
+    const remove = this.#layers.push(layer, block);
+    const view = layer.catchesAll ? this.#view(layer) : this.#view(layer, new Layer({}, true));
+    return block.run(() => body(view)).finally(remove);
+  }
+
+  static readonly #front: Front = {
+    logIn(callback, { session, settings, credentials }) {
+      const layers = new Layers({ settings, credentials, last: noReport() });
+      const view: P4 = Reflect.construct(P4, [undefined, session, layers]);
+      return Effect.tryPromise({ try: async () => void await callback(view as never), catch: callbackError });
+    },
+  };
 
   static {
-    const method = (name: PropertyKey, value: unknown) =>
-      Object.defineProperty(P4.prototype, name, { value, writable: true, configurable: true });
-    for (const name of Object.keys(RULES) as (keyof P4Attributes)[]) {
+    for (const name of Object.keys(RULES) as (keyof P4Attributes | "onLoginRequired")[]) {
       if (name in P4.prototype) continue;
       Object.defineProperty(P4.prototype, name, {
         get(this: P4) {
-          return attributeOf(this.#session, this.#layers.settings, name);
+          const caller = this.#callerIn(this.#layers.state);
+          return name === "onLoginRequired" ? caller.settings.given[name] : attributeOf(caller, name);
         },
         set(this: P4, value: unknown) {
           this.#assign(name, value);
@@ -294,19 +374,13 @@ export class P4 extends P4Constants {
         configurable: true,
       });
     }
-    method(ASYNC_DISPOSE, function (this: P4) {
+    defineMethod(P4.prototype, ASYNC_DISPOSE, function (this: P4) {
       return this.disconnect();
     });
-    method(Symbol.for("nodejs.util.inspect.custom"), P4.prototype.toString);
-    // Any command of any release has a shortcut, so each is made when it is first asked for.
-    const learn = (name: PropertyKey) => {
-      const shortcut = typeof name === "string" ? P4.#shortcut(name) : undefined;
-      if (shortcut) method(name, shortcut);
-      return shortcut;
-    };
-    const shortcuts = new Proxy({}, {
-      get: (target, name, receiver) => learn(name) ?? Reflect.get(target, name, receiver),
-      has: (target, name) => learn(name) !== undefined || name in target,
+    defineMethod(P4.prototype, Symbol.for("nodejs.util.inspect.custom"), P4.prototype.toString);
+    const shortcuts = shortcutsOf<P4>(P4.prototype, {
+      call: (p4, build) => p4.#call(build),
+      session: (p4) => p4.#session,
     });
     Object.setPrototypeOf(P4Constants.prototype, shortcuts);
   }

@@ -56,14 +56,22 @@ export class Channel {
 
   /** Sends what is queued, and waits for more bytes. Call it when `next` gives nothing. */
   async receive(): Promise<void> {
-    if (this.out.size > 0 && this.open) await this.flush()?.catch(() => {/* What has arrived may say why. */});
-    while (this.#arrived.length === 0) {
+    for (;;) {
+      const room = this.out.size > 0 && this.open && this.flush();
+      if (room) await room.catch(() => {/* What has arrived may say why. */});
+      if (this.#arrived.length > 0) break;
+      if (room) continue;
       this.listen();
       await this.#change();
     }
     const chunk = this.#arrived.shift()!;
     this.#arrivedBytes -= chunk.length;
     this.#reader.push(chunk);
+  }
+
+  /** Has a `receive` that waits send what was queued meanwhile. */
+  nudge(): void {
+    this.#wake?.();
   }
 
   /** Keeps a read pending, which also notices a drop between commands. */

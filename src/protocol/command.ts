@@ -1,5 +1,5 @@
 import type { Awaitable } from "../awaitable.ts";
-import { P4Error } from "../errors.ts";
+import { isLoginRefusal, P4Error } from "../errors.ts";
 import { type TextCodec, UTF8 } from "../text/encodings.ts";
 import { type Charset, charsetById } from "../text/charsets.ts";
 import { decodeLossless, encodeUtf8 } from "../wire/bytes.ts";
@@ -7,7 +7,8 @@ import type { Fields, FrameWriter } from "../wire/frame-writer.ts";
 import type { RpcMessage } from "../wire/rpc-message.ts";
 import { localMessage, type P4Message, Severity } from "../wire/server-message.ts";
 import type { Connection, ServerFacts } from "./connection.ts";
-import type { Answer, CommandSettings, Request } from "../settings/command-settings.ts";
+import type { Answer, CommandSettings } from "../settings/command-settings.ts";
+import type { Request } from "./request.ts";
 import type { Results } from "./results.ts";
 
 /** What the server can ask of a client. The message is valid until the callback ends or flushes the channel. */
@@ -38,6 +39,8 @@ export class Command {
   /** Finds the time of the file that was just written, if an acknowledgement follows and needs it. */
   findSyncTime: (() => Awaitable<number | undefined>) | undefined;
   failed = false;
+  /** Whether the server has got past its checks of the user. */
+  begun = false;
   /** A Unicode server refused the command unrun, because we did not know what it is. */
   needsUnicode = false;
 
@@ -80,7 +83,13 @@ export class Command {
   /** A message's named fields, decoded. */
   fieldsOf(message: RpcMessage): Map<string, string> {
     const fields = new Map<string, string>();
-    message.names.forEach((name, i) => name && name !== "func" && fields.set(name, this.decode(message.valueAt(i))));
+    // The parts of a message can each have a value of one name, and `p4` takes the first.
+    const keepsFirst = message.func === "client-Message";
+    message.names.forEach((name, i) => {
+      if (name && name !== "func" && !(keepsFirst && fields.has(name))) {
+        fields.set(name, this.decode(message.valueAt(i)));
+      }
+    });
     return fields;
   }
 
@@ -100,7 +109,9 @@ export class Command {
   report(message: P4Message): void {
     this.failed ||= message.severity >= Severity.failed;
     if (message.severity <= Severity.info) this.results.line(this.present(message.text), message);
-    else this.results.problem(message);
+    else if (this.request.retriesAfterLogin && !this.begun && isLoginRefusal(message)) {
+      this.results.loginRefusal = message;
+    } else this.results.problem(message);
   }
 
   /** Reports a notice of the client's own, under the id that Perforce's client gives it. */
@@ -119,10 +130,11 @@ export class Command {
     return Array.isArray(input) ? input[this.#answers++] : input;
   }
 
-  /** Input from the caller, or else from the `onPrompt` callback. */
-  async answerTo(text: string, secret: boolean): Promise<Answer | undefined> {
+  /** Input from the caller, or else `fallback`, or else the answer of the `onPrompt` callback. */
+  async answerTo(text: string, secret: boolean, fallback?: string): Promise<Answer | undefined> {
     const { onPrompt } = this.settings;
-    return this.nextAnswer() ?? (onPrompt && await this.results.delivery.ask(() => onPrompt({ text, secret })));
+    return this.nextAnswer() ?? fallback ??
+      (onPrompt && await this.results.delivery.ask(() => onPrompt({ text, secret })));
   }
 
   missingInput(what: string): P4Error {

@@ -1,9 +1,18 @@
-import { P4Error } from "../errors.ts";
+import type { Awaitable } from "../awaitable.ts";
+import { P4Error, toP4Error } from "../errors.ts";
+import { CLIENT_LEVEL, type CommandSettings } from "../settings/command-settings.ts";
+import { findTicket } from "../settings/ticket-store.ts";
+import type { TextCodec } from "../text/encodings.ts";
 import type { Link } from "../transport/transport.ts";
 import type { RpcMessage } from "../wire/rpc-message.ts";
 import { Channel, WINDOW_BYTES } from "./channel.ts";
-import type { Credentials } from "./credentials.ts";
-import { CLIENT_LEVEL, type CommandSettings } from "../settings/command-settings.ts";
+import { Pipeline } from "./pipeline.ts";
+import { Proofs } from "./proofs.ts";
+import { isSameIdentity, type Request } from "./request.ts";
+import type { Results } from "./results.ts";
+
+/** A recorder and a replay put this in a handshake: they follow one command at a time. */
+export const NO_PIPELINING = "p4wireSequential";
 
 /** What the server's handshake says about it. */
 export interface ServerFacts {
@@ -13,6 +22,8 @@ export interface ServerFacts {
   fileTypeLevel: number;
   unicode: boolean;
   caseInsensitive: boolean;
+  /** Whether commands may be sent ahead. */
+  pipelines: boolean;
   /** Every variable of its handshake. */
   variables: ReadonlyMap<string, string | undefined>;
 }
@@ -20,50 +31,76 @@ export interface ServerFacts {
 /** What all connections of one client share. */
 export interface SharedState {
   readonly server: ServerFacts;
-  readonly credentials: Credentials;
   /** Spec definitions by type, from the server or from `defineSpec`. */
   readonly definitions: Map<string, string>;
-  /** Opens one more link to the same server. */
-  openLink(signal: AbortSignal): Promise<Link>;
+  /** Counts logouts and password changes, each of which ends the proofs that connections had given. */
+  revocations: number;
+  /** Runs a part of a command on one more connection. Resolves to whether it went without an error. */
+  runAlongside(request: Request, results: Results): Promise<boolean>;
 }
 
 export function unknownServer(): ServerFacts {
-  return { level: 0, fileTypeLevel: -1, unicode: false, caseInsensitive: false, variables: new Map() };
+  return { level: 0, fileTypeLevel: -1, unicode: false, caseInsensitive: false, pipelines: true, variables: new Map() };
 }
 
-/** One link to the server, and the state of its handshake. It runs one command at a time. */
+/** One link to the server: its handshake, whom it has proved, and the commands under way. */
 export class Connection {
   readonly channel: Channel;
   readonly shared: SharedState;
+  readonly proofs: Proofs;
+  readonly pipeline: Pipeline;
   /** The settings under which the server's key was accepted. */
   trustedUnder: CommandSettings | undefined;
   /** The address that the server files tickets under. It says so only once, with its challenge. */
   ticketHost: string | undefined;
   /** The server said that it hangs up after this command. */
   spent = false;
+  /** The last command, if it was a read that showed that the server has nothing more to ask of its user. */
+  settled: { readonly request: Request; readonly codec: TextCodec; readonly revocations: number } | undefined;
   #greeting: CommandSettings | undefined;
-  /** What each user's identity was proved with. The server asks only once a connection, even after a logout. */
-  #proofs = new Map<string, Pick<CommandSettings, "password" | "ticketStore"> & { logouts: number }>();
 
   constructor(link: Link, shared: SharedState) {
     this.channel = new Channel(link);
     this.shared = shared;
+    this.proofs = new Proofs(shared);
+    this.pipeline = new Pipeline(this.channel);
     this.channel.listen();
   }
 
-  /** Whether a command with these settings can run here. The handshake cannot be changed once it is sent. */
-  suits({ apiLevel, protocol, user, password, ticketStore }: CommandSettings): boolean {
-    const sent = this.#greeting, proof = this.#proofs.get(user.toLowerCase());
-    const { logouts } = this.shared.credentials;
-    if (proof && (proof.password !== password || proof.ticketStore !== ticketStore || proof.logouts !== logouts)) {
-      return false;
-    }
-    return this.channel.open && !this.spent && (!sent || (sent.apiLevel === apiLevel && sent.protocol === protocol));
+  get usable(): boolean {
+    return this.channel.open && !this.spent;
   }
 
-  /** Notes that the server may know this user from now on. */
-  identify({ user, password, ticketStore }: CommandSettings): void {
-    this.#proofs.set(user.toLowerCase(), { password, ticketStore, logouts: this.shared.credentials.logouts });
+  /** Whether a command differs from the settled one in nothing that the server or we would check again. */
+  continues(request: Request): boolean {
+    if (this.settled?.revocations !== this.shared.revocations || !this.usable) return false;
+    const last = this.settled.request, a = last.settings, b = request.settings;
+    return isSameIdentity(last, request) && this.#fitsHandshake(b) && a.encoding === b.encoding &&
+      a.nameEncoding === b.nameEncoding && a.charset === b.charset && a.fingerprint === b.fingerprint &&
+      a.trustStore === b.trustStore;
+  }
+
+  /** Whether a command may run here. It may use another's proof only if it holds the secrets that gave it. */
+  admits(request: Request): Awaitable<boolean> {
+    if (this.continues(request)) return true;
+    const verdict = this.usable && this.#fitsHandshake(request.settings) && this.proofs.admits(request);
+    if (typeof verdict === "boolean") return verdict;
+    const { user } = request.settings;
+    // A store that fails does so again when the new connection is challenged, and is reported then.
+    return this.secretsOf(request, this.shared.server.caseInsensitive ? user.toLowerCase() : user)
+      .then((held) => verdict.every((secret) => held.includes(secret)) && this.usable, () => false);
+  }
+
+  /** What may prove a user's identity, best first. The store is read each time: another program may renew. */
+  async secretsOf({ settings, credentials }: Request, ticketUser: string): Promise<string[]> {
+    const tickets = await inStore(() => settings.ticketStore.list()), host = this.ticketHost;
+    const stored = (host && findTicket(tickets, host, ticketUser)) || findTicket(tickets, settings.port, ticketUser);
+    // From security level 2, `p4` does not use a password that is kept in the registry.
+    const isBarred = settings.ambientPasswordIsFromRegistry &&
+      Number(this.shared.server.variables.get("security")) >= 2;
+    const ambientPassword = isBarred ? undefined : settings.ambientPassword;
+    const secrets = [stored, credentials.current({ ...settings, ambientPassword }), ambientPassword];
+    return [...new Set(secrets)].filter((secret): secret is string => Boolean(secret));
   }
 
   /** Queues the handshake, so that it travels with the first command. */
@@ -86,6 +123,7 @@ export class Connection {
 
   learn(handshake: RpcMessage): void {
     const { server } = this.shared;
+    if (handshake.has(NO_PIPELINING)) return void (server.pipelines = false);
     server.level = handshake.number("server2") ?? handshake.number("server") ?? server.level;
     server.fileTypeLevel = handshake.number("xfiles") ?? server.fileTypeLevel;
     server.unicode = handshake.has("unicode");
@@ -93,9 +131,24 @@ export class Connection {
     server.variables = new Map(handshake.names.map((name) => [name, handshake.text(name)]));
   }
 
-  /** Says goodbye, without which the server logs an error, and closes. */
+  /** Says goodbye, without which the server logs an error, and closes. A key that was never trusted hears nothing. */
   async release(): Promise<void> {
-    if (this.channel.open) this.channel.out.end("release2");
-    await this.channel.close(new P4Error("ConnectionError", "The connection was closed."), true);
+    const saysGoodbye = this.channel.open && (!this.channel.link.tls || this.#greeting !== undefined);
+    if (saysGoodbye) this.channel.out.end("release2");
+    await this.channel.close(new P4Error("ConnectionError", "The connection was closed."), saysGoodbye);
+  }
+
+  /** The handshake cannot be changed once it is sent. */
+  #fitsHandshake({ apiLevel, protocol }: CommandSettings): boolean {
+    const sent = this.#greeting;
+    return !sent || (sent.apiLevel === apiLevel && sent.protocol === protocol);
+  }
+}
+
+export async function inStore<T>(action: () => Awaitable<T>): Promise<T> {
+  try {
+    return await action();
+  } catch (thrown) {
+    throw toP4Error(thrown, "CallbackError", "The ticket store failed");
   }
 }

@@ -1,6 +1,6 @@
 import type { CommandSettings } from "../settings/command-settings.ts";
 
-type Identity = Pick<CommandSettings, "user" | "password" | "ambientPassword">;
+type Given = Pick<CommandSettings, "user" | "password" | "ambientPassword">;
 
 interface Issued {
   /** The password that was given in code at the time. Giving another one puts this entry aside. */
@@ -10,32 +10,33 @@ interface Issued {
   readonly newPassword: string | undefined;
 }
 
-/** The secrets that logins, logouts and password changes have put in place of the given ones, by user. */
+/**
+ * The secrets that logins, logouts and password changes have put in place of the given ones, by user.
+ * They belong to one instance, or to one view that names an identity, and no other can read them.
+ */
 export class Credentials {
-  /** Counts the logouts, each of which retires the connections that were open. */
-  logouts = 0;
-  #issued = new Map<string, Issued>();
+  #issued: Map<string, Issued> | undefined;
 
   /** What proves the user's identity now: the `password` attribute. */
-  current(identity: Identity): string {
-    return this.#find(identity)?.secret ?? identity.password ?? identity.ambientPassword ?? "";
+  current(given: Given): string {
+    return this.#find(given)?.secret ?? given.password ?? given.ambientPassword ?? "";
   }
 
   /** What a login answers with. A ticket would not do, so the password outlives the first login. */
-  loginPassword(identity: Identity): string | undefined {
-    return this.#find(identity)?.newPassword ?? identity.password ?? identity.ambientPassword;
+  loginPassword(given: Given): string | undefined {
+    return this.#find(given)?.newPassword ?? given.password ?? given.ambientPassword;
   }
 
-  issue(identity: Identity, secret: string, newPassword = this.#find(identity)?.newPassword): void {
-    this.#issued.set(identity.user, { replaces: identity.password, secret, newPassword });
+  issue(given: Given, secret: string, newPassword = this.#find(given)?.newPassword): void {
+    (this.#issued ??= new Map()).set(given.user, { replaces: given.password, secret, newPassword });
   }
 
   forget(user: string): void {
-    this.#issued.delete(user);
+    this.#issued?.delete(user);
   }
 
-  #find({ user, password }: Identity): Issued | undefined {
-    const issued = this.#issued.get(user);
+  #find({ user, password }: Given): Issued | undefined {
+    const issued = this.#issued?.get(user);
     return issued?.replaces === password ? issued : undefined;
   }
 }

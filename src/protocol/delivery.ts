@@ -1,46 +1,35 @@
 import { type Awaitable, isPending } from "../awaitable.ts";
 import { P4Error, reasonOf } from "../errors.ts";
 
-/** How much output is held for a consumer that has paused, so that its own calls can use the connection. */
-export const MAX_BACKLOG_BYTES = 64 * 1024 * 1024;
+/** How much output is kept for a consumer that has paused when the client disconnects. */
+const BYTES_KEPT_AT_DISCONNECT = 64 * 1024 * 1024;
 
-/** The calls that wait for a connection. */
-export interface Rivals {
-  /** Whether one waits while every connection waits for the caller's code, which may be waiting for it. */
-  readonly jammed: boolean;
-  /** Fails the waiting calls if no connection can become free. */
-  refuseIfStuck(): void;
-}
+const disconnected = () => new P4Error("ConnectionError", "The connection was closed before the command had ended.");
 
 /**
  * Runs the caller's code (handlers, progress, the consumer of a stream) in order, and holds the command back while
- * that code is slow. If that would deadlock, it lets the command run ahead and keeps the output.
+ * that code is slow.
  */
 export class Delivery {
   /** Why the command has to end early. */
   stopped: P4Error | undefined;
   /** Set by whoever can end the command. */
   readonly onStop: Set<(reason: P4Error) => void> = new Set();
+  /** Since when the caller's code is being waited for, if it is. */
+  stalledSince: number | undefined;
+  onStall: (() => void) | undefined;
 
-  #rivals: Rivals;
   #tasks: (() => unknown)[] = [];
   #busy = false;
   #questions = 0;
-  #backlog = 0;
+  /** How many bytes the command has read, and may read, while the caller's code is busy. */
+  #ahead = 0;
+  #maxAhead: number;
+  #closing = false;
   #sleepers: (() => void)[] = [];
 
-  constructor(rivals: Rivals) {
-    this.#rivals = rivals;
-  }
-
-  /** Whether the caller's code is being waited for. */
-  get stalled(): boolean {
-    return this.#busy || this.#questions > 0;
-  }
-
-  /** Whether the command cannot end before the caller's code goes on. */
-  get stuck(): boolean {
-    return this.#questions > 0 || (this.#busy && this.#backlog > MAX_BACKLOG_BYTES);
+  constructor(maxAhead: number) {
+    this.#maxAhead = maxAhead;
   }
 
   /** Runs a task now, or after those before it. If it throws, the command stops. */
@@ -61,21 +50,24 @@ export class Delivery {
     this.#questions++;
     try {
       if (this.stopped) throw this.stopped;
+      this.#noteStall();
       return await new Promise<T>((resolve, reject) => {
         this.onStop.add(abandon = reject);
         (async () => await question())().then(resolve, (thrown) => reject(callbackError(thrown)));
       });
     } finally {
       this.#questions--;
+      this.#noteStall();
       this.onStop.delete(abandon);
     }
   }
 
   /** Called after each `bytes` of messages. Returns a promise when the command should wait. */
   pace(bytes: number, handOver: () => void): Promise<void> | undefined {
-    this.#backlog = this.#busy ? this.#backlog + bytes : bytes;
+    this.#ahead = this.#busy ? this.#ahead + bytes : 0;
     handOver();
-    return this.#busy ? this.#awaitRoom() : undefined;
+    if (!this.#busy || this.#ahead < this.#maxAhead) return undefined;
+    return this.#closing ? void this.stop(disconnected()) : this.#sleep();
   }
 
   /** Resolves when every task has run, or the command has stopped. */
@@ -83,32 +75,39 @@ export class Delivery {
     while (this.#busy && !this.stopped) await this.#sleep();
   }
 
+  /** Lets the command end without the caller's code, which may be what waits for the disconnect. */
+  finishAlone(): void {
+    if (this.#questions > 0) return this.stop(disconnected());
+    this.#closing = true;
+    this.#maxAhead = BYTES_KEPT_AT_DISCONNECT;
+    this.#wake();
+  }
+
   stop(reason: P4Error): void {
     if (this.stopped) return;
     this.stopped = reason;
     for (const listener of this.onStop) listener(reason);
-    this.wake();
+    this.#wake();
   }
 
-  /** Has waiters look again. */
-  wake(): void {
+  #noteStall(): void {
+    if (!this.#busy && this.#questions === 0) return void (this.stalledSince = undefined);
+    if (this.stalledSince !== undefined) return;
+    this.stalledSince = performance.now();
+    this.onStall?.();
+  }
+
+  #sleep(): Promise<void> | undefined {
+    return this.stopped ? undefined : new Promise((resolve) => this.#sleepers.push(resolve));
+  }
+
+  #wake(): void {
     for (const sleeper of this.#sleepers.splice(0)) sleeper();
-  }
-
-  async #awaitRoom(): Promise<void> {
-    while (this.#busy && !this.stopped) {
-      if (this.#rivals.jammed && this.#backlog <= MAX_BACKLOG_BYTES) return;
-      this.#rivals.refuseIfStuck();
-      await this.#sleep();
-    }
-  }
-
-  #sleep(): Promise<void> {
-    return new Promise((resolve) => this.#sleepers.push(resolve));
   }
 
   async #drain(first: Promise<unknown>): Promise<void> {
     this.#busy = true;
+    this.#noteStall();
     try {
       await first;
       while (this.#tasks.length > 0) {
@@ -118,10 +117,11 @@ export class Delivery {
       this.stop(callbackError(thrown));
     }
     this.#busy = false;
-    this.wake();
+    this.#noteStall();
+    this.#wake();
   }
 }
 
-function callbackError(thrown: unknown): P4Error {
+export function callbackError(thrown: unknown): P4Error<"CallbackError"> {
   return new P4Error("CallbackError", `A callback threw: ${reasonOf(thrown)}`, { cause: thrown });
 }

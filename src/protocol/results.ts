@@ -1,20 +1,25 @@
 import { andThen, type Awaitable } from "../awaitable.ts";
 import { P4Error } from "../errors.ts";
-import { copy } from "../wire/bytes.ts";
+import type { OutputHandler, Verdict } from "../settings/hooks.ts";
+import { type Bytes, copy } from "../wire/bytes.ts";
 import type { P4Record } from "../wire/records.ts";
 import { type P4Message, Severity } from "../wire/server-message.ts";
-import { Delivery, type Rivals } from "./delivery.ts";
-import type { OutputHandler, Verdict } from "../settings/hooks.ts";
+import { Delivery } from "./delivery.ts";
 
 /** One result of a command: a record, a line or a piece of text, or bytes. */
-export type P4Result = P4Record | string | Uint8Array;
+export type P4Result = P4Record | string | Bytes;
+
+/** While a stream's consumer is busy, this much gathers for it, so that small reads make few batches. */
+const STREAM_AHEAD_BYTES = 256 * 1024;
 
 /** Keeps the results that the handler reports. */
 export class Collector {
-  items: P4Result[] = [];
+  /** Whether the content of text files should come undecoded. */
+  readonly wantsBytes: boolean = false;
+  protected items: P4Result[] = [];
 
-  /** A record or a line. */
-  add(item: P4Result): void {
+  /** A record, or a line and the message that it came from, if any. */
+  add(item: P4Result, _message?: P4Message): void {
     this.items.push(item);
   }
 
@@ -51,15 +56,24 @@ export class Results {
   readonly delivery: Delivery;
   /** The latest record or line, which tells an action resolver what it is asked about. */
   latest: P4Record | string | undefined;
+  /** The refusal of a command that is to run again after a login. */
+  loginRefusal: P4Message | undefined;
+  /** What the client knows about the cause, should the command fail. */
+  advice: string | undefined;
 
   #handler: OutputHandler | undefined;
   #consume: Destination["consume"];
 
-  constructor({ handler, collector, consume }: Destination, rivals: Rivals) {
+  constructor({ handler, collector, consume }: Destination) {
     this.#handler = handler;
     this.#consume = consume;
     this.collector = collector ?? new Collector();
-    this.delivery = new Delivery(rivals);
+    this.delivery = new Delivery(consume ? STREAM_AHEAD_BYTES : 0);
+  }
+
+  /** Whether the output only gathers here, with none of the caller's code on its way. */
+  get collectedOnly(): boolean {
+    return !this.#handler && !this.#consume;
   }
 
   record(record: P4Record): void {
@@ -68,11 +82,11 @@ export class Results {
     else this.collector.add(record);
   }
 
-  /** A line of output, and the message that it came from, if any. */
+  /** A line of output, and the message that it came from, if any. Bytes now belong to the results. */
   line(line: string | Uint8Array, message?: P4Message): void {
     this.latest = message?.text;
     this.#offer("outputInfo", line, () => {
-      this.collector.add(line);
+      this.collector.add(line as string | Bytes, message);
       // A stream can be endless, so it keeps only warnings and errors.
       if (message && !this.#consume) this.messages.push(message);
     });
@@ -95,10 +109,20 @@ export class Results {
     this.messages.push(message);
   }
 
+  /** Forgets what has gathered, before the command is sent again. */
+  clear(): void {
+    for (const list of [this.errors, this.warnings, this.messages, this.trackOutput]) list.length = 0;
+    this.collector.take();
+    this.loginRefusal = undefined;
+  }
+
   /** Passes what has gathered to a stream's consumer. */
   readonly handOver = (): void => {
     if (!this.#consume) return;
-    this.delivery.run(() => this.collector.items.length > 0 ? this.#consume!(this.collector.take()) : undefined);
+    this.delivery.run(() => {
+      const batch = this.collector.take();
+      return batch.length > 0 ? this.#consume!(batch) : undefined;
+    });
   };
 
   #offer(method: keyof OutputHandler, value: unknown, keep: () => void): void {

@@ -1,4 +1,5 @@
 // Messages in a form that can be kept, rewritten and compared.
+import { NO_PIPELINING } from "../protocol/connection.ts";
 import { concat, copy, decodeLossless } from "../wire/bytes.ts";
 import { createDeflater, createInflater } from "../wire/compression.ts";
 import { FrameReader } from "../wire/frame-reader.ts";
@@ -19,6 +20,9 @@ export interface Message {
 export function isContent(func: string, name: string): boolean {
   return name === "data" && /-(Write|Output(Text|Binary))/.test(func);
 }
+
+/** Comes before a server's handshake. Commands that are sent or fetched ahead would make a replay depend on timing. */
+export const SEQUENTIAL: Message = { from: "server", func: "protocol", fields: [[NO_PIPELINING, ""]] };
 
 export function isRequest({ from, func }: Message): boolean {
   return from === "client" && func.startsWith("user-");

@@ -1,7 +1,19 @@
 import { P4Error, reasonOf } from "../errors.ts";
+import { NO_PIPELINING } from "../protocol/connection.ts";
+import { type Bytes, concat } from "../wire/bytes.ts";
 import { transportFor } from "../transport/for-port.ts";
 import type { Link, Transport } from "../transport/transport.ts";
-import { contentOf, isRequest, joinUpload, type Message, MessageReader, type Side } from "./message.ts";
+import {
+  contentOf,
+  isRequest,
+  joinUpload,
+  type Message,
+  MessageReader,
+  MessageWriter,
+  SEQUENTIAL,
+  type Side,
+  textOf,
+} from "./message.ts";
 import { type Command, encodeRecording, type Handshake, type Recording } from "./recording.ts";
 import { SecretFilter } from "./secrets.ts";
 import { anonymizer, type Substitutions } from "./volatile.ts";
@@ -18,7 +30,7 @@ export interface RecordOptions {
 /** A transport to a real server that remembers what passes. */
 export interface Recorder extends Transport {
   /** Everything so far, on all connections, without secrets and without this machine's names. */
-  save(): Uint8Array;
+  save(): Bytes;
 }
 
 /** Records the sessions that use the result as their `transport`. `server` is a port, or another transport. */
@@ -30,7 +42,7 @@ export function record(server: string | Transport, options: RecordOptions = {}):
     async open(signal: AbortSignal): Promise<Link> {
       return tap(await transport.open(signal), recording, (error) => fault ??= error);
     },
-    save(): Uint8Array {
+    save(): Bytes {
       if (fault) {
         throw new P4Error("ProtocolError", `The session cannot be saved: ${reasonOf(fault)}`, { cause: fault });
       }
@@ -44,11 +56,12 @@ function tap(link: Link, recording: Recording, onFault: (error: unknown) => void
   const connection = recording.connections.push(handshake) - 1;
   const readers = { client: new MessageReader("client"), server: new MessageReader("server") };
   let command: Command | undefined;
-  let leaving = false;
+  let leaving = false, heard = false, faulty = false;
 
   function note(from: Side, bytes: Uint8Array): void {
     try {
       for (const message of readers[from].read(bytes)) {
+        if (textOf(message, NO_PIPELINING) !== undefined) continue;
         if (isRequest(message)) recording.commands.push(command = { connection, messages: [], dropped: false });
         if (from === "client" && message.func.startsWith("release")) leaving = true;
         else if (message.func === "protocol" && !handshake[from]) handshake[from] = message;
@@ -56,8 +69,18 @@ function tap(link: Link, recording: Recording, onFault: (error: unknown) => void
       }
     } catch (error) {
       // The client reports a bad stream better than its recorder could.
+      faulty = true;
       onFault(error);
     }
+  }
+
+  function passOn(bytes: Uint8Array): Uint8Array {
+    note("server", bytes);
+    if (heard || faulty) return bytes;
+    heard = true;
+    const writer = new MessageWriter();
+    writer.write(SEQUENTIAL);
+    return concat([writer.take(), bytes]);
   }
 
   return {
@@ -66,10 +89,10 @@ function tap(link: Link, recording: Recording, onFault: (error: unknown) => void
     async read(): Promise<Uint8Array | null> {
       let bytes: Uint8Array | null = null;
       try {
-        return bytes = await link.read();
+        bytes = await link.read();
+        return bytes && passOn(bytes);
       } finally {
-        if (bytes) note("server", bytes);
-        else if (command && !leaving) command.dropped = true;
+        if (!bytes && command && !leaving) command.dropped = true;
       }
     },
     write(bytes) {

@@ -1,7 +1,7 @@
 // The stored form of a session. docs/testing.md describes it.
 import { Packr } from "npm:msgpackr@2/pack";
 import { P4Error } from "../errors.ts";
-import { copy, decodeLossless, encodeUtf8, hasEscapedBytes } from "../wire/bytes.ts";
+import { type Bytes, copy, decodeLossless, encodeUtf8, hasEscapedBytes } from "../wire/bytes.ts";
 import { type Field, isContent, type Message, type Side } from "./message.ts";
 
 const FORMAT = "p4wire-recording";
@@ -57,7 +57,7 @@ function load([from, func, ...parts]: StoredMessage): Message {
   return { from, func, fields };
 }
 
-export function encodeRecording({ connections, commands }: Recording): Uint8Array {
+export function encodeRecording({ connections, commands }: Recording): Bytes {
   const stored: Stored = {
     format: FORMAT,
     version: VERSION,

@@ -2,7 +2,7 @@
 import { type P4Error, reasonOf } from "../errors.ts";
 import type { Link } from "../transport/transport.ts";
 import { Severity } from "../wire/server-message.ts";
-import { contentOf, isRequest, joinUpload, type Message, MessageReader, MessageWriter } from "./message.ts";
+import { contentOf, isRequest, joinUpload, type Message, MessageReader, MessageWriter, SEQUENTIAL } from "./message.ts";
 import type { Command } from "./recording.ts";
 import { describe, isHousekeeping, type Script } from "./script.ts";
 import { SecretFilter } from "./secrets.ts";
@@ -135,7 +135,7 @@ export class ReplayLink implements Link {
   }
 
   #greet(greeting: Message | undefined): void {
-    if (!this.#greeted && greeting) this.#send(greeting);
+    if (!this.#greeted && greeting) [SEQUENTIAL, greeting].forEach((message) => this.#send(message));
     this.#greeted = true;
   }
 

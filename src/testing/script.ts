@@ -71,14 +71,17 @@ export class Script {
     const isSetting = (name: string) => name !== "tag" && !name.startsWith("argument ");
     // Another link may hold this one's command by mistake, and will find that out at its next message.
     const candidates = [...this.#candidates(), ...said.length > 1 ? this.#playing.keys() : []];
-    for (const ignored of this.anyOrder ? [undefined, isSetting] : [undefined]) {
+    // What a parallel connection announces is the client's own affair.
+    const isParallel = said[0].func === "user-transmit";
+    const leniency = isParallel ? (name: string) => !name.startsWith("argument ") : undefined;
+    for (const ignored of this.anyOrder ? [leniency, isSetting] : [leniency]) {
       for (const command of candidates) {
         const [request] = command.messages;
         if (this.bindings.differences(request, said[0], false, ignored).length > 0) continue;
-        if (this.#handshakeDifferences(command, handshake).length > 0) continue;
+        if (!isParallel && this.#handshakeDifferences(command, handshake).length > 0) continue;
         const own = command.messages.filter((message) => message.from === "client" && !isHousekeeping(message));
         if (!said.every((got, at) => at === 0 || (own[at] && this.accepts(own[at], got, false)))) continue;
-        said.forEach((got, at) => this.bindings.differences(own[at], got, true));
+        said.forEach((got, at) => this.bindings.differences(own[at], got, true, at === 0 ? leniency : undefined));
         this.#unused.delete(command);
         if (!this.anyOrder) this.#playing.set(command, (this.#playing.get(command) ?? 0) + 1);
         return { command, at: command.messages.indexOf(own[said.length - 1]) + 1 };

@@ -1,5 +1,5 @@
 // What differs between machines and runs: dropped, replaced by a constant, or replaced by a placeholder.
-import { currentDirectory, environmentVariable, hostName } from "../platform/host.ts";
+import { currentDirectory, enteredDirectory, environmentVariable, hostName } from "../platform/host.ts";
 import { mapText, type Message, textOf } from "./message.ts";
 
 /** Real text as keys, and what stands for it in the recording as values. */
@@ -63,6 +63,7 @@ function thisMachine(): [text: string, placeholder: string][] {
   const host = hostName() ?? "";
   return [
     [currentDirectory() ?? "", "<<cwd>>"],
+    [enteredDirectory() ?? "", "<<cwd>>"],
     ...variables("<<home>>", "HOME", "USERPROFILE"),
     ["/tmp", "<<tmp>>"],
     ...variables("<<tmp>>", "TMPDIR", "TMP", "TEMP"),

@@ -15,15 +15,12 @@ function script({ command, send, hangUp }) {
   if (command.func === "user-drop") return hangUp(), never();
 }
 
-Deno.test("a dropped link fails the command once, and connect works again", async () => {
+Deno.test("a dropped link fails its command, which is not repeated, and the next call connects again", async () => {
   await using p4 = await connectScripted(script);
   const [dropped, queued] = [p4.run("drop"), p4.runInfo()];
   await Promise.allSettled([dropped, queued]);
   assert.deepEqual((await failure(dropped, "ConnectionError", /closed the connection/)).output, [{ n: "1" }]);
-  await failure(queued, "ConnectionError", /Call connect/);
-  assert.equal(p4.connected(), false);
-  await p4.connect();
-  assert.deepEqual(await p4.runInfo(), [{ n: "1" }]);
+  assert.deepEqual([await queued, p4.connected()], [[{ n: "1" }], true]);
   assert.deepEqual(commandsOf(p4.server), ["user-drop", "user-info"]);
 });
 
@@ -112,11 +109,11 @@ Deno.test("a stream reads no faster than its loop, and a break hangs up", async 
   assert.deepEqual(await p4.runInfo(), []);
 });
 
-Deno.test("a call inside an endless stream is refused, and disconnect ends the stream", async () => {
+Deno.test("a call inside an endless stream runs, and disconnect ends the stream", async () => {
   const p4 = await new P4({ transport: endless().transport }).connect();
   const stream = p4.stream("print");
   await stream.next();
-  await failure(p4.runInfo(), "UsageError", /unfinished stream/);
+  assert.deepEqual(await p4.runInfo(), []);
   await p4.disconnect();
   await failure(Array.fromAsync(stream), "ConnectionError", /closed before/);
 });

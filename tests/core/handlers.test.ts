@@ -46,10 +46,10 @@ sessionTest("a handler or a stream's loop can run commands on the same instance"
   assert.deepEqual(sizes, ["2", "2", "2", "2"]);
 });
 
-sessionTest("a call from a prompt is refused, as it would wait for ever", async (t) => {
+sessionTest("a prompt can run a command on the same instance", async (t) => {
   const p4 = await t.connect();
   await p4.saveUser(await p4.fetchUser());
-  const onPrompt = async () => (await failure(p4.runInfo(), "UsageError", /wait for ever/), "Correct-Horse-1");
+  const onPrompt = async () => `Correct-Horse-${await counterOf(p4)}`;
   assert.deepEqual(await p4.with({ onPrompt }).runPasswd(), ["Password updated."]);
 });
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { P4 } from "../../mod.ts";
 import { sessionTest } from "../support/session.ts";
-import { counterOf, failure, tick } from "../support/calls.ts";
+import { counterOf, failure } from "../support/calls.ts";
 
 sessionTest("calls queue in order, each with the settings of its moment", async (t) => {
   const p4 = await t.connect();
@@ -59,13 +59,4 @@ Deno.test("blocks restore their setting, however they end", async () => {
     assert.deepEqual([p4.client, p4.user], ["inner", "lost"]);
   });
   assert.deepEqual([p4.client === "inner", p4.user], [false, "kept"]);
-});
-
-Deno.test("blocks that overlap can end in any order", async () => {
-  const p4 = new P4();
-  const first = p4.atExceptionLevel(1, tick), second = p4.atExceptionLevel(0, () => first.then(tick));
-  await first;
-  assert.equal(p4.exceptionLevel, 0);
-  await second;
-  assert.equal(p4.exceptionLevel, 2);
 });

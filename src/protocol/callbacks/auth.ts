@@ -1,13 +1,13 @@
 // Challenges, password prompts, tickets and single sign-on.
-import type { Awaitable } from "../../awaitable.ts";
-import { P4Error, toP4Error } from "../../errors.ts";
-import { findTicket } from "../../settings/ticket-store.ts";
+import { P4Error } from "../../errors.ts";
+import { encodeName } from "../../text/site-codec.ts";
 import { decodeLossless, encodeUtf8, fromHex, toHex } from "../../wire/bytes.ts";
 import type { Fields } from "../../wire/frame-writer.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { messageFromFields } from "../../wire/server-message.ts";
 import { md5Hex } from "../../files/digest.ts";
 import type { Callbacks, Command } from "../command.ts";
+import { inStore } from "../connection.ts";
 import { encrypt } from "../lucifer.ts";
 
 /** From 2010.1, proofs cover the server's address, so that a man in the middle cannot pass them on. */
@@ -20,6 +20,21 @@ class Dialogue {
   lastAnswer: Uint8Array = new Uint8Array(0);
   /** The digest of the password that was just proved. It keys what follows: a new password, or the ticket. */
   provedDigest: string | undefined = undefined;
+}
+
+/** The password that a login holds. It answers one prompt at most, and none once the ticket has come. */
+class StoredPassword {
+  #password: string | undefined;
+
+  constructor({ request }: Command) {
+    this.#password = request.password;
+  }
+
+  take(): string | undefined {
+    const password = this.#password;
+    this.#password = undefined;
+    return password;
+  }
 }
 
 /** After a warning or an error, the server expects the client to have dropped what it was told before. */
@@ -50,36 +65,18 @@ function bindToAddress(command: Command, proof: string): string {
 
 /** The user as the tickets file names it. */
 function ticketUser(command: Command, message: RpcMessage): string {
-  const user = message.text("user") ?? decodeLossless(command.codec.encode(command.settings.user));
+  const user = message.text("user") ?? decodeLossless(encodeName(command.codec, command.settings.user));
   return command.server.caseInsensitive ? user.replace(/[A-Z]/g, (letter) => letter.toLowerCase()) : user;
 }
 
-async function inStore<T>(action: () => Awaitable<T>): Promise<T> {
-  try {
-    return await action();
-  } catch (thrown) {
-    throw toP4Error(thrown, "CallbackError", "The ticket store failed");
-  }
-}
-
-/** What may prove the user's identity, best first. The store is read each time: another program may renew. */
-async function secretsOf(command: Command, user: string): Promise<string[]> {
-  const { settings } = command;
-  const tickets = await inStore(() => settings.ticketStore.list());
-  const host = command.connection.ticketHost;
-  const stored = (host && findTicket(tickets, host, user)) || findTicket(tickets, settings.port, user);
-  const secrets = [stored, command.connection.shared.credentials.current(settings), settings.ambientPassword];
-  return [...new Set(secrets)].filter((secret): secret is string => Boolean(secret));
-}
-
 async function answerChallenge(command: Command, message: RpcMessage): Promise<void> {
-  const challenge = message.requiredBytes("token");
-  command.connection.identify(command.settings);
-  command.connection.ticketHost = message.text("serverAddress");
-  const [token = "", token2] = (await secretsOf(command, ticketUser(command, message)))
+  const { connection, request } = command, challenge = message.requiredBytes("token");
+  connection.ticketHost = message.text("serverAddress");
+  const secrets = await connection.secretsOf(request, ticketUser(command, message));
+  connection.proofs.add(request, secrets);
+  const [token = "", token2] = secrets
     .map((secret) => bindToAddress(command, md5Hex(challenge, digestOf(command, secret, message))));
-  const daddr = command.connection.channel.link.peerAddress;
-  command.out.fields({ daddr, token, token2 }).end(message.required("confirm"));
+  command.out.fields({ daddr: connection.channel.link.peerAddress, token, token2 }).end(message.required("confirm"));
 }
 
 /** Puts an answer in the form that the prompt asks for: a proof, a cipher text, a digest or plain. */
@@ -101,17 +98,26 @@ function protect(command: Command, message: RpcMessage, answer: Uint8Array, isSe
   return { data: isSecret ? md5Hex(answer) : answer };
 }
 
+function unansweredAdvice({ request }: Command, prompt: string): string {
+  return request.password || request.input !== undefined
+    ? `Nothing answered the prompt ${JSON.stringify(prompt.trim())}. Set \`onPrompt\`.`
+    : "No password was given. Set `password`, `input` or `onPrompt`.";
+}
+
 async function answerPrompt(command: Command, message: RpcMessage): Promise<void> {
   const dialogue = command.state(Dialogue);
   const fields = command.fieldsOf(message);
   const text = fields.get("data") ?? messageFromFields(fields).text;
   if (!message.has("noprompt")) {
-    const answer = await command.answerTo(text, message.has("noecho")) ??
-      (command.request.name === "login" ? "" : undefined);
+    const isSecret = message.has("noecho") || message.has("digest"), isLogin = command.request.name === "login";
+    const given = await command.answerTo(text, isSecret, isSecret ? command.state(StoredPassword).take() : undefined);
+    if (given === undefined && isLogin) command.results.advice ??= unansweredAdvice(command, text);
+    const answer = given ?? (isLogin ? "" : undefined);
     if (typeof answer !== "string" && !(answer instanceof Uint8Array)) {
       throw command.missingInput(`an answer to ${JSON.stringify(text.trim())}`);
     }
     dialogue.lastAnswer = secretBytes(command, answer);
+    if (isSecret) command.connection.proofs.add(command.request);
   }
   command.reply(message, protect(command, message, dialogue.lastAnswer, message.has("noecho") || /pass/i.test(text)));
 }
@@ -122,27 +128,28 @@ async function unmaskTicket(command: Command, message: RpcMessage, isOwn: boolea
   if (salt === undefined) return masked;
   const proved = isOwn ? command.state(Dialogue).provedDigest : undefined;
   const ownName = command.server.caseInsensitive ? command.settings.user.toLowerCase() : command.settings.user;
-  const key = proved ?? digestOf(command, (await secretsOf(command, ownName))[0] ?? "");
+  const key = proved ?? digestOf(command, (await command.connection.secretsOf(command.request, ownName))[0] ?? "");
   const mask = encrypt(fromHex(salt), key);
   return toHex(fromHex(masked).map((byte, i) => byte ^ mask[i]));
 }
 
 async function setPassword(command: Command, message: RpcMessage): Promise<void> {
-  const { settings, connection } = command;
+  const { settings, connection, request } = command;
   const fold = (name: string) => command.server.caseInsensitive ? name.toLowerCase() : name;
   const named = message.has("user") ? command.decode(message.requiredBytes("user")) : settings.user;
   const isOwn = fold(named) === fold(settings.user) || message.has("userChanged");
-  connection.identify(settings);
+  command.state(StoredPassword).take();
   const secret = await unmaskTicket(command, message, isOwn);
   command.state(Dialogue).provedDigest = undefined;
   if (message.has("noprompt")) forgetAnswers(command);
   // As a line and not a message, the printed ticket stays out of errors and logs.
   if (message.has("output")) return command.results.line(command.present(secret));
-  if (isOwn) connection.shared.credentials.issue(settings, secret);
+  if (isOwn) request.credentials.issue(settings, secret);
 
   const user = ticketUser(command, message), host = message.text("serverAddress") ?? settings.port;
   const action = message.text("data2");
-  if (action === "logout") connection.shared.credentials.logouts++;
+  if (isOwn) connection.proofs.add(request, action === "login" ? [secret] : undefined);
+  if (isOwn && action === "login") connection.ticketHost ??= host;
   await inStore(async () => {
     if (action === "login") await settings.ticketStore.set({ Host: host, User: user, Ticket: secret });
     if (action !== "logout") return;
@@ -155,6 +162,7 @@ async function signOn(command: Command, message: RpcMessage): Promise<void> {
   const fields = [...command.fieldsOf(message)].filter(([name]) => !["func2", "state", "confirm"].includes(name));
   const variables = { ssoArgs: "", data: "", ...Object.fromEntries(fields), P4PORT: port };
   const answer = onSingleSignOn && await command.results.delivery.ask(() => onSingleSignOn(variables));
+  command.connection.proofs.add(command.request);
   const [status, text] = typeof answer === "string" ? ["pass", answer] : answer ? ["fail", answer.fail] : ["unset", ""];
   command.reply(message, { status, sso: encodeUtf8(text).subarray(0, MAX_SSO_BYTES) });
 }

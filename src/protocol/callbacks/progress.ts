@@ -1,39 +1,61 @@
 // Progress, as the server reports it and as our own transfers do.
-import type { Callbacks, Command } from "../command.ts";
 import type { Progress } from "../../settings/hooks.ts";
+import type { Callbacks, Command } from "../command.ts";
+import type { Results } from "../results.ts";
 
 const KIB = 3;
 
+type Report = (progress: Progress) => unknown;
+
+/** A listener follows one task at a time, so those of parallel connections wait here until the first has ended. */
+const tasksInOrder = new WeakMap<Results, ProgressTask[]>();
+
 /** Passes one task's progress to the caller, in step with the command's output. */
 export class ProgressTask {
-  #command: Command;
+  readonly #command: Command;
+  readonly #order: ProgressTask[];
+  /** What the listener has not heard yet, the latest of each kind. */
+  readonly #unheard = new Map<keyof Progress, Report>();
+  readonly #countsFiles: boolean;
+  #finished = false;
 
-  constructor(command: Command, type: number) {
+  constructor(command: Command, type: number, countsFiles = false) {
     this.#command = command;
+    this.#countsFiles = countsFiles;
+    tasksInOrder.set(command.results, this.#order = tasksInOrder.get(command.results) ?? []);
+    this.#order.push(this);
     command.state(Tasks).unfinished.add(this);
-    this.tell((progress) => progress.init?.(type));
+    this.tell("init", (progress) => progress.init?.(type));
   }
 
   /** A task for one file, or nothing when nobody listens. Its type is 1 to send and 2 to receive. */
   static forFile(command: Command, type: 1 | 2, path: string, size: number | undefined): ProgressTask | undefined {
-    // The listener follows one task at a time, and the server's own count of files comes first.
-    if (!command.settings.progress || command.state(Tasks).byHandle.size > 0) return undefined;
+    // The server's own count of files takes the place of a task for each.
+    if (!command.settings.progress || tasksInOrder.get(command.results)?.some((task) => task.#countsFiles)) return;
     const task = new ProgressTask(command, type);
-    task.tell((progress) => progress.setDescription?.(path, KIB));
-    if (size !== undefined) task.tell((progress) => progress.setTotal?.(Math.floor(size / 1024)));
+    task.tell("setDescription", (progress) => progress.setDescription?.(path, KIB));
+    if (size !== undefined) task.tell("setTotal", (progress) => progress.setTotal?.(Math.floor(size / 1024)));
     return task;
   }
 
   reach(bytes: number): void {
-    this.tell((progress) => progress.update?.(Math.floor(bytes / 1024)));
+    this.tell("update", (progress) => progress.update?.(Math.floor(bytes / 1024)));
   }
 
   finish(failed: boolean): void {
-    if (this.#command.state(Tasks).unfinished.delete(this)) this.tell((progress) => progress.done?.(failed));
+    if (!this.#command.state(Tasks).unfinished.delete(this)) return;
+    this.#finished = true;
+    this.tell("done", (progress) => progress.done?.(failed));
   }
 
-  tell(call: (progress: Progress) => unknown): void {
-    this.#command.results.delivery.run(() => call(this.#command.settings.progress!));
+  tell(kind: keyof Progress, report: Report): void {
+    const { results: { delivery }, settings: { progress } } = this.#command;
+    this.#unheard.set(kind, report);
+    for (let first; (first = this.#order[0]); this.#order.shift()) {
+      for (const report of first.#unheard.values()) delivery.run(() => report(progress!));
+      first.#unheard.clear();
+      if (!first.#finished) return;
+    }
   }
 }
 
@@ -51,13 +73,15 @@ export const progressCallbacks: Callbacks = {
     if (!command.settings.progress) return;
     const { byHandle } = command.state(Tasks);
     const handle = message.required("handle");
-    const task = byHandle.get(handle) ?? new ProgressTask(command, message.number("type") ?? 0);
+    const task = byHandle.get(handle) ?? new ProgressTask(command, message.number("type") ?? 0, true);
     byHandle.set(handle, task);
     const description = command.fieldsOf(message).get("desc");
     const [units = 0, total, position, done] = ["units", "total", "update", "done"].map((name) => message.number(name));
-    if (description !== undefined) task.tell((progress) => progress.setDescription?.(description, units));
-    if (total !== undefined) task.tell((progress) => progress.setTotal?.(total));
-    if (position !== undefined) task.tell((progress) => progress.update?.(position));
+    if (description !== undefined) {
+      task.tell("setDescription", (progress) => progress.setDescription?.(description, units));
+    }
+    if (total !== undefined) task.tell("setTotal", (progress) => progress.setTotal?.(total));
+    if (position !== undefined) task.tell("update", (progress) => progress.update?.(position));
     if (done === undefined) return;
     task.finish(done !== 0);
     byHandle.delete(handle);

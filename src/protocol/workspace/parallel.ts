@@ -1,21 +1,28 @@
 // A parallel sync or submit: the server hands out a token, and further connections run `transmit` with it.
-import { type P4Error, reasonOf } from "../../errors.ts";
+import { reasonOf } from "../../errors.ts";
+import { CLIENT_LEVEL, type CommandSettings } from "../../settings/command-settings.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import type { Callbacks, Command } from "../command.ts";
-import { Connection } from "../connection.ts";
-import type { Request } from "../../settings/command-settings.ts";
-import { runCommand } from "../run.ts";
+import type { Request } from "../request.ts";
 
 const MAX_CONNECTIONS = 100;
+
+/** As in `p4`, these connections announce every ability, and none of the limits or the level that the user chose. */
+function transmitSettings({ settings }: Command, message: RpcMessage): CommandSettings {
+  const flags = ["proxyload", "proxyverbose"].filter((name) => message.has(name));
+  const abilities = [...flags, "enableStreams", "enableGraph", "expandAndmaps", "tag"].map((name) => [name, ""]);
+  const app = message.has("app") ? { app: message.required("app") } : {};
+  return {
+    ...settings,
+    ...{ apiLevel: CLIENT_LEVEL, tagged: true, streams: true, graph: true, track: false },
+    ...{ maxresults: 0, maxscanrows: 0, maxlocktime: 0, maxopenfiles: 0, maxmemory: 0 },
+    protocol: { api: "99999", ...Object.fromEntries(abilities), ...app },
+  };
+}
 
 function transmitRequest(command: Command, message: RpcMessage): Request {
   const option = (flag: string, field: string) => message.has(field) ? [flag, message.required(field)] : [];
   const flag = (name: string, field: string) => message.has(field) ? [name] : [];
-  const passedOn = ["proxyload", "proxyverbose", "app"].filter((name) => message.has(name));
-  const protocol = {
-    ...command.settings.protocol,
-    ...Object.fromEntries(passedOn.map((name) => [name, message.required(name)])),
-  };
   return {
     name: "transmit",
     args: [
@@ -26,30 +33,18 @@ function transmitRequest(command: Command, message: RpcMessage): Request {
       ...flag("-p", "doPublish"),
     ],
     input: undefined,
-    // Progress follows one file at a time, so the parallel ones do not report.
-    settings: { ...command.settings, protocol, track: false, progress: undefined },
+    settings: transmitSettings(command, message),
+    credentials: command.request.credentials,
   };
 }
 
-async function transmit({ connection: { shared }, results }: Command, request: Request): Promise<boolean> {
-  const opening = new AbortController();
-  const giveUp = (reason: P4Error) => opening.abort(reason);
-  results.delivery.onStop.add(giveUp);
-  const link = await shared.openLink(opening.signal).finally(() => results.delivery.onStop.delete(giveUp));
-  const connection = new Connection(link, shared);
-  try {
-    return await runCommand(connection, request, results);
-  } finally {
-    await connection.release();
-  }
-}
-
 async function transferInParallel(command: Command, received: RpcMessage): Promise<void> {
+  const { connection: { channel, shared }, results } = command;
   const message = received.retain(), request = transmitRequest(command, message);
-  await command.connection.channel.flush();
+  await channel.flush();
   const length = Math.min(message.number("peer") ?? 1, MAX_CONNECTIONS);
-  const outcomes = await Promise.allSettled(Array.from({ length }, () => transmit(command, request)));
-  if (command.results.delivery.stopped) throw command.results.delivery.stopped;
+  const outcomes = await Promise.allSettled(Array.from({ length }, () => shared.runAlongside(request, results)));
+  if (results.delivery.stopped) throw results.delivery.stopped;
   for (const outcome of outcomes) {
     if (outcome.status === "rejected") command.complain(`A parallel transfer failed: ${reasonOf(outcome.reason)}`);
   }

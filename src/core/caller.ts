@@ -1,0 +1,48 @@
+import type * as Effect from "npm:effect@4/Effect";
+import type { P4Failure } from "../errors.ts";
+import type { Credentials } from "../protocol/credentials.ts";
+import type { P4Result } from "../protocol/results.ts";
+import type { Given } from "../settings/options.ts";
+import type { Settings } from "../settings/settings.ts";
+import type { P4Message } from "../wire/server-message.ts";
+import type { CommandLine } from "./arguments.ts";
+import type { Session } from "./session.ts";
+
+/** What a command reported besides its results. */
+export interface Report {
+  /** The texts of its errors. */
+  readonly errors: string[];
+  /** The texts of its warnings. */
+  readonly warnings: string[];
+  /** Its notices, warnings and errors. */
+  readonly messages: P4Message[];
+  /** The server's account of its work, with `track`. */
+  readonly trackOutput: string[];
+}
+
+/** Everything that a command gave. */
+export interface Outcome extends Report {
+  /** Its results. */
+  readonly output: P4Result[];
+}
+
+/** What the promise API and the Effect service each do in their own way. */
+export interface Front {
+  /** Runs `onLoginRequired` with a view that calls as this caller. */
+  logIn(callback: (view: never) => unknown, caller: Caller): Effect.Effect<void, P4Failure>;
+  /** Wraps each command. */
+  trace?<A>(work: Effect.Effect<A, P4Failure>, line: CommandLine, caller: Caller): Effect.Effect<A, P4Failure>;
+}
+
+/** Who calls: on which session, with which settings and secrets, and where the report goes. */
+export interface Caller {
+  readonly session: Session;
+  readonly front: Front;
+  readonly settings: Settings;
+  readonly credentials: Credentials;
+  readonly onReport?: ((report: Report) => void) | undefined;
+}
+
+export function changing(caller: Caller, changes: Given): Caller {
+  return { ...caller, settings: caller.settings.with(changes) };
+}

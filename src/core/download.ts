@@ -1,0 +1,98 @@
+// One revision as a web stream.
+import * as Effect from "npm:effect@4/Effect";
+import * as Exit from "npm:effect@4/Exit";
+import * as Scope from "npm:effect@4/Scope";
+import { P4Error, type P4Failure } from "../errors.ts";
+import type { P4Result } from "../protocol/results.ts";
+import { converterFor, type RecordOf } from "../results/records.ts";
+import type { Given } from "../settings/options.ts";
+import { loadEncoding } from "../text/encodings.ts";
+import { type Bytes, concat } from "../wire/bytes.ts";
+import { isRecord } from "./arguments.ts";
+import { type Caller, changing } from "./caller.ts";
+import { valueOf } from "./effects.ts";
+import { PieceJoiner } from "./print.ts";
+import { openStream, type Pull } from "./stream.ts";
+
+/** One revision of a file, as `p4 print` gives it. Its content can be read once. */
+export interface Download {
+  /** The revision's name, number, type and size. */
+  readonly header: RecordOf<"print">;
+  /** The content, as fast as it is read. Until it is read or cancelled, a large file holds a connection. */
+  readonly body: ReadableStream<Bytes>;
+  /** Reads the whole content. */
+  bytes(): Promise<Bytes>;
+  /** Reads the whole content as text. */
+  text(): Promise<string>;
+}
+
+/** A file that is missing or cut short must fail, whatever the exception level. */
+const WHOLE_OR_NOTHING: Given = { tagged: true, exceptionLevel: 2, handler: undefined };
+
+const failed = (text: string) => Effect.fail(new P4Error("CommandError", text));
+
+/** Waits for the header. The command then runs until the body is read or cancelled, or the scope closes. */
+export const download: (caller: Caller, path: unknown, scope: Scope.Closeable) => Effect.Effect<Download, P4Failure> =
+  Effect.fnUntraced(function* (caller, path, scope) {
+    if (typeof path !== "string" || /^-|^$|^[@#]|\.\.\.|\*|%%\d/.test(path)) {
+      const text = "download takes the path of one file, without wildcards, such as //depot/a.png#3.";
+      return yield* Effect.fail(new P4Error("UsageError", text));
+    }
+    const source = openStream(changing(caller, WHOLE_OR_NOTHING), ["print", path], {
+      collector: new PieceJoiner(true),
+    });
+    const pull = yield* Scope.provide(source, scope);
+    let batch: P4Result[] | undefined = [];
+    // A trigger's or a broker's notice may come first.
+    while (batch && !batch.some(isRecord)) batch = yield* pull;
+    if (!batch) return yield* failed(`"p4 print ${path}" gave no file.`);
+    const at = batch.findIndex(isRecord);
+    const header = converterFor("print", [path])(batch[at] as never) as Download["header"];
+    if (/delete|purge|archive/.test(String(header.action))) {
+      return yield* failed(`${header.depotFile}#${header.rev} has no content: its action is ${header.action}.`);
+    }
+    const body = bodyOf(batch.slice(at + 1), pull, scope), bytes = () => readAll(body);
+    const { encoding } = caller.settings.values, isUtf8 = caller.session.server.unicode || encoding === "raw";
+    const codec = () => loadEncoding(isUtf8 || /utf/.test(String(header.type)) ? "utf8" : encoding);
+    return { header, body, bytes, text: async () => (await codec()).decode(await bytes()) };
+  }, (work, _caller, _path, scope) => Effect.onError(work, (cause) => Scope.close(scope, Exit.failCause(cause))));
+
+function bodyOf(first: P4Result[], pull: Pull, scope: Scope.Closeable): ReadableStream<Bytes> {
+  const close = () => Effect.runPromise(Scope.close(scope, Exit.void));
+  const piecesOf = (batch: P4Result[]) => {
+    if (batch.some(isRecord)) throw new P4Error("UsageError", "The path of a download stands for several files.");
+    return batch.filter((item): item is Bytes => item instanceof Uint8Array && item.length > 0);
+  };
+  const next = async () => {
+    const exit = await Effect.runPromiseExit(pull);
+    if (Exit.hasInterrupts(exit)) throw new P4Error("AbortError", "The download was ended before it was read.");
+    return valueOf(exit);
+  };
+  return new ReadableStream<Bytes>({
+    async pull(controller) {
+      try {
+        for (let batch: P4Result[] | undefined = first.splice(0); batch; batch = await next()) {
+          const pieces = piecesOf(batch);
+          for (const piece of pieces) controller.enqueue(piece);
+          if (pieces.length > 0) return;
+        }
+      } catch (thrown) {
+        await close();
+        throw thrown;
+      }
+      await close();
+      controller.close();
+    },
+    cancel: close,
+  }, { highWaterMark: 0 });
+}
+
+const started = new WeakSet<ReadableStream>();
+
+async function readAll(body: ReadableStream<Bytes>): Promise<Bytes> {
+  if (body.locked || started.has(body)) throw new P4Error("UsageError", "The download has been read already.");
+  started.add(body);
+  const reader = body.getReader(), pieces: Bytes[] = [];
+  for (let read; !(read = await reader.read()).done;) pieces.push(read.value);
+  return concat(pieces);
+}

@@ -1,0 +1,72 @@
+// Where effects meet code that throws, promises and signals.
+import * as Cause from "npm:effect@4/Cause";
+import * as Effect from "npm:effect@4/Effect";
+import * as Exit from "npm:effect@4/Exit";
+import { P4Error, type P4Failure, toP4Error } from "../errors.ts";
+import type { Delivery } from "../protocol/delivery.ts";
+
+/** Builds an effect with code that may throw a `P4Error`. */
+export function attempt<A, E, R>(build: () => Effect.Effect<A, E, R>): Effect.Effect<A, E | P4Failure, R> {
+  return Effect.suspend((): Effect.Effect<A, E | P4Failure, R> => {
+    try {
+      return build();
+    } catch (thrown) {
+      return Effect.fail(toP4Error(thrown, "UsageError", "The call is not valid"));
+    }
+  });
+}
+
+/** Gives the value, or throws the failure. */
+export function valueOf<A>(exit: Exit.Exit<A, unknown>): A {
+  if (Exit.isSuccess(exit)) return exit.value;
+  throw Cause.squash(exit.cause);
+}
+
+/** Waits for a command's work. Interruption stops the command, and waits until it has cleaned up. */
+export function stoppable<A>(delivery: Delivery, work: Promise<A>): Effect.Effect<A, P4Failure> {
+  let ended: Promise<void>;
+  const stop = Effect.promise(() => {
+    delivery.stop(new P4Error("AbortError", "The command was interrupted."));
+    return ended;
+  });
+  return Effect.callback((resume) => {
+    ended = work.then(
+      (value) => resume(Effect.succeed(value)),
+      (thrown) => resume(Effect.fail(toP4Error(thrown, "ProtocolError", "The command could not be followed"))),
+    );
+    return stop;
+  });
+}
+
+/** A signal gets one listener however many calls use it, and none when they have ended. */
+const watchers = new WeakMap<AbortSignal, { readonly calls: Set<() => void>; readonly listener: () => void }>();
+
+function watch(signal: AbortSignal, onAbort: () => void): () => void {
+  let watcher = watchers.get(signal);
+  if (!watcher) {
+    const calls = new Set<() => void>();
+    // The newest go first, so that the end of one call does not start the next.
+    watchers.set(signal, watcher = { calls, listener: () => [...calls].reverse().forEach((call) => call()) });
+    signal.addEventListener("abort", watcher.listener);
+  }
+  const { calls, listener } = watcher;
+  calls.add(onAbort);
+  return () => {
+    if (!calls.delete(onAbort) || calls.size > 0) return;
+    signal.removeEventListener?.("abort", listener);
+    watchers.delete(signal);
+  };
+}
+
+export function abortable<A, R>(
+  work: Effect.Effect<A, P4Failure, R>,
+  signal: AbortSignal | undefined,
+): Effect.Effect<A, P4Failure, R> {
+  if (!signal) return work;
+  const aborted = () => Effect.fail(new P4Error("AbortError", "The call was aborted.", { cause: signal.reason }));
+  const fired = Effect.callback<never, P4Failure>((resume) => {
+    const unwatch = watch(signal, () => (unwatch(), resume(aborted())));
+    return Effect.sync(unwatch);
+  });
+  return Effect.suspend(() => signal.aborted ? aborted() : Effect.raceFirst(fired, work));
+}

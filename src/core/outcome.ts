@@ -1,0 +1,60 @@
+// Turns what a command reported into its outcome, or into the error that its exception level asks for.
+import { P4Error, type P4ErrorTag, type P4Failure } from "../errors.ts";
+import { CANCELLED, type Results } from "../protocol/results.ts";
+import { localMessage, Severity } from "../wire/server-message.ts";
+import { type CommandLine, describe } from "./arguments.ts";
+import type { Caller, Outcome } from "./caller.ts";
+import { logEnd } from "./log.ts";
+
+/** What exception level 0 turns into an entry of `errors`. The other kinds are the caller's own doing. */
+const QUIET_KINDS: readonly P4ErrorTag[] = [
+  "CommandError",
+  "ConnectionError",
+  "TrustError",
+  "ProtocolError",
+  "TimeoutError",
+];
+const EV_EMPTY = 0x11, EV_CLIENT = 0x22, EV_COMM = 0x26;
+const MAX_QUOTED_MESSAGES = 10;
+const WARNING_ADVICE = "Warnings throw at exceptionLevel 2, the default. Set it to 1 to find them in `warnings`.";
+
+export interface Ended {
+  readonly line: CommandLine | undefined;
+  readonly results: Results;
+  /** What cut the command short. */
+  readonly thrown: P4Error | undefined;
+  /** Whether a warning that nothing matched, or that nothing was to do, is no reason to fail. */
+  readonly emptyIsFine?: boolean | undefined;
+}
+
+/** Reports and logs a command's end. Gives its outcome, or its error. */
+export function conclude(caller: Caller, { line, results, thrown, emptyIsFine }: Ended): Outcome | P4Failure {
+  const { logger, exceptionLevel } = caller.settings.values;
+  const failure = thrown === CANCELLED ? undefined : thrown, tag = failure?._tag ?? "CommandError";
+  if (results.loginRefusal) results.keepProblem(results.loginRefusal);
+  if (failure) {
+    results.keepProblem(
+      localMessage(Severity.failed, failure.message, QUIET_KINDS.includes(tag) ? EV_COMM : EV_CLIENT),
+    );
+  }
+  const { errors, warnings, messages, trackOutput } = results;
+  const outcome = { output: results.collector.take(), errors, warnings, messages, trackOutput };
+  caller.onReport?.({ errors, warnings, messages, trackOutput });
+  if (logger) logEnd(logger, line, outcome);
+
+  const warns = exceptionLevel === 2 && warnings.length > 0 &&
+    messages.some(({ severity, generic }) => severity === Severity.warning && !(emptyIsFine && generic === EV_EMPTY));
+  if ((errors.length === 0 && !warns) || (exceptionLevel === 0 && QUIET_KINDS.includes(tag))) return outcome;
+  // A failure of the link is shared by the calls that it ends, so each gets an error of its own.
+  const cause = failure && "cause" in failure ? { cause: failure.cause } : undefined;
+  const error = new P4Error(tag, failure?.message ?? summarize(line!, results), cause);
+  return Object.assign(error, { output: outcome.output, errors, warnings, messages }) as P4Failure;
+}
+
+function summarize(line: CommandLine, { errors, warnings, advice }: Results): string {
+  const problems = [...errors, ...warnings];
+  const quoted = problems.slice(0, MAX_QUOTED_MESSAGES).map((text) => text.trim());
+  if (problems.length > quoted.length) quoted.push(`… and ${problems.length - quoted.length} more`);
+  const [verb, more] = errors.length > 0 ? ["failed", advice] : ["gave a warning", WARNING_ADVICE];
+  return `"${describe(line)}" ${verb}: ${[...quoted, ...more ? [more] : []].join("\n")}`;
+}
