@@ -5,6 +5,7 @@ import { reasonOf } from "../src/errors.ts";
 import { openTcp } from "../src/platform/tcp.ts";
 import { openTls } from "../src/platform/tls.ts";
 import { MAX_DATA_BYTES, TOKEN_PREFIX } from "../src/transport/relay-protocol.ts";
+import type { ServerIdentity } from "../src/transport/tls/server-identity.ts";
 import type { Link } from "../src/transport/transport.ts";
 import { decodeUtf8, fromHex } from "../src/wire/bytes.ts";
 import type { RelayRequest, Settings, Target } from "./options.ts";
@@ -68,9 +69,11 @@ export async function reach(target: Target, signal: AbortSignal): Promise<Link> 
   const pinned = target.pins.length > 0;
   if (!link.tls || (pinned ? target.pins.includes(link.tls.fingerprint) : link.tls.verified)) return link;
   await link.close();
+  const { doubt }: ServerIdentity = link.tls;
   throw new Refusal(
     "trust",
     `The server's key ${link.tls.fingerprint} ${pinned ? "differs from the pinned one" : "is not pinned"}. ` +
+      (!pinned && doubt ? `${doubt} ` : "") +
       "The relay's operator must check it with the server's administrator, and set it as the target's fingerprint.",
   );
 }

@@ -8,7 +8,7 @@ export interface RelayTarget {
   readonly port: string;
   /** For an `ssl:` port, the key as `p4 trust` prints it. Give two while you change keys. */
   readonly fingerprint?: string | readonly string[];
-  /** For an `ssl:` port without a fingerprint, the authorities to trust instead of the runtime's own, as PEM. */
+  /** For an `ssl:` port without a fingerprint, the authorities to trust instead of the machine's, as PEM. */
   readonly ca?: string | string[];
   /** Accepts TLS 1.0 and 1.1, which old servers need. Only in Node. */
   readonly allowTls10?: boolean;

@@ -44,13 +44,15 @@ let ofMachine: string[] | undefined;
 /** The runtime's, the system's and those of the environment, as far as they can be listed without a prompt. */
 export function machineAuthorities(): string[] {
   if (ofMachine) return ofMachine;
-  const files = ["NODE_EXTRA_CA_CERTS", "SSL_CERT_FILE", ...isDeno ? ["DENO_CERT"] : []].map(environmentVariable);
+  const paths = ["NODE_EXTRA_CA_CERTS", "SSL_CERT_FILE", "SSL_CERT_DIR", ...isDeno ? ["DENO_CERT"] : []].map(
+    environmentVariable,
+  );
   const all = [
     ...runtimeStore("default") ?? (isDeno ? [] : builtin("tls").rootCertificates),
     ...runtimeStore("system") ?? systemBundle(),
-    ...files.flatMap((path) => path ? readPemsIfAble(path) : []),
+    ...paths.flatMap((path) => path ? readPemsIfAble(path) : []),
   ];
-  // The stores mostly agree, and each certificate takes time to load.
+  // The stores mostly agree.
   return ofMachine = [...new Map(all.map((pem) => [pem.replace(/\s/g, ""), pem])).values()];
 }
 

@@ -1,7 +1,6 @@
 // TLS in Deno: its own where that can both reach and authenticate the server, and otherwise ours.
 import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
-import type { DetailedPeerCertificate, TLSSocket } from "node:tls";
 import { formatAddress, type SocketPort } from "../transport/port.ts";
 import { parseCertificate } from "../transport/tls/certificate.ts";
 import type { Authorities } from "../transport/tls/chain.ts";
@@ -14,10 +13,9 @@ import { builtin } from "./builtins.ts";
 import { checksKeyOf, isCertificateError, storeHasSigned } from "./deno-rehearsal.ts";
 import { nativePrimitives } from "./native-primitives.ts";
 import { dial, openTcp, peerAddressOf } from "./tcp.ts";
-import { linkOver, startTls } from "./tls-socket.ts";
+import { chainOf, linkOver, startTls } from "./tls-socket.ts";
 
 const REMEMBER_MS = 60 * 60_000;
-const MAX_CHAIN = 16;
 /** When each server last turned out to need our client. Finding out costs a connection, and a line in its log. */
 const needsOurs = new Map<string, number>();
 
@@ -97,12 +95,4 @@ function streamOver(socket: Socket): Duplex {
   socket.on("end", () => stream.push(null)).on("error", (error) => stream.destroy(error));
   socket.on("data", (chunk) => stream.push(chunk)).resume();
   return stream;
-}
-
-function chainOf(socket: TLSSocket): Uint8Array[] {
-  const chain = new Set<DetailedPeerCertificate>([socket.getPeerCertificate(true)]);
-  for (const { issuerCertificate } of chain) {
-    if (issuerCertificate && chain.size < MAX_CHAIN) chain.add(issuerCertificate);
-  }
-  return Array.from(chain, ({ raw }) => new Uint8Array(raw));
 }

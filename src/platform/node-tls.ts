@@ -1,31 +1,48 @@
 // TLS in Node and Bun, whose libraries can reach and authenticate a p4d by themselves.
 import type { SecureContext, SecureContextOptions, TLSSocket } from "node:tls";
 import { reasonOf } from "../errors.ts";
-import type { SocketPort } from "../transport/port.ts";
+import { formatAddress, type SocketPort } from "../transport/port.ts";
+import { certificatesIn, parseAll } from "../transport/tls/certificate.ts";
 import { handshakeError, HUNG_UP_AT_ONCE, NOT_TLS, UNPROVEN_KEY, WANTS_CERTIFICATE } from "../transport/tls/failure.ts";
 import { describeIdentity, type ServerIdentity } from "../transport/tls/server-identity.ts";
 import type { Link } from "../transport/transport.ts";
+import { sameBytes } from "../wire/bytes.ts";
 import { machineAuthorities } from "./authorities.ts";
 import { builtin } from "./builtins.ts";
 import { dial, peerAddressOf } from "./tcp.ts";
-import { linkOver, startTls } from "./tls-socket.ts";
+import { chainOf, linkOver, startTls } from "./tls-socket.ts";
 
 const isBun = "Bun" in globalThis;
 const MAX_CONTEXTS = 16;
-/** Loading a store of authorities takes far longer than a handshake. */
+/** Loading authorities takes longer than a handshake. */
 const contexts = new Map<string, SecureContext>();
+/** For each server that needs them, the machine's authorities that the runtime does not load by itself. */
+const authoritiesOf = new Map<string, string[]>();
 
-/** Without `ca`, the machine's authorities count. */
-export async function openNodeTls(
-  port: SocketPort,
-  { ca, allowTls10 = false }: { ca?: string[]; allowTls10?: boolean },
-  signal: AbortSignal,
-): Promise<Link> {
+interface Options {
+  /** Without it, the machine's authorities count. */
+  readonly ca?: string[];
+  readonly allowTls10?: boolean;
+}
+
+export async function openNodeTls(port: SocketPort, options: Options, signal: AbortSignal): Promise<Link> {
+  const address = formatAddress(port.host, port.port), tried = options.ca ?? authoritiesOf.get(address);
+  const { link, chain } = await connect(port, { ...options, ca: tried }, signal);
+  if (options.ca || link.tls.verified || !link.tls.namesHost) return link;
+  // The system's whole store would cost every program a tenth of a second, so we go back with only the part it takes.
+  const ca = issuersOf(chain, machineAuthorities());
+  if (ca.length === 0 || String(ca) === String(tried)) return link;
+  await link.close();
+  authoritiesOf.set(address, ca);
+  return (await connect(port, { ...options, ca }, signal)).link;
+}
+
+async function connect(port: SocketPort, { ca, allowTls10 = false }: Options, signal: AbortSignal) {
   const plain = await dial(port, signal), peerAddress = peerAddressOf(plain);
   try {
     const socket = await startTls(plain, port.host, optionsFor(ca, allowTls10), signal);
-    const tls = identityOf(socket, port.host);
-    return Object.assign(linkOver(socket, peerAddress), { tls });
+    const chain = chainOf(socket), tls = identityOf(socket, port.host);
+    return { link: Object.assign(linkOver(socket, peerAddress), { tls }), chain };
   } catch (cause) {
     plain.destroy();
     signal.throwIfAborted();
@@ -33,11 +50,18 @@ export async function openNodeTls(
   }
 }
 
+/** The authorities that the chain names as issuers, and theirs in turn. The runtime checks whether that is true. */
+function issuersOf(chain: Uint8Array[], pems: string[]): string[] {
+  const known = pems.flatMap((pem) => parseAll(certificatesIn(pem)).map((certificate) => ({ pem, certificate })));
+  const reached = new Set(parseAll(chain));
+  for (const { issuer } of reached) {
+    for (const { certificate } of known) if (sameBytes(certificate.subject, issuer)) reached.add(certificate);
+  }
+  return known.filter(({ certificate }) => reached.has(certificate)).map(({ pem }) => pem);
+}
+
 function optionsFor(ca: string[] | undefined, allowTls10: boolean) {
-  const options: SecureContextOptions = {
-    ca: ca ?? machineAuthorities(),
-    minVersion: allowTls10 ? "TLSv1" : "TLSv1.2",
-  };
+  const options: SecureContextOptions = { ca, minVersion: allowTls10 ? "TLSv1" : "TLSv1.2" };
   if (isBun) return options;
   // Node's list bans Camellia, which is all that p4d offers under ssl.secondary.suite. "-" lets it come back last.
   const usual = builtin("tls").DEFAULT_CIPHERS.replace("!CAMELLIA", "-CAMELLIA");

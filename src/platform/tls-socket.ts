@@ -1,9 +1,11 @@
 import type { Duplex } from "node:stream";
-import type { ConnectionOptions, TLSSocket } from "node:tls";
+import type { ConnectionOptions, DetailedPeerCertificate, TLSSocket } from "node:tls";
 import type { Link, PeerIdentity } from "../transport/transport.ts";
 import { builtin } from "./builtins.ts";
 import { StreamLink } from "./stream-link.ts";
 import { established } from "./tcp.ts";
+
+const MAX_CHAIN = 16;
 
 /** Runs the runtime's handshake, whatever the server's certificate. On failure or abort, the socket is destroyed. */
 export async function startTls(
@@ -28,4 +30,13 @@ export function linkOver(socket: TLSSocket, peerAddress: string | undefined): Li
   link.peerAddress = peerAddress;
   socket.on("data", (chunk: Uint8Array) => link.receive(chunk));
   return link;
+}
+
+/** The server's certificates, its own first. */
+export function chainOf(socket: TLSSocket): Uint8Array[] {
+  const chain = new Set<DetailedPeerCertificate>([socket.getPeerCertificate(true)]);
+  for (const { issuerCertificate } of chain) {
+    if (issuerCertificate && chain.size < MAX_CHAIN) chain.add(issuerCertificate);
+  }
+  return Array.from(chain, ({ raw }) => new Uint8Array(raw));
 }

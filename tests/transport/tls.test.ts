@@ -20,7 +20,13 @@ const UNPROVEN = /TLS with .* failed\. The server did not prove/;
 async function runtimes(folder) {
   const bundle = await bundleForNode(ASK, folder.join("ask.mjs"));
   const asker = (program, ...args) => async (port, options = {}, env = {}) => {
-    const clean = { NODE_EXTRA_CA_CERTS: undefined, DENO_CERT: undefined, SSL_CERT_FILE: undefined, ...env };
+    const clean = {
+      NODE_EXTRA_CA_CERTS: undefined,
+      DENO_CERT: undefined,
+      SSL_CERT_FILE: undefined,
+      SSL_CERT_DIR: undefined,
+      ...env,
+    };
     const { stdout } = await run(program, [...args, port, JSON.stringify(options)], { cwd: projectRoot, env: clean });
     return JSON.parse(stdout);
   };
@@ -36,7 +42,7 @@ async function echoes(port, options) {
   return link.tls;
 }
 
-liveTest("a p4d with its own certificate", ["p4d", "p4", "node"], async (t) => {
+liveTest("a p4d with its own certificate", ["p4d", "p4", "node", "openssl"], async (t) => {
   using folder = scratch();
   const { inNode, inDeno } = await runtimes(folder);
   const credentials = await p4dCredentials(), { fingerprint } = credentials, tls = { fingerprint, verified: false };
@@ -58,6 +64,17 @@ liveTest("a p4d with its own certificate", ["p4d", "p4", "node"], async (t) => {
       }
     });
   }
+
+  await t.step(
+    "the new certificate of docs/security.md keeps the fingerprint, and lets Deno speak TLS 1.3",
+    async () => {
+      const request = "req -x509 -key privatekey.txt -subj /CN=perforce.example.com -days 730";
+      folder.write("privatekey.txt", credentials.key);
+      const { stdout: cert } = await run("openssl", request.split(" "), { cwd: folder.path });
+      await using front = await startTlsFront({ ...credentials, cert }, p4d.port, P4D_TLS["ssl.tls.version.min=13"]);
+      assert.deepEqual(await inDeno(front.port), { tls });
+    },
+  );
 
   const onlyNode = {
     "ssl.secondary.suite=1": /CAMELLIA256-SHA.*use Node/,

@@ -52,6 +52,20 @@ export function parseCertificate(raw: Uint8Array): Certificate {
   };
 }
 
+export function parseAll(encoded: readonly Uint8Array[]): Certificate[] {
+  return encoded.flatMap((raw) => unlessMalformed(() => parseCertificate(raw)) ?? []);
+}
+
+/** A certificate that we cannot read vouches for nothing, but the server may still be trusted by its fingerprint. */
+export function unlessMalformed<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (thrown) {
+    if (thrown instanceof TlsFailure) return undefined;
+    throw thrown;
+  }
+}
+
 export function isSelfIssued({ issuer, subject }: Certificate): boolean {
   return sameBytes(issuer, subject);
 }
@@ -86,7 +100,8 @@ export function certificatesIn(pem: string): Uint8Array[] {
   const blocks = pem.matchAll(/-----BEGIN CERTIFICATE-----([^-]+)-----END CERTIFICATE-----/g);
   return Array.from(blocks).flatMap(([, base64]) => {
     try {
-      return Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
+      const text = atob(base64);
+      return new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
     } catch {
       return [];
     }

@@ -1,8 +1,7 @@
 // Path validation (RFC 5280, section 6), without policies or revocation, which p4 does not check either.
 import { sameBytes } from "../../wire/bytes.ts";
-import { type Certificate, certificatesIn, isCurrent, isSelfIssued, parseCertificate } from "./certificate.ts";
+import { type Certificate, certificatesIn, isCurrent, isSelfIssued, parseAll, unlessMalformed } from "./certificate.ts";
 import * as der from "./der.ts";
-import { TlsFailure } from "./failure.ts";
 import { ALT_NAMES, mayVouchFor, NAME_CONSTRAINTS } from "./host-names.ts";
 import { isSignedBy } from "./signatures.ts";
 
@@ -51,20 +50,6 @@ export async function isVouchedFor(
     return !isSelfIssued(path[path.length - 1]) && (await authorities.haveSigned?.(path) ?? false);
   }
   return await reachesAnchor([leaf]);
-}
-
-function parseAll(encoded: readonly Uint8Array[]): Certificate[] {
-  return encoded.flatMap((raw) => unlessMalformed(() => parseCertificate(raw)) ?? []);
-}
-
-/** A certificate that we cannot read vouches for nothing, but the server may still be trusted by its fingerprint. */
-export function unlessMalformed<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch (thrown) {
-    if (thrown instanceof TlsFailure) return undefined;
-    throw thrown;
-  }
 }
 
 /** Current, meant for servers and for one of these usages, and without a demand that we do not understand. */

@@ -1,5 +1,5 @@
-import { type Certificate, isCurrent, isSelfIssued } from "./certificate.ts";
-import { type Authorities, isVouchedFor, unlessMalformed } from "./chain.ts";
+import { type Certificate, isCurrent, isSelfIssued, unlessMalformed } from "./certificate.ts";
+import { type Authorities, isVouchedFor } from "./chain.ts";
 import { isFor } from "./host-names.ts";
 import { digest } from "./primitives.ts";
 import { describeIdentity, type ServerIdentity } from "./server-identity.ts";

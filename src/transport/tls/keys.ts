@@ -25,7 +25,7 @@ export interface KeyInputs {
 
 async function prf(secret: Uint8Array, label: string, seeds: Uint8Array[], size: number): Promise<Uint8Array> {
   const sign = await hmac("SHA-256", secret), seed = concat([encodeUtf8(label), ...seeds]), blocks = [];
-  for (let chained = seed; blocks.length * 32 < size;) {
+  for (let chained: Uint8Array = seed; blocks.length * 32 < size;) {
     chained = await sign(chained);
     blocks.push(await sign(concat([chained, seed])));
   }

@@ -1,5 +1,5 @@
 // The handshake's messages: how they lie in records, and the transcript that both sides sign off.
-import { concat, copy, NO_BYTES } from "../../wire/bytes.ts";
+import { concat, copy } from "../../wire/bytes.ts";
 import { Alert, TlsFailure } from "./failure.ts";
 import { FieldReader, malformed, number, vector } from "./fields.ts";
 import { digest } from "./primitives.ts";
@@ -82,11 +82,12 @@ export class Messages {
   }
 
   async #peek(size: number): Promise<Uint8Array> {
-    for (let bytes = NO_BYTES; this.#end < this.#start + size; this.#end += bytes.length) {
-      if (this.#start + size > MAX_HANDSHAKE_BYTES) throw tooLong();
-      bytes = await this.#record(Content.handshake);
+    if (this.#start + size > MAX_HANDSHAKE_BYTES) throw tooLong();
+    while (this.#end < this.#start + size) {
+      const bytes = await this.#record(Content.handshake);
       if (this.#end + bytes.length > MAX_HANDSHAKE_BYTES) throw tooLong();
       this.#received.set(bytes, this.#end);
+      this.#end += bytes.length;
     }
     return this.#received.subarray(this.#start, this.#start + size);
   }

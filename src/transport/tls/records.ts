@@ -43,7 +43,7 @@ export class RecordReader {
   readonly #link: Link;
   readonly #gathered = new Uint8Array(MAX_BODY);
   readonly #ahead: Promise<TlsRecord>[] = [];
-  #chunk = NO_BYTES;
+  #chunk: Uint8Array = NO_BYTES;
   #cipher: RecordCipher | undefined;
   #sequence = 0;
   #alertLevel: number | undefined;
