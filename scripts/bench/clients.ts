@@ -8,30 +8,46 @@ import { run } from "../../tests/support/run.ts";
 import type { Scratch } from "../../tests/support/scratch.ts";
 import { timeInChromium } from "./chromium.ts";
 import type { Job } from "./jobs.ts";
+import { median } from "./tables.ts";
 import type { Measure, Task } from "./task.ts";
 
 export interface Client {
   readonly name: string;
-  measure(task: Task, job: Job): Promise<Measure>;
+  measure(task: Task): Promise<Measure>;
   skips?(job: Job): boolean;
 }
 
+/** A process starts so quickly that one measure is the median of several. */
+const STARTS = 7;
+
 const inBench = (name: string) => join(projectRoot, "scripts/bench", name);
 
-async function measureIn(program: string, args: string[], task: Task): Promise<Measure> {
-  return JSON.parse((await run(program, [...args, JSON.stringify(task)], { cwd: task.settings.cwd })).stdout);
-}
-
-function timeP4({ settings: { port, user, client, cwd }, words, times }: Task): Promise<Measure> {
+async function timeProcess([program, ...args]: string[], { settings: { cwd } }: Task): Promise<number> {
   const start = performance.now();
-  for (let i = 0; i < times; i++) {
-    const args = ["-G", "-p", port, "-u", user, "-c", client, "-d", cwd, ...words];
-    if (spawnSync("p4", args, { stdio: "ignore" }).status !== 0) throw new Error(`p4 ${words.join(" ")} failed.`);
-  }
-  return Promise.resolve({ ms: performance.now() - start });
+  const options = { args, cwd, stdin: "null", stdout: "null", stderr: "inherit" } as const;
+  if (!(await new Deno.Command(program, options).output()).success) throw new Error(`${program} failed.`);
+  return performance.now() - start;
 }
 
-/** `packageFolder` holds the built package, which is what Node runs. */
+/** Runs `worker`, which reports on itself, or for a start times the whole of `script`. */
+function inProcess(worker: string[], script: string[]): Client["measure"] {
+  return async (task) => {
+    if (task.calling !== "start") {
+      const { stdout } = await run(worker[0], [...worker.slice(1), JSON.stringify(task)], { cwd: task.settings.cwd });
+      return JSON.parse(stdout);
+    }
+    const times: number[] = [];
+    while (times.length < STARTS) times.push(await timeProcess([...script, JSON.stringify(task.settings)], task));
+    return { ms: median(times) };
+  };
+}
+
+async function timeP4(task: Task): Promise<Measure> {
+  const { port, user, client, cwd } = task.settings;
+  return { ms: await timeProcess(["p4", "-G", "-p", port, "-u", user, "-c", client, "-d", cwd, ...task.words], task) };
+}
+
+/** The clients that this machine has. Node and Deno both run the built package in `packageFolder`. */
 export async function findClients(
   folder: Scratch,
   packageFolder: string,
@@ -40,48 +56,44 @@ export async function findClients(
 ): Promise<Client[]> {
   const worker = await bundleForNode(inBench("worker.ts"), folder.join("worker.mjs"));
   const built = pathToFileURL(join(packageFolder, "mod.js")).href;
-  const source = pathToFileURL(join(projectRoot, "mod.ts")).href;
-  const node = (task: Task) => measureIn("node", [...nodeFlags, worker, "p4wire", built], task);
-  const denoArgs = ["run", "-A", "--config", join(projectRoot, "deno.json"), inBench("worker.ts"), "p4wire", source];
-  const deno = (task: Task) => measureIn(Deno.execPath(), denoArgs, task);
-  const relayed = (task: Task) => ({ ...task, settings: { ...task.settings, port: relayUrl } });
+  const script = folder.write(
+    "start.mjs",
+    `import { P4 } from "${built}";
+    const p4 = await new P4(JSON.parse(process.argv[2])).connect();
+    await p4.runInfo();
+    await p4.disconnect();`,
+  );
+  const p4wireIn = (...runtime: string[]) => inProcess([...runtime, worker, "p4wire", built], [...runtime, script]);
+  const node = p4wireIn("node", ...nodeFlags);
+  const deno = p4wireIn(Deno.execPath(), "run", "-A", "--config", join(projectRoot, "deno.json"));
+  const throughRelay = (name: string, measure: Client["measure"]): Client => ({
+    name,
+    measure: (task) => measure({ ...task, settings: { ...task.settings, port: relayUrl } }),
+    skips: (job) => job.route !== undefined || (name === "Chromium" && job.workspace !== undefined),
+  });
 
-  const clients: Client[] = [
+  const clients: (Client | false)[] = [
     { name: "Node", measure: node },
-    { name: "Node, warm", measure: (task) => node({ ...task, warmUps: 2 }), skips: (job) => job.id === "submit" },
-    { name: "Deno", measure: deno },
-    { name: "Node, relay", measure: (task) => node(relayed(task)) },
-    { name: "Deno, relay", measure: (task) => deno(relayed(task)) },
-    { name: "Bare socket", measure: (task) => measureIn("node", [worker, "socket", ""], task), skips: movesFiles },
     {
-      name: "Memory alone",
-      measure: (task, job) => measureIn("node", [worker, "memory", String(job.count)], task),
-      skips: (job) => job.id !== "print",
+      name: "Node, warm",
+      measure: (task) => node({ ...task, warmUps: 2 }),
+      skips: (job) => job.workspace === "writes" || job.calling === "start",
+    },
+    { name: "Deno", measure: deno },
+    throughRelay("Node, relay", node),
+    throughRelay("Deno, relay", deno),
+    {
+      name: "Bare Node",
+      measure: inProcess(["node", worker, "socket", ""], ["node", folder.write("empty.mjs", "")]),
+      skips: (job) => job.workspace !== undefined || job.route !== undefined,
+    },
+    hasProgram("chromium") && throughRelay("Chromium", (task) => timeInChromium(folder, task)),
+    hasProgram("p4") && { name: "p4", measure: timeP4, skips: (job) => job.peer !== "p4" },
+    spawnSync("python3", ["-c", "import P4"]).status === 0 && {
+      name: "P4Python",
+      measure: inProcess(["python3", inBench("p4python.py")], []),
+      skips: (job) => job.route === "tls" || !["run", "iterate"].includes(job.calling ?? "run"),
     },
   ];
-  const add = (found: boolean, client: Client) =>
-    found ? clients.push(client) : console.error(`No ${client.name} here.`);
-  add(hasProgram("chromium"), {
-    name: "Chromium",
-    measure: (task) => timeInChromium(folder, relayed(task)),
-    skips: movesFiles,
-  });
-  add(hasProgram("p4"), { name: "p4 -G", measure: timeP4 });
-  add(spawnSync("python3", ["-c", "import P4"]).status === 0, {
-    name: "P4Python",
-    measure: (task) => measureIn("python3", [inBench("p4python.py")], task),
-  });
-  const install = ["install", "--prefix", folder.join("rivals"), "--ignore-scripts", "p4api@3.4.0"];
-  const p4api = pathToFileURL(folder.write("rivals/p4api.cjs", 'module.exports = require("p4api");')).href;
-  add(hasProgram("p4") && spawnSync("npm", install).status === 0, {
-    name: "p4api",
-    measure: (task) => measureIn("node", [worker, "p4api", p4api], task),
-    // It had not finished the print after five minutes.
-    skips: (job) => job.id === "print",
-  });
-  return clients;
-}
-
-function movesFiles(job: Job): boolean {
-  return job.movesFiles === true;
+  return clients.filter((client) => client !== false);
 }

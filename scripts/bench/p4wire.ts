@@ -4,23 +4,48 @@ import type { Measure, Task } from "./task.ts";
 
 const PAUSE_MS = 10;
 const PAUSE_EVERY = { print: 2 * 1024 * 1024, records: 2000 };
+const TICK_MS = 5;
 
-export async function timeP4wire(p4: P4, { words: [name, ...args], times, reading }: Task): Promise<Measure> {
+async function work(p4: P4, { words: [name, ...args], times, calling }: Task): Promise<number> {
   const isPrint = name === "print";
   const sizeOf = (item: unknown) => isPrint ? (item instanceof Uint8Array ? item.length : 0) : 1;
   let count = 0, nextPause = 0;
-  const start = performance.now();
-  if (reading === "all") {
-    for (let i = 0; i < times; i++) {
-      for (const item of await (isPrint ? p4.runPrint(args) : p4.run(name, args))) count += sizeOf(item);
-    }
-  } else {
-    for await (const item of p4.stream(name, args)) {
-      count += sizeOf(item);
-      if (reading !== "slow" || count < nextPause) continue;
-      nextPause = count + (isPrint ? PAUSE_EVERY.print : PAUSE_EVERY.records);
-      await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
-    }
+  switch (calling) {
+    case "records":
+      return (await (p4 as unknown as { records(...words: unknown[]): Promise<unknown[]> }).records(name, args)).length;
+    case "atOnce":
+      return (await Promise.all(Array.from({ length: times }, () => p4.run(name, args)))).flat().length;
+    case "fetchAll":
+      return (await Promise.all((await p4.runLabels()).map(({ label }) => p4.fetchLabel(label)))).length;
+    case "iterate":
+      for await (const _ of p4.iterateLabels()) count++;
+      return count;
+    case "stream":
+    case "slow":
+      for await (const item of p4.stream(name, args)) {
+        count += sizeOf(item);
+        if (calling !== "slow" || count < nextPause) continue;
+        nextPause = count + (isPrint ? PAUSE_EVERY.print : PAUSE_EVERY.records);
+        await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
+      }
+      return count;
+    default:
+      for (let i = 0; i < times; i++) {
+        for (const item of await (isPrint ? p4.runPrint(args) : p4.run(name, args))) count += sizeOf(item);
+      }
+      return count;
   }
-  return { ms: performance.now() - start, count };
+}
+
+export async function timeP4wire(p4: P4, task: Task): Promise<Measure> {
+  const start = performance.now();
+  let lastTick = start, stallMs = 0;
+  function tick(): void {
+    stallMs = Math.max(stallMs, performance.now() - lastTick);
+    lastTick = performance.now();
+  }
+  const timer = setInterval(tick, TICK_MS);
+  const count = await work(p4, task).finally(() => clearInterval(timer));
+  tick();
+  return { ms: lastTick - start, count, stallMs };
 }

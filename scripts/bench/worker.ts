@@ -1,5 +1,5 @@
 // Does one task in a new process of Node or Deno, and prints its measure.
-// The arguments are the kind, its subject (a module to import, or a size), and the task.
+// The arguments are the kind, the module to import, and the task.
 import { Buffer } from "node:buffer";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
@@ -9,7 +9,7 @@ import { FrameWriter } from "../../src/wire/frame-writer.ts";
 import { timeP4wire } from "./p4wire.ts";
 import type { Measure, Task } from "./task.ts";
 
-const [kind, subject, json] = process.argv.slice(2);
+const [kind, module, json] = process.argv.slice(2);
 
 /** In bytes. On Linux, `maxRSS` starts at the size of the process that started this one. */
 function peakMemory(): number {
@@ -18,9 +18,7 @@ function peakMemory(): number {
 }
 
 async function p4wire(task: Task): Promise<Measure> {
-  const start = performance.now();
-  const { P4 } = await import(subject);
-  const importMs = performance.now() - start;
+  const { P4 } = await import(module);
   const p4 = await new P4(task.settings).connect();
   await p4.runInfo();
   for (let i = 0; i < (task.warmUps ?? 0); i++) await timeP4wire(p4, task);
@@ -28,18 +26,7 @@ async function p4wire(task: Task): Promise<Measure> {
   const measure = await timeP4wire(p4, task);
   const addedMb = (peakMemory() - before) / 1e6;
   await p4.disconnect();
-  return { ...measure, addedMb, importMs };
-}
-
-async function p4api({ settings, words, times }: Task): Promise<Measure> {
-  const { P4 } = (await import(subject)).default;
-  const p4 = new P4({ P4PORT: settings.port, P4USER: settings.user, P4CLIENT: settings.client });
-  const start = performance.now();
-  for (let i = 0; i < times; i++) {
-    const { error } = await p4.cmd(words.join(" "));
-    if (error) throw new Error(JSON.stringify(error));
-  }
-  return { ms: performance.now() - start };
+  return { ...measure, addedMb };
 }
 
 /** Sends the request, and drops all that comes before the server's last message. */
@@ -73,11 +60,4 @@ async function socket({ settings: { port, ...names }, words: [name, ...args], ti
   return { ms };
 }
 
-/** What the system takes to hand over the memory for a printed file. No client that keeps the file can be faster. */
-function memory(): Measure {
-  const start = performance.now();
-  new Uint8Array(Number(subject)).fill(1);
-  return { ms: performance.now() - start };
-}
-
-console.log(JSON.stringify(await { p4wire, p4api, socket, memory }[kind]!(JSON.parse(json))));
+console.log(JSON.stringify(await { p4wire, socket }[kind]!(JSON.parse(json))));
