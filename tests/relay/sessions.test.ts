@@ -1,15 +1,13 @@
 // The whole client, through a relay, against a real server.
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
 import { connect } from "node:net";
-import process from "node:process";
 import { P4 } from "../../mod.ts";
 import { startRelay } from "../../relay/mod.ts";
 import { memoryTicketStore } from "../../src/settings/ticket-store.ts";
 import { startP4d } from "../../src/testing/p4d.ts";
 import { liveTest } from "../support/live.ts";
-import { run } from "../support/run.ts";
-import { serve, terminateTls } from "../transport/peers.ts";
+import { serve } from "../transport/peers.ts";
+import { p4dCredentials, startTlsFront } from "../transport/tls-front.ts";
 
 const stores = () => ({ ticketStore: memoryTicketStore(), trustStore: memoryTicketStore() });
 const client = (port, more) => new P4({ port, user: "dev", client: "ws", ...stores(), ...more });
@@ -33,13 +31,10 @@ liveTest("the first result takes at most two round trips after the upgrade, and 
 });
 
 liveTest("a client logs in to a pinned ssl: target, and may pin the key itself", ["p4d", "node"], async () => {
-  await using keys = await startP4d({ ssl: true });
   await using p4d = await startP4d();
-  const [cert, key] = ["certificate", "privatekey"].map((name) => readFileSync(`${keys.root}/ssl/${name}.txt`, "utf8"));
-  const { stdout } = await run(process.env.P4D || "p4d", ["-Gf"], { env: { P4SSLDIR: `${keys.root}/ssl` } });
-  const [fingerprint] = /([\dA-F]{2}:){19}[\dA-F]{2}/.exec(stdout);
-  await using terminator = await terminateTls(cert, key, p4d.port.split(":")[1]);
-  await using relay = await startRelay({ port: 0, targets: { main: { port: terminator.lines[0], fingerprint } } });
+  const credentials = await p4dCredentials(), { fingerprint } = credentials;
+  await using front = await startTlsFront(credentials, p4d.port);
+  await using relay = await startRelay({ port: 0, targets: { main: { port: front.port, fingerprint } } });
   const port = `${relay.url}/main`;
 
   await using owner = await client(p4d.port).connect();

@@ -1,44 +1,31 @@
-// The promises of `Link`, checked over TCP, over TLS and through a relay.
+// The promises of `Link`, checked over TCP, over the runtime's TLS and ours, and through a relay.
 import assert from "node:assert/strict";
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startRelay } from "../../relay/mod.ts";
 import { sameBytes } from "../../src/wire/bytes.ts";
 import { liveTest } from "../support/live.ts";
-import { scratch } from "../support/scratch.ts";
-import {
-  certify,
-  echo,
-  flood,
-  freePort,
-  MIB,
-  open,
-  pattern,
-  readBytes,
-  serve,
-  stalled,
-  terminateTls,
-  until,
-} from "./peers.ts";
+import { issue, LOCALHOST, selfMade } from "./certificates.ts";
+import { echo, flood, freePort, MIB, open, pattern, readBytes, serve, stalled, until } from "./peers.ts";
+import { startTlsFront } from "./tls-front.ts";
 
-async function overTls(server) {
-  using folder = scratch();
-  const { cert, key } = await certify(folder);
-  return await terminateTls(cert, key, server.number);
-}
+const FRONTS = {
+  "TLS": async (port) => startTlsFront(await issue("box", { extensions: LOCALHOST }), port, {}),
+  "our TLS": async (port) => startTlsFront(await selfMade(), port),
+};
 
-for (const route of ["TCP", "relay", "TLS"]) {
+for (const route of ["TCP", "relay", ...Object.keys(FRONTS)]) {
   const test = (name, handle, check) =>
-    liveTest(`${route}: ${name}`, route === "TLS" ? ["openssl", "node"] : [], async () => {
+    liveTest(`${route}: ${name}`, FRONTS[route] ? ["openssl", "node"] : [], async () => {
       await using server = await serve(handle);
       await using relay = await startRelay({ port: 0, targets: { main: server.port } });
-      await using terminator = route === "TLS" ? await overTls(server) : undefined;
-      await using link = await open(terminator?.lines[0] ?? (route === "TCP" ? server.port : `${relay.url}/main`));
+      await using front = await FRONTS[route]?.(server.port);
+      await using link = await open(front?.port ?? (route === "TCP" ? server.port : `${relay.url}/main`));
       await until(() => server.sockets.length > 0);
       await check(link, server.sockets[0], server);
     });
 
-  if (route !== "TLS") {
+  if (!FRONTS[route]) {
     test("the peer's address is numeric, and there is no TLS identity", echo, (link, _, server) => {
       assert.equal(link.peerAddress, server.port);
       assert.equal(link.tls, undefined);
@@ -81,7 +68,7 @@ for (const route of ["TCP", "relay", "TLS"]) {
     assert.equal(await reading, null);
   });
 
-  if (route !== "TLS") {
+  if (!FRONTS[route]) {
     test("a reset is a connection error", () => {}, async (link, socket) => {
       const reading = link.read();
       socket.resetAndDestroy();
