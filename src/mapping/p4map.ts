@@ -1,6 +1,7 @@
 import { P4Error } from "../errors.ts";
 import { formatPaths, type Line, lineOf, parseLines } from "./line.ts";
-import { disambiguate, joinTables, type Row, rowOf, translations } from "./table.ts";
+import { joinTables, type Row, rowOf, translations } from "./table.ts";
+import { View } from "./view.ts";
 import { keyOf } from "./wildcard.ts";
 
 function checkedText(value: unknown): string {
@@ -29,6 +30,7 @@ export class P4Map {
   /** Whether the lines came from a table, and so have their overlaps spelled out already. */
   #settled = false;
   #foldCase = false;
+  #view: View | undefined;
   #table: Row[] | undefined;
 
   /** Makes a map that is empty or has the given lines. */
@@ -61,7 +63,7 @@ export class P4Map {
 
   set caseSensitive(value: boolean) {
     this.#foldCase = !value;
-    this.#table = undefined;
+    this.#view = this.#table = undefined;
   }
 
   /**
@@ -78,7 +80,7 @@ export class P4Map {
   /** Removes every line. */
   clear(): void {
     this.#lines = [];
-    this.#table = undefined;
+    this.#view = this.#table = undefined;
   }
 
   /** The number of lines in `asArray()`. */
@@ -144,7 +146,11 @@ export class P4Map {
   get #rows(): Row[] {
     return this.#table ??= this.#settled
       ? this.#lines.map((line) => rowOf(line, this.#foldCase)).reverse()
-      : disambiguate(this.#lines, this.#foldCase);
+      : this.#unsettled.table();
+  }
+
+  get #unsettled(): View {
+    return this.#view ??= new View(this.#lines, this.#foldCase);
   }
 
   #listed(): Line[] {
@@ -157,12 +163,16 @@ export class P4Map {
       : [lineOf([lines, right].map(checkedText))];
     if (this.#settled) this.#lines = this.#listed();
     for (const line of added) this.#lines.push(line);
+    this.#view?.append(added);
     this.#settled = false;
     this.#table = undefined;
   }
 
   #translations(path: string, leftToRight: boolean | 0 | 1): ReturnType<typeof translations> {
-    return translations(this.#rows, path, keyOf(checkedText(path), this.#foldCase), Boolean(leftToRight));
+    const key = keyOf(checkedText(path), this.#foldCase);
+    const needsTable = this.#settled || this.#unsettled.hasDittos;
+    const rows = needsTable ? this.#rows : this.#unsettled.rowsFor(key, Boolean(leftToRight));
+    return translations(rows, path, key, Boolean(leftToRight));
   }
 
   #derive(lines: Line[], settled: boolean): P4Map {

@@ -30,16 +30,20 @@ function compare(stronger: Row, weaker: Row): "shows" | "hides" | "repeats" {
   return fill(stronger.right, stronger.left, taken) === right ? "repeats" : "hides";
 }
 
-/** Collects rows, strongest first, and refuses to go on for ever. */
-class TableBuilder {
+/** Refuses to go on for ever. */
+export function checkRowCount(derivedCount: number, lineCount: number): void {
+  if (derivedCount > MAX_EXTRA_ROWS + 2 * lineCount) throw tooWild("The lines of the mapping");
+}
+
+/** Collects rows, strongest first. */
+export class TableBuilder {
   readonly rows: Row[] = [];
   #shown: Row[] = [];
-  #allowance: number;
-  #foldCase: boolean;
+  #derivedCount = 0;
+  #lineCount: number;
 
-  constructor(lineCount: number, foldCase: boolean) {
-    this.#allowance = MAX_EXTRA_ROWS + 2 * lineCount;
-    this.#foldCase = foldCase;
+  constructor(lineCount: number) {
+    this.#lineCount = lineCount;
   }
 
   add(row: Row): void {
@@ -48,43 +52,22 @@ class TableBuilder {
   }
 
   /** Perforce drops a row that another hides. It is kept here, because a join can lose the row that hid it. */
-  addDerived(line: Line): void {
-    if (this.#allowance-- === 0) throw tooWild("The lines of the mapping");
-    const row = rowOf(line, this.#foldCase);
+  addDerived(row: Row): void {
+    checkRowCount(++this.#derivedCount, this.#lineCount);
     const verdicts = this.#shown.slice(-LOOK_BACK).map((recent) => compare(recent, row));
     if (!verdicts.includes("repeats")) this.add({ ...row, hidden: verdicts.includes("hides") });
   }
 }
 
-/** Builds the table of a view. A later line takes paths away from earlier ones on both sides, unless `+` or `&`. */
-export function disambiguate(lines: readonly Line[], foldCase: boolean): Row[] {
-  const given = lines.map((line) => rowOf(line, foldCase)).reverse();
-  const table = new TableBuilder(lines.length, foldCase);
-  const exclude = (row: Row, side: Pattern, lost: Pattern) => {
-    for (const [, taken] of overlaps(lost, side)) {
-      table.addDerived({ kind: "-", left: fill(row.left, side, taken), right: fill(row.right, side, taken) });
-    }
-  };
-  given.forEach((row, at) => {
-    if (row.kind === "-") return;
-    for (const later of given.slice(0, at)) {
-      if (later.kind === "+") continue;
-      if (later.kind !== "&") exclude(row, row.left, later.left);
-      exclude(row, row.right, later.right);
-    }
-    table.add(row);
-  });
-  return table.rows;
-}
-
 /** The table that leads from the left of `first` to the right of `second`. */
 export function joinTables(first: readonly Row[], second: readonly Row[], foldCase: boolean): Row[] {
-  const table = new TableBuilder(first.length + second.length, foldCase);
+  const table = new TableBuilder(first.length + second.length);
   for (const a of first) {
     for (const b of second) {
       for (const [takenA, takenB] of overlaps(a.right, b.left)) {
         const kind = KINDS_BY_STRENGTH.find((kind) => kind === a.kind || kind === b.kind)!;
-        table.addDerived({ kind, left: fill(a.left, a.right, takenA), right: fill(b.right, b.left, takenB) });
+        const left = fill(a.left, a.right, takenA), right = fill(b.right, b.left, takenB);
+        table.addDerived(rowOf({ kind, left, right }, foldCase));
       }
     }
   }

@@ -76,6 +76,26 @@ Deno.test("a reversed map translates as the original does from right to left", (
   );
 });
 
+Deno.test("a map that is asked between insertions answers as a new one does from its whole table", () => {
+  fc.assert(
+    fc.property(views("//d/", "//w/", ["", "", "", "-", "-", "+", "&"]), (lines) => {
+      const map = new P4Map();
+      lines.forEach((line, at) => {
+        map.insert(line);
+        // A line with & needs the whole table. This one touches no other.
+        const whole = new P4Map(["&//x/x //y/y", ...lines.slice(0, at + 1)]);
+        assert.deepEqual(map.asArray(), whole.asArray().slice(1));
+        for (const [root, leftToRight] of [["//d/", true], ["//w/", false]]) {
+          for (const path of pathsBelow(root)) {
+            assert.deepEqual(map.translateArray(path, leftToRight), whole.translateArray(path, leftToRight), path);
+          }
+        }
+      });
+    }),
+    RUNS,
+  );
+});
+
 Deno.test("patterns that make a backtracking matcher run for ever get an answer", () => {
   for (const wildcard of ["*", "...", "*...", "...a*"]) {
     const selects = createPathFilter([`${`${wildcard}a`.repeat(200)}b`], false);
