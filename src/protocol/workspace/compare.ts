@@ -7,7 +7,6 @@ import type { RpcMessage } from "../../wire/rpc-message.ts";
 import type { Callbacks } from "../command.ts";
 import { collecting, expanding, pauseFor } from "./depot-content.ts";
 import { localBytes, localDigest, localFile } from "./local-content.ts";
-import { matchCallbacks } from "./match.ts";
 import { closeHandle, type Receiver, Receivers, writeToHandle } from "./receive.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -34,5 +33,4 @@ export const compareCallbacks: Callbacks = {
   "client-OpenDiff": (command, message) => command.state(Receivers).open(message, (ws) => openDiff(ws, message)),
   "client-WriteDiff": writeToHandle,
   "client-CloseDiff": closeHandle,
-  ...matchCallbacks,
 };
