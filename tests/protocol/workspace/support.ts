@@ -98,6 +98,11 @@ export function refused(call: Promise<unknown>, pattern: RegExp): Promise<void> 
   });
 }
 
+/** Expects a clean that gave up, for this reason. */
+export function stopped(call: Promise<unknown>, reason: RegExp): Promise<void> {
+  return assert.rejects(call, { _tag: "FileError", message: new RegExp(`The clean was stopped.*${reason.source}`) });
+}
+
 export const diskFull = () => Object.assign(new Error("ENOSPC: no space left on device"), { code: "ENOSPC" });
 
 /** The same files, but one operation finds the disk full. */
