@@ -51,8 +51,8 @@ export function simulate(kind: "windows" | "macos", { isDeno = false, privileged
   }
 
   function locate(path: string, follow = false): { parent: Node; node?: Node; name: string; real: string } {
-    const name = paths.basename(path);
-    if (!name) return { parent: root, node: root, name, real: top };
+    const name = paths.basename(path = path.replace(/^\\\\\?\\/, ""));
+    if (path === top) return { parent: root, node: root, name, real: top };
     const above = locate(paths.dirname(path), true), parent = above.node!;
     if (!isDirectory(parent)) fail(parent && !windows ? "ENOTDIR" : "ENOENT", path);
     const node = childOf(parent, name);

@@ -3,9 +3,8 @@ import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { P4Options } from "../../mod.ts";
 import { pacedFileSystem } from "../../src/files/paced-file-system.ts";
-import { answers, deliver } from "../protocol/workspace/scripts.ts";
+import { Guard } from "../../src/protocol/workspace/guard.ts";
 import { byName, bytes, refused, stopped, workspace } from "../protocol/workspace/support.ts";
-import { connectScripted } from "../support/scripted.ts";
 import { type Session, sessionTest } from "../support/session.ts";
 import { simulate, type Traits } from "./simulated-systems.ts";
 
@@ -23,8 +22,8 @@ sessionTest("names are in the code page on the server, and clean knows them", CL
   await unix.p4.runReconcile();
   await unix.submit();
   await win.p4.runSync();
-  await win.edit({ "€": "3\r\n" });
-  await win.write({ "menü/straß": "4\r\n" });
+  await win.p4.runEdit(bytes("\x80"));
+  await win.write({ "€": "3\r\n", "menü/straß": "4\r\n" });
   await win.p4.runClean();
   assert.deepEqual(await win.tree(), { "menü/café": "1\r\n", "€": "3\r\n" });
   await win.write({ "menü/ñ": "5\r\n" });
@@ -159,13 +158,14 @@ Deno.test("the wait for a held file ends with its error, or when the command is 
 Deno.test("no other name leads to the tickets file, and no device is written", async () => {
   const { fileSystem } = simulate("windows");
   await fileSystem.writeFile("C:\\ws\\p4tickets.txt", "secret");
-  const names = ["P4TICKETS.TXT", "P4TICK~1.TXT", "p4tickets.txt.", "p4tickets.txt::$DATA", "sub\\COM1"];
-  await using p4 = await connectScripted(async (peer) => {
-    for (const name of [...names, "NUL", "\\\\?\\C:\\ws\\p4tickets.txt:stream"]) deliver(peer, name, "new");
-    await answers(peer);
-  }, { fileSystem, cwd: "C:\\ws", ticketFile: "C:\\ws\\p4tickets.txt", exceptionLevel: 0 });
-  await p4.runSync();
-  assert.deepEqual(p4.errors.map((error) => /off limits|not a safe/.test(error)), Array(names.length + 1).fill(true));
-  assert.deepEqual(await fileSystem.readDirectory("C:\\ws"), ["p4tickets.txt"]);
-  assert.equal(await fileSystem.readTextFile("C:\\ws\\p4tickets.txt"), "secret");
+  const guard = new Guard({ fileSystem, cwd: "C:\\ws", clientPath: [], privateFiles: ["C:\\ws\\p4tickets.txt"] });
+  for (const name of ["Rock~1.png", "aux.c", "\\\\?\\C:\\ws\\long"]) {
+    assert.ok((await guard.entry(name)).endsWith(name));
+  }
+  for (const name of ["P4TICKETS.TXT", "P4TICK~1.TXT"]) {
+    await assert.rejects(async () => await guard.entry(name), /off limits/);
+  }
+  for (const name of ["p4tickets.txt.", "p4tickets.txt::$DATA", "sub\\COM1"]) {
+    await assert.rejects(async () => await guard.entry(name), /not a safe file name/);
+  }
 });

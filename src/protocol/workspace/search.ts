@@ -93,7 +93,7 @@ export class Search {
     if (this.#isKnown(path) || await this.#scope.rules?.ignoresFile(path)) return undefined;
     const linksToDirectory = info?.kind === "symlink" && (await workspace.statTarget(path))?.kind === "directory";
     const text = await this.#textOf(path, false).catch(() => this.#spell(this.#relative(path)));
-    if (!this.#isMapped(linksToDirectory ? `${text}/` : text)) return undefined;
+    if (path !== this.#scope.root && !this.#isMapped(linksToDirectory ? `${text}/` : text)) return undefined;
     if (!info) {
       throw new P4Error("FileError", "This runtime cannot use a name that is not UTF-8; use Node, or rename the file.");
     }

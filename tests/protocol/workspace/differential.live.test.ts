@@ -1,28 +1,20 @@
 // The same random operations run through p4 on one server, and through p4wire on another.
-// P4WIRE_SEEDS=200 tries more sequences than the usual few.
 import assert from "node:assert/strict";
 import { chmodSync, lstatSync, mkdirSync, readdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import process from "node:process";
-import fc from "npm:fast-check@4";
 import { diskFileSystem, escapePath, memoryTicketStore, P4 } from "../../../mod.ts";
 import { startP4d } from "../../../testing.ts";
 import { liveTest } from "../../support/live.ts";
 import { realP4 } from "../../support/p4.ts";
 import { scratch } from "../../support/scratch.ts";
+import { dice, SEEDS } from "./dice.ts";
 import { bytes, tree, workspaceOf } from "./support.ts";
 
-const SEEDS = Number(process.env.P4WIRE_SEEDS ?? 4), STEPS = 50;
+const STEPS = 50;
 const CLIENTS = ["one", "two"];
 const ASCII_NAMES = ["a.txt", "b", "B", "with space.c", "dir/c", "dir/sub/d.bin", "other/e", "at@#%"];
 const TYPES = ["text", "text+x", "text+w", "ktext", "text+C", "binary", "binary+F", "binary+wx", "utf16"];
 const LINES = ["one", "two", "three", "four", "", " \t", "$Id$", "caf\xc3\xa9", "\xe9t\xe9"];
-
-function dice(seed: number) {
-  const rolls = fc.sample(fc.noBias(fc.nat()), { seed, numRuns: 10_000 });
-  const below = (limit: number) => rolls.pop()! % limit;
-  return { below, pick: <T>(choices: readonly T[]): T => choices[below(choices.length)] };
-}
 
 function randomContent({ below, pick }: ReturnType<typeof dice>, type?: string): Uint8Array {
   const end = pick(["\n", "\n", "\r\n", "\r"]), count = pick([0, 1, 8, 8, 8, 8, 8, 3000]);
@@ -69,7 +61,7 @@ async function openSide(stack: AsyncDisposableStack, real: boolean, specs: objec
 async function compare(seed: number): Promise<number> {
   const random = dice(seed), { below, pick } = random;
   const charset = [undefined, "iso8859-1", undefined, "utf8"][seed % 4];
-  // p4 also translates names into its charset, where p4wire keeps them in UTF-8.
+  // Deno cannot spell a name in a legacy charset.
   const names = charset === "iso8859-1" ? ASCII_NAMES : [...ASCII_NAMES, "日本/é"];
   const types = charset ? [...TYPES, "unicode", "unicode"] : TYPES;
   const specs = CLIENTS.map(() => ({
