@@ -39,7 +39,7 @@ Deno.test("a wrong setting is refused by name", async () => {
   assert.throws(() => new P4().errors = [], TypeError);
 });
 
-Deno.test("settings come from code, P4CONFIG files, the process and the P4ENVIRO file", async () => {
+Deno.test("settings come from code, P4CONFIG files, the process and the P4ENVIRO file", () => {
   using folder = scratch();
   const outer = folder.write("a/.p4config", "P4USER=outer\nP4CLIENT=outer\n");
   const inner = folder.write("a/b/.p4config", "P4CLIENT=inner\n");
