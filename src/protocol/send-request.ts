@@ -40,7 +40,7 @@ function fieldsOf(command: Command): Fields {
     prog: settings.prog,
     version: settings.version || undefined,
     client: encodeName(codec, settings.client),
-    cwd: codec.names ? encodeName(codec, settings.cwd) : settings.cwd,
+    cwd: codec.names ? encodeName(codec, settings.spelledCwd) : settings.spelledCwd,
     host: settings.host,
     os: settings.fileSystem.style === "windows" ? "NT" : "UNIX",
     user: encodeName(codec, settings.user),

@@ -17,6 +17,8 @@ export interface CommandSettings {
   readonly client: string;
   readonly host: string;
   readonly cwd: string;
+  /** `cwd` for the server, which compares its text with the workspace's Root. */
+  readonly spelledCwd: string;
   /** The password or ticket that was given in code. */
   readonly password: string | undefined;
   /** P4PASSWD. */

@@ -107,6 +107,7 @@ export class Settings {
       .concat(environment.ticketFile, environment.trustFile, environment.enviroFile);
     return this.#command = {
       ...values,
+      spelledCwd: this.#spelledCwd(),
       password: given.password || undefined,
       ambientPassword: environment.get("P4PASSWD"),
       ambientPasswordIsFromRegistry: environment.sourceOf("P4PASSWD") === "registry",
@@ -125,6 +126,13 @@ export class Settings {
       configName: environment.get("P4CONFIG"),
       tunable: environment.tunable,
     };
+  }
+
+  /** A `//` or `/./` in the given directory is likely to be in the Root too. The server cannot resolve `..` there. */
+  #spelledCwd(): string {
+    const { cwd = "" } = this.given, names = cwd.split(/[/\\]/);
+    const isUntidy = names.slice(2, -1).some((name) => name === "" || name === ".") && !names.includes("..");
+    return isUntidy && pathsFor(this.fileSystem.style).isAbsolute(cwd) ? cwd : this.cwd;
   }
 
   get #isOnWindowsDisk(): boolean {

@@ -145,7 +145,7 @@ function outputText(command: Command, message: RpcMessage): void {
   const bytes = command.request.name === "annotate" ? command.state(AnnotatedLines).trim(data) : data;
   const track = command.settings.track && trackLines(bytes);
   if (track) return track.forEach((line) => command.results.trackOutput.push(line));
-  if (command.raw) return command.results.content("outputText", bytes);
+  if (command.raw || command.results.collector.wantsBytes) return command.results.content("outputText", bytes);
   const unfinished = command.state(Unfinished);
   // An empty piece ends a file.
   if (bytes.length === 0) unfinished.endText();
