@@ -151,8 +151,7 @@ liveTest("a server that is not trusted learns nothing, directly or through a rel
     }, { _tag: "TrustError", message });
   }
   await until(() => server.sockets.length === cases.length && server.sockets.every((socket) => socket.destroyed));
-  // Only the goodbye, which has no other field.
-  assert.match(Buffer.concat(heard).toString("latin1"), /^(.{5}func\0.{4}release2\0)*$/s);
+  assert.deepEqual(heard, []);
 });
 
 liveTest(
