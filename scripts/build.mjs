@@ -1,14 +1,11 @@
-// Builds dist/ with tsc. This is the `prepare` script, so it needs nothing but Node and the development packages.
+// Builds dist/ with tsc and rolldown. This is the `prepare` script, so it needs only Node and the development packages.
+// `deno task check` checks the types.
 import { spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import process from "node:process";
 import { fail, manifest, modules, needPackages, root } from "./packages.mjs";
-
-const inDist = (path) => path.replace(/^(\.\/)?dist\//, "");
-const entries = Object.values(manifest.exports).flatMap((entry) => entry.types ? inDist(entry.default) : []);
-const commands = Object.values(manifest.bin).map(inDist);
 
 /** Turns Deno's specifiers into Node's: `npm:name@1/subpath` into `name/subpath`, and `./file.ts` into `./file.js`. */
 function forNode(source) {
@@ -30,30 +27,23 @@ function stageSources(stage) {
   fs.symlinkSync(modules, join(stage, "node_modules"), "junction");
 }
 
-function prepend(path, line) {
-  fs.writeFileSync(path, `${line}\n${fs.readFileSync(path, "utf8").replace(/^#!.*\n/, "")}`);
-}
-
-needPackages([...Object.keys(manifest.dependencies), "typescript", "@types/node", "@types/ws"]);
+needPackages([...Object.keys(manifest.dependencies), "typescript", "rolldown", "@types/node", "@types/ws"]);
+// It needs those packages.
+const { finish } = await import("./build/finish.mjs");
 const out = join(root, "dist");
 fs.rmSync(out, { recursive: true, force: true });
-const stage = fs.mkdtempSync(join(tmpdir(), "p4wire-build-"));
+const stage = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), "p4wire-build-")));
 let status;
 try {
   stageSources(stage);
   const tsc = join(modules, "typescript/bin/tsc");
   // `npm pack` prints the archive's name on standard output, so the compiler's words go to standard error.
-  status = spawnSync(process.execPath, [tsc, "--outDir", out], { cwd: stage, stdio: ["ignore", 2, 2] }).status;
+  status = spawnSync(process.execPath, [tsc], { cwd: stage, stdio: ["ignore", 2, 2] }).status;
+  if (status === 0) {
+    await finish(join(stage, "dist"));
+    fs.cpSync(join(stage, "dist"), out, { recursive: true });
+  }
 } finally {
   fs.rmSync(stage, { recursive: true, force: true });
 }
 if (status !== 0) fail("The compiler failed.");
-
-// The declarations name Symbol.asyncDispose, which a user's own settings may not know.
-for (const name of entries) {
-  prepend(join(out, name.replace(/js$/, "d.ts")), '/// <reference lib="esnext.disposable" />');
-}
-for (const name of commands) {
-  prepend(join(out, name), "#!/usr/bin/env node");
-  fs.chmodSync(join(out, name), 0o755);
-}

@@ -1,11 +1,12 @@
 // Makes the release package in npm/ with dnt. Nothing else in the project needs dnt: see build.mjs.
 // Usage: deno task build-npm. Then test it: P4WIRE_PACKAGE=npm npm test -- tests/package/package tests/runtimes
 import { copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import config from "../deno.json" with { type: "json" };
 import manifest from "../package.json" with { type: "json" };
+import { finish } from "./build/finish.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const out = "npm";
@@ -29,16 +30,11 @@ await dnt.build({
   test: false,
   // dnt's compiler is older than the language that the source uses. `deno task check` checks the types.
   typeCheck: false,
-  compilerOptions: { target: "Latest", lib: ["ESNext", "DOM", "DOM.Iterable"] },
+  compilerOptions: { target: "Latest", lib: ["ESNext", "DOM", "DOM.Iterable"], sourceMap: true, inlineSources: true },
 });
 
 for (const file of ["README.md", "LICENSE", "NOTICE"]) copyFileSync(file, join(out, file));
-// dnt exports for `import` only, though Node can `require` an ES module too.
-const exports = JSON.parse(JSON.stringify(manifest.exports).replaceAll("./dist/", "./esm/"));
+await finish(resolve(out, "esm"));
+const { exports, imports } = JSON.parse(JSON.stringify(manifest).replaceAll("./dist/", "./esm/"));
 const built = JSON.parse(readFileSync(join(out, "package.json"), "utf8"));
-writeFileSync(join(out, "package.json"), `${JSON.stringify({ ...built, exports }, null, 2)}\n`);
-// The declarations name Symbol.asyncDispose, which a user's own settings may not know.
-for (const entry of Object.values(config.exports)) {
-  const path = join(out, "esm", entry.replace(/ts$/, "d.ts"));
-  writeFileSync(path, `/// <reference lib="esnext.disposable" />\n${readFileSync(path, "utf8")}`);
-}
+writeFileSync(join(out, "package.json"), `${JSON.stringify({ ...built, exports, imports }, null, 2)}\n`);

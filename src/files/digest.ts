@@ -1,6 +1,6 @@
 import { md5 } from "npm:@noble/hashes@2/legacy.js";
-import { createNativeHash } from "../platform/hash.ts";
-import { encodeUtf8, toHex } from "../wire/bytes.ts";
+import { createNativeHash, nativeDigest } from "../platform/hash.ts";
+import { concat, encodeUtf8, toHex } from "../wire/bytes.ts";
 
 /** A digest of bytes that arrive in pieces. It keeps no view of them. */
 export interface Hasher {
@@ -8,6 +8,10 @@ export interface Hasher {
   /** The digest as the server writes it. Call it once, after the last update. */
   hex(): string;
 }
+
+/** Loading the runtime's MD5 takes longer than a login's few short digests do without it. */
+const SHORT_BYTES = 1024;
+let shortDigestsLeft = 16;
 
 /** MD5, in upper case. */
 export function createMd5(): Hasher {
@@ -19,7 +23,8 @@ export function createMd5(): Hasher {
 
 /** The MD5 of the parts in a row, in upper case. Strings count as UTF-8. */
 export function md5Hex(...parts: (string | Uint8Array)[]): string {
-  const hasher = createMd5();
-  for (const part of parts) hasher.update(typeof part === "string" ? encodeUtf8(part) : part);
-  return hasher.hex();
+  const pieces = parts.map((part) => typeof part === "string" ? encodeUtf8(part) : part);
+  const bytes = pieces.length === 1 ? pieces[0] : concat(pieces);
+  const isEarly = bytes.length < SHORT_BYTES && shortDigestsLeft-- > 0;
+  return (isEarly ? undefined : nativeDigest("md5", bytes))?.toUpperCase() ?? toHex(md5(bytes));
 }

@@ -6,12 +6,23 @@ export interface NativeHash {
   digest(encoding: "hex"): string;
 }
 
-/** The runtime's own hash, if it has one. OpenSSL in FIPS mode refuses MD5. */
-export function createNativeHash(algorithm: "md5" | "sha1" | "sha256"): NativeHash | undefined {
-  if (!hasSystem) return undefined;
+type Algorithm = "md5" | "sha1" | "sha256";
+
+/** Gives `undefined` where the runtime has no such hash. OpenSSL in FIPS mode refuses MD5. */
+function ifAvailable<T>(use: () => T): T | undefined {
   try {
-    return builtin("crypto").createHash(algorithm);
+    return hasSystem ? use() : undefined;
   } catch {
     return undefined;
   }
+}
+
+/** The runtime's own hash, if it has one. */
+export function createNativeHash(algorithm: Algorithm): NativeHash | undefined {
+  return ifAvailable(() => builtin("crypto").createHash(algorithm));
+}
+
+/** The runtime's own digest of bytes that are all at hand, in lower case. It leaves no object for the collector. */
+export function nativeDigest(algorithm: Algorithm, bytes: Uint8Array): string | undefined {
+  return ifAvailable(() => builtin("crypto").hash(algorithm, bytes));
 }

@@ -1,10 +1,13 @@
 // Node 20 has no WebSocket of its own.
 import type { OnReadOpts, Socket } from "node:net";
+import { takeBackRequire } from "./lent-require.ts";
 // @ts-types="npm:@types/ws@8"
 import WebSocket, { type ClientOptions } from "npm:ws@8";
 import { MAX_DATA_BYTES } from "../transport/relay-protocol.ts";
 import { builtin } from "./builtins.ts";
 import { KEEP_ALIVE_MS } from "./tcp.ts";
+
+takeBackRequire();
 
 const MIN_READ_BYTES = 64 * 1024;
 const MAX_SLAB_BYTES = 4 * 1024 * 1024;

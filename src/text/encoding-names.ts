@@ -40,7 +40,7 @@ const NAMES: readonly (readonly [string, string])[] = [
   ["(hp|cshp)?roman8|r8|(cp|ibm)1051", "hproman8"],
   ["mac(roman|intosh)", "macintosh"],
   ["(mac(?:croatian|cyrillic|greek|iceland|turkish))", "$1"],
-  ["macromanian", "macromania"],
+  ["macromanian?", "macromania"],
   ["mac(latin2|centeuro|centraleurope)", "maccenteuro"],
   ["s(hift)?jis|csshiftjis|xmacjapanese", "shiftjis"],
   ["(cp|ms)?932|mskanji|windows31j", "cp932"],

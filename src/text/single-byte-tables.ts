@@ -1,3 +1,4 @@
+// The package's build replaces this module with one that holds the same tables in less space.
 // @ts-ignore: iconv-lite's data files have no declarations.
 import generated from "npm:iconv-lite@0.7/encodings/sbcs-data-generated.js";
 // @ts-ignore: the same.

@@ -1,7 +1,7 @@
 import { P4Error } from "../errors.ts";
-import { hasSystem } from "../platform/builtins.ts";
-import { parsePort } from "./port.ts";
-import type { Transport } from "./transport.ts";
+import { hasSystem, isWorkerd } from "../platform/builtins.ts";
+import { parsePort, type SocketPort } from "./port.ts";
+import type { Link, Transport } from "./transport.ts";
 
 /** The settings that concern a transport. */
 export interface TransportOptions {
@@ -21,10 +21,11 @@ export function transportFor(port: string, options: TransportOptions = {}): Tran
   return {
     async open(signal) {
       if (parsed.kind === "relay") return (await import("./websocket.ts")).openRelay(parsed.url, options, signal);
+      if (isWorkerd && parsed.kind !== "rsh") return openInWorkerd(parsed, options, signal);
       if (!hasSystem) {
         throw new P4Error(
           "UsageError",
-          `A browser or an edge worker cannot open a ${parsed.kind}: port. ` +
+          `This runtime cannot open a ${parsed.kind}: port. ` +
             "Run p4wire-relay beside the server, and set the port to its URL, such as wss://relay.example.com/main.",
         );
       }
@@ -33,4 +34,12 @@ export function transportFor(port: string, options: TransportOptions = {}): Tran
       return (await import("../platform/tcp.ts")).openTcp(parsed, signal);
     },
   };
+}
+
+/** The runtime's own TLS takes no self-made certificate, and tells no fingerprint. */
+async function openInWorkerd(port: SocketPort, options: TransportOptions, signal: AbortSignal): Promise<Link> {
+  const { openWorkerdTcp } = await import("../platform/workerd-tcp.ts");
+  if (port.kind === "tcp") return openWorkerdTcp(port, signal);
+  const { openTlsClient } = await import("./tls/client.ts");
+  return openTlsClient((signal) => openWorkerdTcp(port, signal), port, options, signal);
 }

@@ -31,6 +31,43 @@ console.log(typeof P4Map, Object.keys(effect).length > 0);
 `;
 const OUTPUT = /^("p4 changes -m 1" needs a real server.*\n){2}function true\n$/;
 
+const HOOKS = `
+import { writeSync } from "node:fs";
+export const load = (url, context, next) => (writeSync(1, "loaded " + url + "\\n"), next(url, context));
+`;
+
+const START = `
+import { register } from "node:module";
+import { createServer } from "node:net";
+register("./hooks.js", import.meta.url);
+const { P4 } = await import("p4wire");
+const server = createServer((socket) => socket.resume().end()).listen(0, "127.0.0.1");
+await new Promise((resolve) => server.on("listening", resolve));
+const p4 = new P4({ port: "127.0.0.1:" + server.address().port });
+await p4.connect().then(() => p4.runInfo()).catch(() => server.close());
+try {
+  await new P4({ port: "no port" }).connect();
+} catch (error) {
+  console.log(error.stack);
+}
+`;
+
+// A service that another copy of Effect made would have other prototypes.
+const BOTH = `
+import * as Layer from "effect/Layer";
+import * as main from "p4wire";
+import * as service from "p4wire/effect";
+import { startRelay } from "p4wire/relay";
+import { replay } from "p4wire/testing";
+const refuses = async (call) => (await Promise.resolve().then(call).catch((error) => error)) instanceof main.P4Error;
+console.log(
+  main.P4Error === service.P4Error && main.P4Map === service.P4Map,
+  await refuses(() => startRelay({ targets: {} })),
+  await refuses(() => replay(new Uint8Array(1))),
+  Object.getPrototypeOf(service.layer({ port: "127.0.0.1:1" })) === Object.getPrototypeOf(Layer.empty),
+);
+`;
+
 const MISUSE = `
 import { P4 } from "p4wire";
 // @ts-expect-error: the declarations are real ones, and not "any".
@@ -52,6 +89,29 @@ async function checkPackage(t: Deno.TestContext, project: Project) {
   await t.step("type-checks and runs in Deno", async () => {
     await project.run(Deno.execPath(), ["check", "main.ts", "misuse.ts"]);
     assert.match((await project.run(Deno.execPath(), [...RELAY_IN_DENO, "main.ts"])).stdout, OUTPUT);
+  });
+
+  await t.step("starts in Node from a few files of its own, with source maps", async () => {
+    project.write("hooks.js", HOOKS);
+    project.write("start.js", START);
+    const { stdout } = await project.run("node", ["--enable-source-maps", "start.js"]);
+    const loaded = [...stdout.matchAll(/^loaded (file:.*)/gm)].map(([, url]) => url);
+    assert.ok(loaded.length <= 3 && loaded.every((url) => url.includes("/node_modules/p4wire/")), stdout);
+    assert.match(stdout, /at parsePort \(.*p4wire.(\w+.)?src.transport.port\.ts:\d+/);
+  });
+
+  await t.step("shares its classes between entry points, and runs p4wire/effect on the user's Effect", async () => {
+    project.write("both.js", BOTH);
+    assert.equal((await project.run("node", ["both.js"])).stdout, "true true true true\n");
+  });
+
+  await t.step("runs from an ES module that esbuild bundled for Node", async () => {
+    // Any condition of the user's turns "module" off, and so picks the other build.
+    for (const conditions of ["module", "production"]) {
+      const flags = ["--bundle", "--platform=node", "--format=esm", `--conditions=${conditions}`, "--outfile=one.mjs"];
+      await project.run(inModules(".bin/esbuild"), ["main.js", ...flags]);
+      assert.match((await project.run("node", ["one.mjs"])).stdout, OUTPUT);
+    }
   });
 
   await t.step("has the relay's command", async () => {

@@ -1,8 +1,6 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import workerd from "npm:workerd@1";
-import { bundleForNode } from "../support/bundle.ts";
 import { assertPassed, onEachServer, runtimeProject } from "./support.ts";
 
 const extra = (path: string) => fileURLToPath(new URL(`extra/node_modules/${path}`, import.meta.url));
@@ -28,30 +26,4 @@ for (const [name, [program, ...args]] of Object.entries(RUNTIMES)) {
       });
     });
   }
-}
-
-// Newer workers imitate Node's modules unless told not to.
-for (const date of ["2024-01-01", workerd.compatibilityDate]) {
-  Deno.test(`the package passes the suite in workerd, as of ${date}`, async () => {
-    const project = await runtimeProject();
-    const forWorker = { platform: "browser", target: "es2024", conditions: ["workerd", "worker"], banner: {} } as const;
-    await bundleForNode(project.join("worker.js"), project.join("worker.bundle.js"), forWorker);
-    await onEachServer(async (ports) => {
-      const bindings = Object.entries(ports).map(([name, text]) => `(name = "${name}", text = "${text}")`);
-      const config = project.write(
-        "worker.capnp",
-        `using Workerd = import "/workerd/workerd.capnp";
-        const config :Workerd.Config = (services = [
-          (name = "internet", network = (allow = ["127.0.0.1/32"])),
-          (name = "main", worker = (
-            modules = [(name = "worker.js", esModule = embed "worker.bundle.js")],
-            compatibilityDate = "${date}",
-            bindings = [${bindings}],
-          )),
-        ]);`,
-      );
-      const { stdout, stderr } = await project.run(workerd.default, ["test", config]);
-      assertPassed(stdout + stderr);
-    });
-  });
 }

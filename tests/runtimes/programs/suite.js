@@ -106,3 +106,31 @@ export async function checkAdvice({ P4 }, port) {
   const error = await new P4({ port }).connect().catch((error) => error);
   same([error._tag, /p4wire-relay.*wss:\/\//.test(error.message)], ["UsageError", true]);
 }
+
+/** Characters from the far ends of each multi-byte table, with their bytes. */
+const ENCODED = {
+  cp932: ["日ｱ髙", "93fab1fbfc"],
+  euc_jp: ["日ｱ丂", "c6fc8eb18fb0a1"],
+  gbk: ["中丂€", "d6d0814080"],
+  gb18030: ["\ue78d\uffff😀", "a6d98431a4399439fc36"],
+  cp949: ["한힣€", "c7d1c652a2e6"],
+  cp950: ["十▓€", "a451f9fea3e1"],
+  big5hkscs: ["Ê\u0304𧉧中", "88628745a4a4"],
+  cp437: ["é", "82"],
+};
+
+/** Browsers and workers take these tables from their own decoders. It needs a real server that asks for no password. */
+export async function checkEncodings({ P4 }, settings) {
+  const p4 = await new P4({ user: "dev", ...settings }).connect();
+  try {
+    for (const [encoding, [text, hex]] of Object.entries(ENCODED)) {
+      await p4.with({ encoding }).run("counter", "text", text);
+      const [[read], [raw]] = await Promise.all(
+        [encoding, "raw"].map((encoding) => p4.with({ encoding }).run("counter", "text")),
+      );
+      same([read.value, Array.from(raw.value, (byte) => byte.toString(16).padStart(2, "0")).join("")], [text, hex]);
+    }
+  } finally {
+    await p4.disconnect();
+  }
+}
