@@ -70,6 +70,8 @@ const depot = new Depot(p4);
 
 const built = resolve(options.package ?? join(projectRoot, "dist"));
 if (!options.package) await run("node", [join(projectRoot, "scripts/build.mjs")]);
+// A build that does not load would fail every job.
+await run("node", [join(built, "mod.js")]);
 const relayFlags = ["--port", "0", "--target", `main=${server.port}`, "--origin", PAGE_ORIGIN];
 await using relay = await launch("node", [join(built, "relay/cli.js"), ...relayFlags]);
 const credentials = await p4dCredentials();

@@ -12,7 +12,7 @@ async function work(p4: P4, { words: [name, ...args], times, calling }: Task): P
   let count = 0, nextPause = 0;
   switch (calling) {
     case "records":
-      return (await (p4 as unknown as { records(...words: unknown[]): Promise<unknown[]> }).records(name, args)).length;
+      return (await p4.records(name, args)).length;
     case "atOnce":
       return (await Promise.all(Array.from({ length: times }, () => p4.run(name, args)))).flat().length;
     case "fetchAll":
