@@ -12,7 +12,7 @@ const SHARED_VALUES =
 const SHARED_TYPES = `
   Answer Argument Awaitable Logger P4Attributes P4ErrorTag P4Failure P4Message P4Options P4Record P4Result P4Value
   ActionMergeData MergeData OpenUrlCallback OutputHandler Progress PromptCallback Resolution Resolver
-  SingleSignOnCallback Verdict
+  SingleSignOnCallback Verdict AnyRecord Download FileAction RecordOf
   FileInfo FileSink FileSource FileSystem Permissions WorkspaceFileSystem Link PeerIdentity Transport Ticket TicketStore
 
   Spec SpecTypes BranchSpec ChangeSpec ClientSpec DepotSpec GroupSpec HotfilesSpec JobSpec LabelSpec LdapSpec
@@ -26,8 +26,9 @@ const SHARED_TYPES = `
 const EXPORTS = {
   ".": { values: `P4 ${SHARED_VALUES}`, types: `UntaggedP4 ${SHARED_TYPES}` },
   "./effect": {
-    values: `Perforce connect layer ${SHARED_VALUES}`,
-    types: `Outcome P4Client ServerInfo ${SHARED_TYPES}`,
+    values:
+      `Perforce PerforceFileSystem PerforceTicketStore PerforceTransport connect layer layerConfig ${SHARED_VALUES}`,
+    types: `Outcome P4Client P4Config ServerInfo ${SHARED_TYPES}`,
   },
   "./relay": { values: "startRelay", types: "Relay RelayLimits RelayOptions RelayRequest RelayTarget" },
   "./testing": {
