@@ -14,11 +14,8 @@ const CONNECTIONS = 4;
 
 const hotspots = Effect.fn(function* (path: string) {
   const p4 = yield* Perforce;
-  // The setting holds for this fiber and its children, until the scope closes. "No such files" is only a warning.
-  yield* p4.atExceptionLevel(1);
-
-  const changes = yield* p4.runChanges("-s", "submitted", "-m", CHANGES, path);
-  const filesOf = (change: string) => p4.stream("files", `${path}@${change},@${change}`);
+  const changes = yield* p4.records("changes", "-s", "submitted", "-m", CHANGES, path);
+  const filesOf = (change: number) => p4.streamRecords("files", `${path}@${change},@${change}`);
   const counts = yield* Stream.fromIterable(changes).pipe(
     Stream.flatMap(({ change }) => filesOf(change), { concurrency: CONNECTIONS }),
     Stream.runFold(
@@ -30,7 +27,7 @@ const hotspots = Effect.fn(function* (path: string) {
   yield* Console.log(`The files that the last ${changes.length} changes to ${path} touched most:`);
   const ranked = [...counts].sort(([a, m], [b, n]) => n - m || a.localeCompare(b));
   for (const [file, count] of ranked.slice(0, 10)) yield* Console.log(`${String(count).padStart(4)}  ${file}`);
-}, Effect.scoped);
+});
 
 const fail = (message: string) => Effect.as(Console.error(message), 1);
 

@@ -5,15 +5,15 @@
 // It finds the server and the login as p4 does: in P4PORT, P4USER, P4CONFIG files and the tickets file.
 import { P4, P4Error } from "../mod.ts";
 
-const SECONDS_IN_A_DAY = 86_400;
+const MS_IN_A_DAY = 86_400_000;
 
 async function report(days: number): Promise<void> {
-  await using p4 = await new P4({ exceptionLevel: P4.RAISE_ERRORS }).connect();
+  await using p4 = await new P4().connect();
 
   // A large server has many workspaces, so only the stale ones are kept.
   const stale = [];
-  for await (const workspace of p4.stream("clients")) {
-    const idle = Math.max(0, Math.floor((Date.now() / 1000 - Number(workspace.Access)) / SECONDS_IN_A_DAY));
+  for await (const workspace of p4.streamRecords("clients")) {
+    const idle = Math.max(0, Math.floor((Date.now() - workspace.Access.getTime()) / MS_IN_A_DAY));
     if (idle >= days) stale.push({ name: workspace.client, owner: workspace.Owner, idle });
   }
   if (stale.length === 0) return console.log(`Every workspace was used in the last ${days} days.`);
@@ -21,7 +21,7 @@ async function report(days: number): Promise<void> {
   stale.sort((a, b) => b.idle - a.idle || a.name.localeCompare(b.name));
   const rows = [];
   for (const { name, owner, idle } of stale) {
-    const opened = await p4.runOpened("-C", name);
+    const opened = await p4.records("opened", "-C", name);
     rows.push({ "Workspace": name, "Owner": owner, "Idle days": idle, "Open files": opened.length });
   }
   console.table(rows);

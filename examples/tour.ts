@@ -29,9 +29,9 @@ export async function tour({ kind, target, note }: Omit<Server, keyof AsyncDispo
   const [info] = await p4.runInfo();
   show(`Logged in as ${p4.user} on ${info.serverVersion}`);
 
-  step("List changes", 'await p4.runChanges("-l", "-s", "submitted", "-m", 5)');
-  const changes = await p4.runChanges("-l", "-s", "submitted", "-m", 5);
-  show(changes.map(({ change, time, user, desc }) => row(change, new Date(1000 * +time), user, desc)).join("\n"));
+  step("List changes", 'await p4.records("changes", "-l", "-s", "submitted", "-m", 5)');
+  const changes = await p4.records("changes", "-l", "-s", "submitted", "-m", 5);
+  show(changes.map(({ change, time, user, desc }) => row(`${change}`, time, user, desc)).join("\n"));
 
   step("Read a form", "await p4.fetchUser()");
   const { User, FullName, Email } = await p4.fetchUser();
@@ -43,9 +43,9 @@ export async function tour({ kind, target, note }: Omit<Server, keyof AsyncDispo
   console.log(`\nThat was examples/tour.ts. For the same in a browser, try "npm run console".`);
 }
 
-async function someFile(p4: P4, change: string): Promise<string | undefined> {
-  // A change may hold no file that this user can see, which is only a warning.
-  const [file] = await p4.with({ exceptionLevel: P4.RAISE_ERRORS }).runFiles("-m", 1, `//...@${change},@${change}`);
+async function someFile(p4: P4, change: number): Promise<string | undefined> {
+  // A change may hold no file that this user can see.
+  const [file] = await p4.records("files", "-m", 1, `//...@${change},@${change}`);
   return file?.depotFile;
 }
 
@@ -64,12 +64,13 @@ async function showFile(p4: P4, path: string): Promise<void> {
 
 async function submitFromMemory(p4: P4): Promise<void> {
   step("Submit without a disk", 'await p4.tempClient("tour", "admin-lander", async ({ Root }) => { … })');
-  await p4.tempClient("tour", "admin-lander", async ({ Root }) => {
+  const change = await p4.tempClient("tour", "admin-lander", async ({ Root }) => {
     await p4.fileSystem.writeFile(`${Root}/main/NEWS.md`, "Written in memory.\n");
     await p4.runAdd("main/NEWS.md");
-    await p4.runSubmit("-d", "Add the news");
+    const [{ submittedChange }] = await p4.records("submit", "-d", "Add the news");
+    return submittedChange;
   });
-  const [{ depotFile, change }] = await p4.runFiles("//depot/lander/main/NEWS.md");
+  const [{ depotFile }] = await p4.records("files", "//depot/lander/main/NEWS.md");
   show(`Change ${change} added ${depotFile}. The temporary client is gone again.`);
 }
 

@@ -28,8 +28,7 @@ export async function fillSampleDepot(port: string): Promise<void> {
   for (const [Group, Users] of Object.entries(GROUPS)) await p4.saveGroup({ ...await p4.fetchGroup(Group), Users });
 
   for (const change of HISTORY) {
-    await submit(as(change.user), change);
-    const [{ change: number }] = await p4.runChanges("-m", 1);
+    const number = await submit(as(change.user), change);
     const date = new Date(Date.now() - change.hoursAgo * 3_600_000).toLocaleString("sv").replaceAll("-", "/");
     await p4.saveChange({ ...await p4.fetchChange(number), Date: date }, "-f");
   }
@@ -40,11 +39,10 @@ export async function fillSampleDepot(port: string): Promise<void> {
   for (const user of Object.keys(USERS)) await as(user).runPassword("", SAMPLE_LOGIN.password);
 }
 
-async function submit(p4: P4, change: SampleChange): Promise<void> {
+async function submit(p4: P4, change: SampleChange): Promise<number> {
   const { fileSystem, cwd } = p4;
   await fileSystem.makeDirectory(cwd);
-  // An empty depot, or a workspace that is up to date, is a warning.
-  await p4.with({ exceptionLevel: P4.RAISE_ERRORS }).runSync();
+  await p4.records("sync");
   for (const [path, content] of Object.entries(change.add ?? {})) {
     await fileSystem.writeFile(`${cwd}/${path}`, content);
     await p4.runAdd(path);
@@ -56,5 +54,6 @@ async function submit(p4: P4, change: SampleChange): Promise<void> {
   }
   if (change.delete) await p4.runDelete(change.delete);
   if (change.branch) await p4.runIntegrate(change.branch.map((folder) => `${folder}/...`));
-  await p4.runSubmit("-d", change.description);
+  const [{ submittedChange }] = await p4.records("submit", "-d", change.description);
+  return submittedChange;
 }

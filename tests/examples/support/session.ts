@@ -15,9 +15,13 @@ export const isRecording = Boolean(process.env.P4WIRE_RECORD);
 export const NO_P4D = { P4D: "no-such-p4d" };
 
 /** Runs `use` on the sample depot. Under `deno task record`, it saves the session at a path in the repository. */
-export async function onSample(recording: string, use: (port: string) => Promise<void>): Promise<void> {
+export async function onSample(
+  recording: string,
+  use: (port: string) => Promise<void>,
+  fill = fillSampleDepot,
+): Promise<void> {
   await using p4d = await startP4d();
-  await fillSampleDepot(p4d.port);
+  await fill(p4d.port);
   if (!isRecording) return await use(p4d.port);
 
   const recorder = record(p4d.port, { substitutions: { [p4d.root]: "/p4root" } });
