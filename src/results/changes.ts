@@ -63,7 +63,7 @@ export interface SubmitResult extends P4Record {
   depotFile?: string;
   /** The new revision. */
   rev?: string;
-  /** Such as `add`, `edit`, `delete` or `move/add`. */
+  /** Such as `add` or `edit`. An unchanged file that is left out comes again, as `reverted` or `moved to default`. */
   action?: string;
   /** The final number, which can differ from `change`. `records()` puts it on every record. */
   submittedChange?: string;

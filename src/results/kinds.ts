@@ -22,6 +22,8 @@ export interface Kinds {
   /** From an empty value, `1`, `true` or `enabled`, or else false. It stays missing if left out. */
   boolean: boolean;
   fileAction: FileAction;
+  submitAction: FileAction | "reverted" | "moved to default";
+  shelveAction: FileAction | "unchanged, not shelved";
   syncAction: "added" | "updated" | "deleted" | "refreshed" | "replaced";
   revertAction: "reverted" | "abandoned" | "cleared" | "deleted";
   saveAction: "created" | "updated" | "deleted";

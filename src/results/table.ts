@@ -117,14 +117,14 @@ export const TABLE = {
     endFromRev: "revision",
   },
   revert: { haveRev: "revision", oldAction: "fileAction", action: "revertAction", unlocked: "flag" },
-  shelve: { change: "number!", openFiles: "number", rev: "revision", action: "fileAction" },
+  shelve: { change: "number!", openFiles: "number", rev: "revision", action: "shelveAction" },
   sizes: { rev: "revision", change: "number", fileCount: "number", fileSize: "number", blockCount: "number" },
   streams: {
     Update: "time", Access: "time", firmerThanParent: "boolean", changeFlowsToParent: "boolean",
     changeFlowsFromParent: "boolean",
   },
   submit: {
-    change: "number", locked: "number", openFiles: "number", rev: "revision", action: "fileAction",
+    change: "number", locked: "number", openFiles: "number", rev: "revision", action: "submitAction",
     submittedChange: "number!", refreshRev: "revision",
   },
   sync: {

@@ -93,6 +93,8 @@ export interface SyncResult extends P4Record {
   rev: string;
   /** `added`, `updated`, `deleted`, `refreshed` or `replaced`. */
   action: string;
+  /** The path from the current directory, from `clean -l`. */
+  localFile?: string;
   /** The length in bytes. A deleted file has none. */
   fileSize?: string;
   /** The bytes of the whole sync. Only the first result has it. */

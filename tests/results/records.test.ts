@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { converterFor, recordFromNotice } from "../../src/results/records.ts";
+import { ALIASES, TABLE } from "../../src/results/table.ts";
 import { encodeUtf8 } from "../../src/wire/bytes.ts";
 
 const convert = (line, record) => converterFor(line.split(" ")[0], line.split(" ").slice(1))(record);
@@ -56,4 +58,10 @@ Deno.test("only a notice that a change was saved or deleted is a record", () => 
   assert.deepEqual(recordFromNotice("changelist", { msgid: 6344, dict }), { change: "12", action: "created" });
   assert.equal(recordFromNotice("submit", { msgid: 6344, dict }), undefined);
   assert.equal(recordFromNotice("change", { msgid: 6346, dict }), undefined);
+});
+
+Deno.test("the manual lists the commands that are typed", () => {
+  const page = readFileSync(new URL("../../docs/records.md", import.meta.url), "utf8");
+  const listed = page.split("## Commands")[1].trim().split("\n\n")[0].match(/(?<=`)\w+(?=`)/g);
+  assert.deepEqual(listed.sort(), Object.keys({ ...TABLE, ...ALIASES }).sort());
 });

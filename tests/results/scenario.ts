@@ -71,6 +71,32 @@ export async function gatherResults(p4: P4): Promise<Map<string, unknown[]>> {
   await run("add f.txt; add f.txt; delete b.bin; delete b.bin; revert -a; revert //...");
   keep("stream filelog", await Array.fromAsync(p4.stream("filelog", "//...")));
 
+  // Renumbered, with keywords, through a form, and locked by another workspace.
+  await write("k.txt", "$Id$\n");
+  await run("add -t ktext k.txt");
+  await call("runSubmit", { ...await p4.fetchChange(), Description: "Keywords" });
+  await run("edit -t text+x k.txt; lock k.txt; fstat k.txt");
+  await run("fstat -Oac -Ss //depot/k.txt", p4.with({ client: "on-stream" }));
+  await run("revert k.txt; edit -t text+x k.txt");
+  const [notice] = await p4.saveChange({ ...await p4.fetchChange(), Description: "Pending" });
+  await p4.saveChange({ ...await p4.fetchChange(), Description: "Later" });
+  await run(`submit -c ${/\d+/.exec(notice)[0]}; changes -m 1; attribute -f -n colour -v red k.txt; fstat -Oa k.txt`);
+
+  await run("edit a.txt k.txt");
+  await write("a.txt", "one\nfive\n");
+  await call("runShelve", "-a", "leaveunchanged", { ...await p4.fetchChange(), Description: "Partly" });
+  const [{ change }] = await p4.runChanges("-m", 1);
+  await run(`shelve -d -c ${change}; submit -f revertunchanged+reopen -c ${change}; revert //...`);
+
+  await run("integrate -Obr a.txt fork/a.txt; revert //...; copy a.txt fork/a.txt; revert //...");
+  await run("merge -F a.txt fork/a.txt; revert //...; print a.txt b.bin c.txt; login -s");
+  await run("diff2 a.txt#1 a.txt; diff2 k.txt#1 k.txt; diff2 a.txt a.txt; diff2 //depot/* //depot/fork/*");
+  await p4.fileSystem.rename("/ws/e.txt", "/ws/moved.txt");
+  await run("status; clean -n -l; reconcile; status; revert //...");
+  await p4.runPassword("", "Correct-Horse-9");
+  await p4.with({ password: "Correct-Horse-9" }).runLogin();
+  await run("login -s; users -l");
+
   // A connection is monitored only if it began after the setting.
   await p4.disconnect();
   await p4.connect();

@@ -10,8 +10,8 @@ const HOME = Deno.env.get("HOME");
 /** What the type checker says against a program that imports from "p4wire". Empty if nothing. */
 export async function typeErrors(program: string): Promise<string> {
   using folder = scratch();
-  const module = JSON.stringify(pathToFileURL(join(projectRoot, "mod.ts")));
-  const file = folder.write("program.ts", program.replaceAll('"p4wire"', module));
+  const entry = (name = "mod") => JSON.stringify(pathToFileURL(join(projectRoot, `${name}.ts`)));
+  const file = folder.write("program.ts", program.replace(/"p4wire(?:\/(\w+))?"/g, (_, name) => entry(name)));
   const args = ["check", "--quiet", "--config", join(projectRoot, "deno.json"), file];
   const { code, stderr } = await run(Deno.execPath(), args, { check: false, env: { HOME } });
   return code === 0 ? "" : stderr || `deno check exited with ${code}`;
