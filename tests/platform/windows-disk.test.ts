@@ -22,8 +22,8 @@ sessionTest("names are in the code page on the server, and clean knows them", CL
   await unix.p4.runReconcile();
   await unix.submit();
   await win.p4.runSync();
-  await win.p4.runEdit(bytes("\x80"));
-  await win.write({ "€": "3\r\n", "menü/straß": "4\r\n" });
+  await win.edit({ "€": "3\r\n" });
+  await win.write({ "menü/straß": "4\r\n" });
   await win.p4.runClean();
   assert.deepEqual(await win.tree(), { "menü/café": "1\r\n", "€": "3\r\n" });
   await win.write({ "menü/ñ": "5\r\n" });

@@ -124,6 +124,8 @@ export class Workspace {
 
   /** Does one file's work. A failure is reported, and marks the handle so that the server does not record the work. */
   async attempt(path: string, handle: string | undefined, work: () => Awaitable<unknown>): Promise<boolean> {
+    const pause = this.#pause();
+    if (pause) await pause;
     try {
       await work();
       return true;
