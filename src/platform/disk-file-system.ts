@@ -1,132 +1,15 @@
-// Every call is synchronous: for small files, a trip to the thread pool costs more than the work.
-import type { Buffer } from "node:buffer";
-import type { Stats } from "node:fs";
 import { P4Error } from "../errors.ts";
-import { decodeLossless, encodeUtf8, hasEscapedBytes } from "../wire/bytes.ts";
-import type {
-  FileInfo,
-  FileSink,
-  FileSource,
-  FileSystem,
-  Permissions,
-  WorkspaceFileSystem,
-} from "../files/file-system.ts";
-import { type Paths, pathsFor } from "../files/paths.ts";
-import { errorCode, fileError, randomName, readOnlyError, withShortcuts } from "../files/whole-files.ts";
+import type { WorkspaceFileSystem } from "../files/file-system.ts";
 import { builtin, hasSystem } from "./builtins.ts";
-import { environmentVariable, fileCreationMask, isDeno, isMacOs, isWindows } from "./host.ts";
-import { macOsDisk, unlockFile } from "./macos-disk.ts";
-import { despiteReadOnly as despiteReadOnlyIn, windowsDisk } from "./windows-disk.ts";
-
-type Fs = ReturnType<typeof builtin<"fs">>;
-
-/** What a disk needs of the machine. Tests stand in for the systems that they do not run on. */
-export interface System {
-  readonly fs: Fs;
-  readonly kind: "windows" | "macos" | "unix";
-  readonly isDeno: boolean;
-  unlock(path: string): Promise<void>;
-}
-
-const FIRST_READ_SIZE = 8 << 10;
-const LARGEST_READ_SIZE = 512 << 10;
-
-/** A path as `node:fs` needs it to keep every byte. */
-function nativePath({ kind, isDeno }: System, path: string): string | Buffer {
-  if (!hasEscapedBytes(path)) return path;
-  if (!isDeno && kind === "unix") return builtin("buffer").Buffer.from(encodeUtf8(path));
-  const reason = kind === "unix"
-    ? "Deno cannot use a name that is not UTF-8; use Node, or rename the file"
-    : "this system cannot use a name that is not UTF-8; set nameEncoding to the encoding of the server's names";
-  throw fileError("EILSEQ", reason, path);
-}
-
-/** Deno answers some requests for bytes with text. */
-function fromNative(path: string | Buffer): string {
-  return typeof path === "string" ? path : decodeLossless(path);
-}
-
-function modeOf({ writable, executable }: Permissions): number {
-  return 0o444 | (writable ? 0o222 : 0) | (executable ? 0o111 : 0);
-}
-
-function describe(stats: Stats): FileInfo {
-  return {
-    kind: stats.isFile() ? "file" : stats.isDirectory() ? "directory" : stats.isSymbolicLink() ? "symlink" : "other",
-    size: stats.size,
-    modified: Math.floor(stats.mtimeMs / 1000),
-    writable: (stats.mode & 0o200) !== 0,
-    executable: (stats.mode & 0o100) !== 0,
-  };
-}
-
-function stat(fs: Fs, path: string | Buffer): FileInfo | undefined {
-  try {
-    const stats = fs.lstatSync(path, { throwIfNoEntry: false });
-    return stats && describe(stats);
-  } catch (thrown) {
-    if (errorCode(thrown) === "ENOTDIR") return undefined;
-    throw thrown;
-  }
-}
-
-/** Closes at most once: a second time could hit another file that has since got the same number. */
-function closer(fs: Fs, file: { descriptor: number }): () => void {
-  return () => {
-    const { descriptor } = file;
-    file.descriptor = -1;
-    if (descriptor >= 0) fs.closeSync(descriptor);
-  };
-}
-
-function open(fs: Fs, path: string | Buffer): FileSource {
-  const file = { descriptor: fs.openSync(path, "r") };
-  let buffer = new Uint8Array(FIRST_READ_SIZE);
-  let length = 0;
-  return {
-    read() {
-      if (length === buffer.length && length < LARGEST_READ_SIZE) buffer = new Uint8Array(length * 8);
-      length = fs.readSync(file.descriptor, buffer, 0, buffer.length, null);
-      return length > 0 ? buffer.subarray(0, length) : null;
-    },
-    close: closer(fs, file),
-  };
-}
-
-function create(fs: Fs, path: string | Buffer, permissions: Permissions): FileSink {
-  const file = { descriptor: fs.openSync(path, "wx", modeOf(permissions)) };
-  return {
-    write(bytes) {
-      for (let at = 0; at < bytes.length;) at += fs.writeSync(file.descriptor, bytes, at, bytes.length - at);
-    },
-    close: closer(fs, file),
-  };
-}
-
-/** Learns the umask from a new file beside the given one, for Deno programs that may not ask for it. */
-function observeMask(fs: Fs, paths: Paths, beside: string): number | undefined {
-  const probe = paths.join(paths.parent(beside), `.p4wire-${randomName()}`);
-  try {
-    fs.closeSync(fs.openSync(probe, "wx", 0o777));
-  } catch {
-    return undefined;
-  }
-  try {
-    return ~fs.statSync(probe).mode & 0o777;
-  } finally {
-    fs.unlinkSync(probe);
-  }
-}
+import { diskOn } from "./disk.ts";
+import { isDeno, isMacOs, isWindows } from "./host.ts";
+import { unlockFile } from "./macos-disk.ts";
+import { despiteReadOnly as despiteReadOnlyIn } from "./windows-disk.ts";
 
 /** Runs a step that replaces a file, also a read-only one. */
 export function despiteReadOnly(path: string, step: () => void): void {
   if (isWindows) despiteReadOnlyIn(builtin("fs"), path, step);
   else step();
-}
-
-function temporaryRoot(): string {
-  const names = isWindows ? ["TEMP", "TMP"] : ["TMPDIR", "TMP", "TEMP"];
-  return names.map(environmentVariable).find(Boolean) ?? (isWindows ? "C:\\Windows\\Temp" : "/tmp");
 }
 
 let theDisk: WorkspaceFileSystem | undefined;
@@ -141,52 +24,4 @@ export function diskFileSystem(): WorkspaceFileSystem {
   }
   const kind = isWindows ? "windows" : isMacOs ? "macos" : "unix";
   return theDisk ??= diskOn({ fs: builtin("fs"), kind, isDeno, unlock: unlockFile });
-}
-
-export function diskOn(system: System): WorkspaceFileSystem {
-  const { fs, kind } = system, style = kind === "windows" ? "windows" : "posix", paths = pathsFor(style);
-  const native = (path: string) => nativePath(system, path);
-  let observedMask: number | undefined;
-
-  const plain: FileSystem = {
-    style,
-    // Like `p4`, this goes by the system, though a volume can be made otherwise.
-    caseInsensitive: kind !== "unix",
-    byteNames: kind === "unix",
-    realPath: (path) => fromNative(fs.realpathSync.native(native(path), "buffer")),
-    makeDirectory: (path) => void fs.mkdirSync(native(path), { recursive: true }),
-    stat: (path) => stat(fs, native(path)),
-    readDirectory: (path) => fs.readdirSync(native(path), "buffer").map(fromNative),
-    makeTemporaryDirectory: (prefix) => disk.realPath(fs.mkdtempSync(paths.join(temporaryRoot(), prefix))),
-    removeDirectory: (path) => fs.rmdirSync(native(path)),
-    remove: (path) => fs.unlinkSync(native(path)),
-    rename: (from, to) => fs.renameSync(native(from), native(to)),
-    open: (path) => open(fs, native(path)),
-    create: (path, permissions) => create(fs, native(path), permissions),
-    readLink: (path) => fromNative(fs.readlinkSync(native(path), "buffer")),
-    makeLink: (path, target) => fs.symlinkSync(native(target), native(path)),
-    setPermissions(path, permissions) {
-      const mask = kind === "windows" ? 0 : fileCreationMask() ?? (observedMask ??= observeMask(fs, paths, path));
-      fs.chmodSync(native(path), modeOf(permissions) & ~(mask ?? 0o022));
-    },
-    setModified: (path, seconds) => fs.utimesSync(native(path), new Date(), new Date(seconds * 1000)),
-  };
-  const disk: WorkspaceFileSystem = withShortcuts(
-    kind === "windows"
-      ? windowsDisk(plain, fs, system.isDeno)
-      : kind === "macos"
-      ? macOsDisk(plain, fs, system.unlock)
-      : plain,
-  );
-
-  // Writing in place, as an editor would, keeps the file's owner and its exact mode.
-  async function writeFile(path: string, content: string | Uint8Array): Promise<void> {
-    await disk.makeDirectory(paths.parent(path));
-    const existing = fs.statSync(native(path), { throwIfNoEntry: false });
-    // The system would let root through.
-    if (existing && !describe(existing).writable) throw readOnlyError(path);
-    fs.writeFileSync(native(path), typeof content === "string" ? encodeUtf8(content) : content);
-  }
-
-  return { ...disk, writeFile };
 }

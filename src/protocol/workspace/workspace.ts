@@ -4,7 +4,6 @@ import { yieldIfDue } from "../../time-slice.ts";
 import { appleDoubleOf } from "../../files/apple.ts";
 import { pacedFileSystem } from "../../files/paced-file-system.ts";
 import { charsetById } from "../../text/charsets.ts";
-import type { Request } from "../../settings/command-settings.ts";
 import { decodeUtf8 } from "../../wire/bytes.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import type { FileInfo, FileSystem } from "../../files/file-system.ts";
@@ -14,6 +13,7 @@ import { type Paths, pathsFor } from "../../files/paths.ts";
 import type { ContentFormat } from "../../files/translate.ts";
 import { randomName } from "../../files/whole-files.ts";
 import type { Command } from "../command.ts";
+import type { Request } from "../request.ts";
 import { FileNames } from "./file-names.ts";
 import { Guard } from "./guard.ts";
 
