@@ -5,13 +5,11 @@ const LARGEST = 2 ** 31 - 1;
 /** The numeric tunables that change what a client does: the least value, the greatest, and what `k` stands for. */
 const RANGES: ReadonlyMap<string, readonly [least: number, most: number, kilo: number]> = new Map([
   ["filesys.binaryscan", [0, LARGEST, 1024]],
-  ["filesys.client.nullsync", [0, 1, 1]],
   ["filesys.detectunicode", [0, 1, 1]],
   ["filesys.detectutf8", [0, 2, 1]],
-  ["filesys.maxsymlink", [1, LARGEST, 1024]],
   ["filesys.restrictsymlinks", [0, 1, 1]],
   ["filesys.utf8bom", [0, 2, 1]],
-  ["net.maxwait", [0, LARGEST, 1024]],
+  ["lbr.verify.out", [0, 1, 1]],
   ["ssl.client.cert.validate", [0, 2, 1]],
   ["ssl.client.trust.name", [0, 2, 1]],
   ["sys.rename.max", [10, LARGEST, 1000]],
