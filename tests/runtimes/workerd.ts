@@ -44,8 +44,9 @@ export async function serveWorker(project: Project, bundle: string, date: string
   ]);
   return {
     /** Makes one request, which calls the function of that name in the worker's `actions`. */
-    async call(action: string, argument?: unknown, signal?: AbortSignal) {
+    async call(action: string, argument?: unknown) {
       const url = `http://127.0.0.1:${JSON.parse(event).port}/${action}`;
+      const signal = AbortSignal.timeout(120_000);
       const response = await fetch(url, { method: "POST", body: JSON.stringify(argument ?? null), signal });
       const text = await response.text();
       if (!response.ok) throw new Error(`${action}: ${text}\n${log}`);
