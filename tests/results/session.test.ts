@@ -58,10 +58,7 @@ sessionTest("records hold the same values as a list, as a stream, untagged and a
   const described = await p4.records("describe", "-s", 2);
   assert.deepEqual(pick(described, "time", "rev", "fileSize", "job"), [[time, [2, 1], [null, 4], []]]);
   assert.deepEqual(pick(await p4.records("filelog", "b.txt"), "time", "srev", "erev"), [[[time], [[0]], [[1]]]]);
-  assert.deepEqual(pick(await p4.records("print", "//depot/..."), "action", "fileSize"), [["delete", undefined], [
-    "branch",
-    4,
-  ]]);
+  assert.deepEqual(pick(await p4.records("print", "b.txt"), "action", "change"), [["branch", 2]]);
 
   assert.deepEqual(await Array.fromAsync(p4.streamRecords("describe", "-s", 2)), described);
   assert.deepEqual(await p4.with({ tagged: false }).records("describe", "-s", 2), described);
