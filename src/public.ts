@@ -23,4 +23,11 @@ export type { P4Result } from "./protocol/results.ts";
 export type { Link, PeerIdentity, Transport } from "./transport/transport.ts";
 export type { P4Record, P4Value } from "./wire/records.ts";
 export type { P4Message } from "./wire/server-message.ts";
-export type * from "./files/file-system.ts";
+export type {
+  FileInfo,
+  FileSink,
+  FileSource,
+  FileSystem,
+  Permissions,
+  WorkspaceFileSystem,
+} from "./files/file-system.ts";

@@ -1,6 +1,7 @@
 import type { Report } from "../core/caller.ts";
 import { namesIdentity, namesPerson, shielded } from "../core/identity.ts";
 import { P4Error } from "../errors.ts";
+import { isOutsideRequest, PerRequest } from "../platform/per-request.ts";
 import { Credentials } from "../protocol/credentials.ts";
 import type { Given } from "../settings/options.ts";
 import { Settings } from "../settings/settings.ts";
@@ -53,18 +54,30 @@ interface Entry {
   readonly block: Block | undefined;
 }
 
+interface Stack {
+  entries: Entry[];
+}
+
 /**
  * The changing settings of one `P4`: its own, or a parent's, under its layers.
  * Layers can be removed in any order, and each takes only its own changes with it.
  */
 export class Layers {
   #base: State | Layers;
-  #entries: Entry[] = [];
+  /** A view's own layers, and those that a worker's top level added. */
+  #lasting: Stack;
+  /** A worker's request can end inside a block, which must then bind no other. */
+  #passing: PerRequest<Stack> | undefined;
 
   /** A view follows its parent, and never changes it: its first layer catches all. */
   constructor(base: State | Layers, ...layers: Layer[]) {
     this.#base = base;
-    for (const layer of layers) this.push(layer);
+    this.#lasting = { entries: layers.map((layer) => ({ layer, block: undefined })) };
+  }
+
+  get #entries(): Entry[] {
+    const passing = this.#passing?.peek()?.entries;
+    return passing?.length ? [...this.#lasting.entries, ...passing] : this.#lasting.entries;
   }
 
   get state(): State {
@@ -81,8 +94,10 @@ export class Layers {
   push(layer: Layer, block?: Block): () => void {
     const entry = { layer, block };
     if (block?.instanceWide) { for (const other of this.#entries) if (other.block) block.meet(other.block); }
-    this.#entries.push(entry);
-    return () => this.#entries = this.#entries.filter((other) => other !== entry);
+    this.#passing ??= new PerRequest<Stack>(() => ({ entries: [] }), ({ entries }) => entries.length > 0);
+    const stack = isOutsideRequest() ? this.#lasting : this.#passing.get();
+    stack.entries.push(entry);
+    return () => stack.entries = stack.entries.filter((other) => other !== entry);
   }
 
   assign(name: keyof Given, value: unknown): void {

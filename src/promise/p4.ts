@@ -24,6 +24,7 @@ import type { OutputHandler } from "../settings/hooks.ts";
 import type { Given, P4Attributes } from "../settings/options.ts";
 import { Settings } from "../settings/settings.ts";
 import type { P4Message } from "../wire/server-message.ts";
+import { PerRequest } from "../platform/per-request.ts";
 import { Block } from "./blocks.ts";
 import { P4Constants } from "./constants.ts";
 import { Layer, Layers, noReport, overlapError, type State } from "./layers.ts";
@@ -75,7 +76,7 @@ export class P4 extends P4Constants {
   #session: Session;
   #layers: Layers;
   /** The `tempClient` blocks that apply to the whole instance. */
-  #tempClients: Set<Block> | undefined;
+  #tempClients: PerRequest<Set<Block>> | undefined;
 
   /** Settings that are not given come from P4CONFIG files, the environment and the P4ENVIRO file, as in `p4`. */
   constructor(settings?: P4Options);
@@ -240,7 +241,8 @@ export class P4 extends P4Constants {
       const remove = this.#layers.push(new Layer(settings, false));
       return Object.defineProperty(spec, ASYNC_DISPOSE, { value: () => (remove(), close(false)) });
     }
-    const block = new Block(body.length > 1), wide = this.#tempClients ??= new Set();
+    this.#tempClients ??= new PerRequest(() => new Set(), ({ size }) => size > 0);
+    const block = new Block(body.length > 1), wide = this.#tempClients.get();
     if (block.instanceWide && [...wide].some((other) => !other.onStack)) throw overlapError("Two tempClient blocks");
     if (block.instanceWide) wide.add(block);
     try {
@@ -362,8 +364,8 @@ export class P4 extends P4Constants {
 
   static {
     for (const name of Object.keys(RULES) as (keyof P4Attributes | "onLoginRequired")[]) {
-      if (name in P4.prototype) continue;
-      Object.defineProperty(P4.prototype, name, {
+      if (name in this.prototype) continue;
+      Object.defineProperty(this.prototype, name, {
         get(this: P4) {
           const caller = this.#callerIn(this.#layers.state);
           return name === "onLoginRequired" ? caller.settings.given[name] : attributeOf(caller, name);
@@ -374,11 +376,11 @@ export class P4 extends P4Constants {
         configurable: true,
       });
     }
-    defineMethod(P4.prototype, ASYNC_DISPOSE, function (this: P4) {
+    defineMethod(this.prototype, ASYNC_DISPOSE, function (this: P4) {
       return this.disconnect();
     });
-    defineMethod(P4.prototype, Symbol.for("nodejs.util.inspect.custom"), P4.prototype.toString);
-    const shortcuts = shortcutsOf<P4>(P4.prototype, {
+    defineMethod(this.prototype, Symbol.for("nodejs.util.inspect.custom"), this.prototype.toString);
+    const shortcuts = shortcutsOf<P4>(this.prototype, {
       call: (p4, build) => p4.#call(build),
       session: (p4) => p4.#session,
     });
