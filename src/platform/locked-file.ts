@@ -1,12 +1,15 @@
 // `p4` guards a ticket or trust file with a second file, `<name>.lck`, that only one program can create.
 import { errorCode, fileError } from "../files/whole-files.ts";
 import { builtin } from "./builtins.ts";
-import { hostPaths } from "./host.ts";
+import { hostPaths, isWindows } from "./host.ts";
 
 /** The age at which `p4` takes a lock for the remains of a crash, and how long it tries. */
 const STALE_AFTER_MS = 90_000;
 const GIVE_UP_AFTER_MS = 100_000;
 const LONGEST_PAUSE_MS = 250;
+/** Windows refuses to replace a file that another program has open, or to make one that is still being deleted. */
+const BUSY_CODES = isWindows ? ["EPERM", "EACCES", "EBUSY"] : [];
+const BUSY_FOR_MS = 5000;
 
 function tryLock(lock: string): boolean {
   const fs = builtin("fs");
@@ -21,21 +24,32 @@ function tryLock(lock: string): boolean {
   return false;
 }
 
-/** Does synchronous work while holding a file's lock, which therefore never outlasts a turn of the event loop. */
+function tryWork(lock: string, work: () => void): boolean {
+  if (!tryLock(lock)) return false;
+  try {
+    work();
+    return true;
+  } finally {
+    builtin("fs").rmSync(lock, { force: true });
+  }
+}
+
+/**
+ * Does synchronous work while holding a file's lock, which therefore never outlasts a turn of the event loop.
+ * The work is done again if Windows found a file busy.
+ */
 export async function withFileLock(path: string, work: () => void): Promise<void> {
-  const fs = builtin("fs");
-  const lock = `${path}.lck`;
-  const deadline = Date.now() + GIVE_UP_AFTER_MS;
-  fs.mkdirSync(hostPaths.parent(path), { recursive: true });
-  for (let pause = 2; !tryLock(lock); pause = Math.min(pause * 2, LONGEST_PAUSE_MS)) {
-    if (Date.now() > deadline) {
+  const lock = `${path}.lck`, start = Date.now();
+  builtin("fs").mkdirSync(hostPaths.parent(path), { recursive: true });
+  for (let pause = 2;; pause = Math.min(pause * 2, LONGEST_PAUSE_MS)) {
+    try {
+      if (tryWork(lock, work)) return;
+    } catch (thrown) {
+      if (!BUSY_CODES.includes(errorCode(thrown) ?? "") || Date.now() - start > BUSY_FOR_MS) throw thrown;
+    }
+    if (Date.now() - start > GIVE_UP_AFTER_MS) {
       throw fileError("EBUSY", "still locked; remove the lock if no program is using it", lock);
     }
     await new Promise((resolve) => setTimeout(resolve, pause));
-  }
-  try {
-    work();
-  } finally {
-    fs.rmSync(lock, { force: true });
   }
 }

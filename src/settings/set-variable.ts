@@ -1,6 +1,6 @@
 import { P4Error, reasonOf } from "../errors.ts";
 import { environmentVariable } from "../platform/host.ts";
-import { setRegistryVariable } from "../platform/registry.ts";
+import { isRegistryUnreadable, setRegistryVariable } from "../platform/registry.ts";
 import { keyOf, setFileVariable } from "./variable-file.ts";
 
 function check(name: unknown, value: unknown): void {
@@ -28,6 +28,7 @@ export function setVariable(file: string | undefined, held: Map<string, string>,
     const text = `Cannot store ${name} in ${file ?? "the registry"}, so it holds only for this instance`;
     throw new P4Error("FileError", `${text}: ${reasonOf(cause)}`, { cause });
   }
-  if (isStored && environmentVariable(name) === undefined) held.delete(keyOf(name));
+  const isFoundAgain = isStored && environmentVariable(name) === undefined && (file || !isRegistryUnreadable());
+  if (isFoundAgain) held.delete(keyOf(name));
   return isStored;
 }

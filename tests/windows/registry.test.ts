@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { startP4d } from "../../testing.ts";
 import { type Windows, windowsTest } from "./wine.ts";
 
 const USER = "HKCU\\Software\\Perforce\\Environment";
@@ -116,5 +117,40 @@ windowsTest(
       { env: { P4CONFIG: "p4config.txt" } },
     );
     assert.deepEqual(found, ["C:\\Jürgen\\rules", `${windows.root}\\A long folder name`]);
+  },
+);
+
+windowsTest(
+  "a login waits for a busy tickets file, and a stored password is for low security only",
+  ["p4d"],
+  async (windows) => {
+    await using server = await startP4d();
+    await store(windows, USER, { P4PORT: server.port, P4USER: "dev", P4PASSWD: "Correct-Horse-9" });
+    await windows.evaluate(async ({ P4, assert, fs, memoryTicketStore }) => {
+      const counterAs = async (settings) => {
+        const p4 = await new P4(settings).connect();
+        return await p4.runCounter("change").then(() => "admitted", () => "refused").finally(() => p4.disconnect());
+      };
+      const p4 = await new P4().connect(), password = p4.env("P4PASSWD");
+      await p4.saveUser(await p4.fetchUser());
+      await p4.runPassword("", password);
+      assert.equal(await counterAs({ ticketStore: memoryTicketStore() }), "admitted");
+
+      await p4.with({ password }).runLogin();
+      const WITHOUT_SHARING = 0x10000000, held = fs.openSync(p4.ticketFile, WITHOUT_SHARING);
+      assert.throws(() => fs.readFileSync(p4.ticketFile), { code: "EBUSY" });
+      setTimeout(() => fs.closeSync(held), 200);
+      await p4.ticketStore.set({ Host: "other.invalid:1", User: "dev", Ticket: "T" });
+      assert.equal((await p4.runTickets()).length, 2);
+
+      await p4.runConfigure("set", "security=2");
+      await p4.disconnect();
+      const again = await new P4({ password }).connect();
+      await again.runPassword(password, `${password}-renewed`);
+      await again.runPassword(`${password}-renewed`, password);
+      await again.disconnect();
+      assert.equal(await counterAs({ ticketStore: memoryTicketStore(), password }), "admitted");
+      assert.equal(await counterAs({ ticketStore: memoryTicketStore() }), "refused");
+    });
   },
 );
