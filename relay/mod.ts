@@ -7,6 +7,7 @@ import { createPrivateKey, X509Certificate } from "node:crypto";
 import { createServer as createHttpServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import { createServer as createHttpsServer } from "node:https";
 import type { AddressInfo, Socket } from "node:net";
+import { takeBackRequire } from "../src/platform/lent-require.ts";
 // @ts-types="npm:@types/ws@8"
 import { WebSocketServer } from "npm:ws@8";
 import { toP4Error } from "../src/errors.ts";
@@ -17,6 +18,8 @@ import { Connection } from "./connection.ts";
 import { type RelayOptions, type Settings, settingsFrom } from "./options.ts";
 
 export type { RelayLimits, RelayOptions, RelayRequest, RelayTarget } from "./options.ts";
+
+takeBackRequire();
 
 /** A running relay. */
 export interface Relay {

@@ -1,9 +1,9 @@
 // What a client and a relay say to each other. docs/relay.md describes it for other implementations.
 import type * as MessagePack from "npm:msgpackr@2";
 // @ts-ignore: this entry point, which neither evaluates code nor reads the environment, ships no types.
-import noEval from "npm:msgpackr@2/index-no-eval";
+import noEval from "npm:msgpackr@2/unpack-no-eval";
 import { P4Error } from "../errors.ts";
-import { concat, encodeUtf8, toHex } from "../wire/bytes.ts";
+import { encodeUtf8, toHex } from "../wire/bytes.ts";
 
 export const SUBPROTOCOL = "p4wire.v1";
 /** The token travels as a second subprotocol, the only header that a browser lets a page set. */
@@ -33,9 +33,8 @@ export type Control =
 
 export type Frame = Control | { type: "data"; bytes: Uint8Array };
 
-const { Packr, Unpackr } = noEval as unknown as typeof MessagePack;
+const { Unpackr } = noEval as unknown as typeof MessagePack;
 const PLAIN = { useRecords: false, structuredClone: false };
-const packer = new Packr(PLAIN);
 
 export function tokenProtocol(token: string): string {
   return TOKEN_PREFIX + toHex(encodeUtf8(token));
@@ -50,7 +49,15 @@ export function encodeFrame(frame: Frame, scratch?: Uint8Array): Uint8Array {
     return message;
   }
   const given = Object.entries(frame).filter(([, value]) => value !== undefined);
-  return concat([Uint8Array.of(CONTROL), packer.pack(Object.fromEntries(given))]);
+  return Uint8Array.of(CONTROL, 0x80 | given.length, ...given.flat().flatMap(pack));
+}
+
+/** MessagePack for the three kinds of value in a control frame. The library's packer would add 8 kB to every page. */
+function pack(value: string | number | boolean): number[] {
+  if (typeof value === "boolean") return [value ? 0xc3 : 0xc2];
+  if (typeof value === "number") return [0xce, value >>> 24, value >>> 16, value >>> 8, value];
+  const text = encodeUtf8(value);
+  return text.length < 32 ? [0xa0 | text.length, ...text] : [0xda, text.length >>> 8, text.length, ...text];
 }
 
 /** Reads and checks one WebSocket message. The bytes of a data frame are a view of it. */

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { connect } from "node:net";
 import fc from "npm:fast-check@4";
+import { unpack } from "npm:msgpackr@2";
 import { WebSocketServer } from "npm:ws@8";
 import { startRelay } from "../../relay/mod.ts";
 import { decodeFrame, encodeFrame, MAX_DATA_BYTES, MIN_WINDOW_BYTES } from "../../src/transport/relay-protocol.ts";
@@ -119,6 +120,19 @@ Deno.test("a client refuses a peer that breaks the relay protocol", async () => 
       await readBytes(link);
     }, { _tag: "ProtocolError" });
   }
+});
+
+Deno.test("control frames are plain MessagePack", () => {
+  const text = fc.string({ unit: "grapheme", maxLength: 100, size: "max" }), number = fc.nat(64 * MIB);
+  const frame = fc.oneof(
+    fc.record({ type: fc.constant("ready"), window: number, address: text, pong: fc.boolean() }),
+    fc.record({ type: fc.constant("credit"), bytes: number }),
+    fc.record({ type: fc.constant("error"), code: text, message: text }),
+    fc.record({ type: fc.constantFrom("ping", "pong") }),
+  );
+  fc.assert(fc.property(frame, (given) => assert.deepEqual(unpack(encodeFrame(given).subarray(1)), { ...given })), {
+    seed: 1,
+  });
 });
 
 Deno.test("a damaged control frame is read or refused, and nothing else", () => {

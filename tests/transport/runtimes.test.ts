@@ -42,7 +42,7 @@ test("Node", "node", /^bye$/, async (folder, call) => {
   return [JSON.parse(stdout)];
 });
 
-test("workerd", "workerd", NO_SOCKETS, async (folder, call) => {
+test("workerd", "workerd", /^bye$/, async (folder, call) => {
   folder.write("main.mjs", `export default { async test() { console.log(JSON.stringify(await ${call})); } }`);
   const worker = (name, settings) =>
     `(name = "${name}", worker = (${settings}, modules = [
