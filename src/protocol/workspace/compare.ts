@@ -5,10 +5,13 @@ import { uncompressed } from "../../files/translate.ts";
 import { copy, decodeUtf8 } from "../../wire/bytes.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import type { Callbacks } from "../command.ts";
-import { collecting, expanding, pauseFor } from "./depot-content.ts";
-import { localBytes, localDigest, localFile } from "./local-content.ts";
+import { collecting, expanding, pauseFor, wholeLocal } from "./compared-content.ts";
+import { localDigest, localFile } from "./local-content.ts";
 import { closeHandle, type Receiver, Receivers, writeToHandle } from "./receive.ts";
 import type { Workspace } from "./workspace.ts";
+
+/** Room for the depot's content, to the size of the workspace file. What stays untouched costs nothing. */
+const ROOM_FOR_ORIGINAL = 1.25;
 
 async function openDiff(workspace: Workspace, message: RpcMessage): Promise<Receiver> {
   const { command } = workspace;
@@ -24,9 +27,9 @@ async function openDiff(workspace: Workspace, message: RpcMessage): Promise<Rece
   const decode = command.raw ? copy : format.type.kind === "text" ? command.decode : decodeUtf8;
   return await collecting(file.path, format, async (original) => {
     const { diffLines } = await import("../../files/diff.ts");
-    const local = await localBytes(workspace, file);
+    const local = await wholeLocal(workspace, file);
     await diffLines(original, local, flags, pauseFor(command), (line) => command.results.line(decode(line)));
-  });
+  }, Math.ceil(ROOM_FOR_ORIGINAL * (file.info?.size ?? 0)));
 }
 
 export const compareCallbacks: Callbacks = {

@@ -5,8 +5,8 @@ import { uncompressed } from "../../files/translate.ts";
 import type { Fields } from "../../wire/frame-writer.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import type { Callbacks, Command } from "../command.ts";
-import { collecting, pauseFor } from "./depot-content.ts";
-import { fitsType, localBytes, localDigest, type LocalFile, localFile } from "./local-content.ts";
+import { collecting, pauseFor, wholeLocal } from "./compared-content.ts";
+import { fitsType, localDigest, type LocalFile, localFile } from "./local-content.ts";
 import { closeHandle, type Receiver, Receivers, writeToHandle } from "./receive.ts";
 import { Workspace } from "./workspace.ts";
 
@@ -62,7 +62,7 @@ class Matcher {
         const { bestMatch, linesOf } = await import("../../files/diff.ts");
         const contenders = candidates.map(({ known }) => {
           const lines = async () => {
-            const bytes = await this.#ifReadable(localBytes(this.#workspace, known.file));
+            const bytes = await this.#ifReadable(wholeLocal(this.#workspace, known.file));
             return bytes && await linesOf(bytes, flags, pause);
           };
           return { lines, hashes: async () => known.hashes ?? this.#keepHashes(known, await lines()) };

@@ -1,10 +1,40 @@
-// Depot content that the server sends to be compared, not stored.
+// The two sides of a comparison: what the server sends to be compared, and a workspace file.
 import type { Pause } from "../../files/diff-lines.ts";
 import { type ContentFormat, gunzipFilter } from "../../files/translate.ts";
 import { yieldIfDue } from "../../time-slice.ts";
-import { concat, copy } from "../../wire/bytes.ts";
 import type { Command } from "../command.ts";
+import { type LocalFile, readLocal } from "./local-content.ts";
 import type { Receiver } from "./receive.ts";
+import type { Workspace } from "./workspace.ts";
+
+/** Gathers pieces with one copy each, if the size is guessed well. New memory is most of what a large diff costs. */
+class Gathering {
+  #buffer: Uint8Array;
+  #size = 0;
+
+  constructor(likelySize = 0) {
+    this.#buffer = new Uint8Array(likelySize);
+  }
+
+  get bytes(): Uint8Array {
+    return this.#buffer.subarray(0, this.#size);
+  }
+
+  readonly add = (piece: Uint8Array): void => {
+    if (this.#size + piece.length > this.#buffer.length) {
+      const { bytes } = this;
+      (this.#buffer = new Uint8Array(Math.ceil(1.5 * (this.#size + piece.length)))).set(bytes);
+    }
+    this.#buffer.set(piece, this.#size);
+    this.#size += piece.length;
+  };
+}
+
+export async function wholeLocal(workspace: Workspace, file: LocalFile): Promise<Uint8Array> {
+  const content = new Gathering(file.info?.size);
+  await readLocal(workspace, file, content.add);
+  return content.bytes;
+}
 
 /** Lets other work have a turn, and ends a comparison whose command has stopped. */
 export function pauseFor({ results: { delivery } }: Command): Pause {
@@ -39,7 +69,8 @@ export function collecting(
   path: string,
   format: ContentFormat,
   use: (content: Uint8Array) => Promise<void>,
+  likelySize?: number,
 ): Promise<Receiver> {
-  const pieces: Uint8Array[] = [];
-  return expanding(path, format, (piece) => pieces.push(copy(piece)), () => use(concat(pieces.splice(0))));
+  const content = new Gathering(likelySize);
+  return expanding(path, format, content.add, () => use(content.bytes));
 }
