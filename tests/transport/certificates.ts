@@ -4,10 +4,14 @@ import { createHash, generateKeyPairSync, X509Certificate } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { run } from "../support/run.ts";
 import { scratch } from "../support/scratch.ts";
-import type { Credentials } from "./tls-front.ts";
 
 export const AUTHORITY = ["basicConstraints=critical,CA:TRUE"];
 export const LOCALHOST = ["subjectAltName=DNS:localhost"];
+
+export interface Credentials {
+  readonly cert: string;
+  readonly key: string;
+}
 
 export interface Request {
   /** Without one, the certificate signs itself. */

@@ -1,7 +1,6 @@
 // Peers for a link to talk to, and ways to drive one.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
 import { type AddressInfo, createServer, type Server, type Socket } from "node:net";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -10,8 +9,8 @@ import type { Link } from "../../src/transport/transport.ts";
 import { concat, copy } from "../../src/wire/bytes.ts";
 import { FrameReader } from "../../src/wire/frame-reader.ts";
 import { FrameWriter } from "../../src/wire/frame-writer.ts";
-import { run } from "../support/run.ts";
 import type { Scratch } from "../support/scratch.ts";
+import { AUTHORITY, issue } from "./certificates.ts";
 
 export const MIB = 1024 * 1024;
 
@@ -113,30 +112,10 @@ export async function launch(program: string, args: string[], env?: Record<strin
   };
 }
 
-/** A new authority, and a certificate from it for the given names. Needs `openssl`. */
+/** A new authority, and a certificate from it for the given names, also as files in the folder. Needs `openssl`. */
 export async function certify(folder: Scratch, names = "DNS:localhost") {
-  const request = (name: string, ...more: string[]) =>
-    run("openssl", [
-      ..."req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2".split(" "),
-      ...["-subj", `/CN=${name}`, "-keyout", `${name}.key`, "-out", `${name}.pem`, ...more],
-    ], { cwd: folder.path });
-  await request("ca");
-  await request(
-    "leaf",
-    ...["-CA", "ca.pem", "-CAkey", "ca.key", "-addext", `subjectAltName=${names}`],
-    ...["-addext", "basicConstraints=CA:FALSE"],
-  );
-  const [ca, cert, key] = ["ca.pem", "leaf.pem", "leaf.key"].map((name) => readFileSync(folder.join(name), "utf8"));
-  return { ca, cert, key };
-}
-
-const TERMINATOR = `
-  const [cert, key, version, backend] = process.argv.slice(1);
-  const server = require("node:tls").createServer({ cert, key, minVersion: version }, (client) =>
-    require("node:stream").pipeline(client, require("node:net").connect(backend, "127.0.0.1"), client, () => {}));
-  server.listen(0, "127.0.0.1", () => console.log("ssl:127.0.0.1:" + server.address().port));`;
-
-/** A TLS server in Node before a plain port. Its first line is its `ssl:` port. */
-export function terminateTls(cert: string, key: string, backend: number | string, minVersion = "TLSv1.2") {
-  return launch("node", ["-e", TERMINATOR, "--", cert, key, minVersion, String(backend)]);
+  const issuer = await issue("ca", { extensions: AUTHORITY });
+  const { cert, key } = await issue("leaf", { issuer, extensions: [`subjectAltName=${names}`] });
+  for (const [name, pem] of [["ca.pem", issuer.cert], ["leaf.pem", cert], ["leaf.key", key]]) folder.write(name, pem);
+  return { ca: issuer.cert, cert, key };
 }

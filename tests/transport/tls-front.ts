@@ -4,12 +4,8 @@ import process from "node:process";
 import type { TlsOptions } from "node:tls";
 import { run } from "../support/run.ts";
 import { scratch } from "../support/scratch.ts";
+import type { Credentials } from "./certificates.ts";
 import { launch } from "./peers.ts";
-
-export interface Credentials {
-  readonly cert: string;
-  readonly key: string;
-}
 
 const TLS_1_2 = { minVersion: "TLSv1.2", maxVersion: "TLSv1.2", honorCipherOrder: false } as const;
 /** OpenSSL 3's SSL_OP_NO_EXTENDED_MASTER_SECRET and SSL_OP_NO_ENCRYPT_THEN_MAC. */
