@@ -22,6 +22,8 @@ const deno = globalThis.Deno ? process.execPath : denoFromNpm();
 process.env.PATH = [dirname(deno), join(modules, ".bin"), process.env.PATH].join(delimiter);
 process.env.DENO_NO_UPDATE_CHECK = "1";
 const child = spawn(deno, process.argv.slice(2), { stdio: "inherit" });
-for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => child.kill(signal));
+// On Windows, Deno cannot listen for the other signals.
+const signals = process.platform === "win32" ? ["SIGINT"] : ["SIGINT", "SIGTERM", "SIGHUP"];
+for (const signal of signals) process.on(signal, () => child.kill(signal));
 child.on("error", (error) => fail(`Cannot run ${deno}: ${error.message}`));
 child.on("exit", (code, signal) => process.exit(code ?? 128 + constants.signals[signal]));

@@ -108,8 +108,7 @@ async function checkPackage(t: Deno.TestContext, project: Project) {
   await t.step("runs from an ES module that esbuild bundled for Node", async () => {
     // Any condition of the user's turns "module" off, and so picks the other build.
     for (const conditions of ["module", "production"]) {
-      const flags = ["--bundle", "--platform=node", "--format=esm", `--conditions=${conditions}`, "--outfile=one.mjs"];
-      await project.run(inModules(".bin/esbuild"), ["main.js", ...flags]);
+      await project.esbuild("main.js", "--platform=node", `--conditions=${conditions}`, "--outfile=one.mjs");
       assert.match((await project.run("node", ["one.mjs"])).stdout, OUTPUT);
     }
   });

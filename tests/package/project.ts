@@ -13,10 +13,16 @@ export interface Project extends Scratch {
   link(name: string): void;
   /** Runs a program in the project, which is also its home folder. */
   run(program: string, args: readonly string[], options?: RunOptions): Promise<RunResult>;
+  /** Bundles a script of the project as an ES module, and fails on a warning. */
+  esbuild(script: string, ...flags: string[]): Promise<void>;
 }
 
 /** The path of a file in the checkout's node_modules. */
 export const inModules = (path: string): string => join(projectRoot, "node_modules", path);
+
+const ESBUILD = inModules(
+  `@esbuild/${process.platform}-${process.arch}/${process.platform === "win32" ? "esbuild.exe" : "bin/esbuild"}`,
+);
 
 export function emptyProject(): Project {
   const folder = scratch();
@@ -30,14 +36,17 @@ export function emptyProject(): Project {
     },
     run: (program, args, options) =>
       run(program, args, { cwd: folder.path, ...options, env: { HOME: folder.path, ...options?.env } }),
+    async esbuild(script, ...flags) {
+      const args = [script, "--bundle", "--format=esm", "--log-level=warning", ...flags];
+      const { stderr } = await run(ESBUILD, args, { cwd: folder.path });
+      if (stderr) throw new Error(stderr);
+    },
   };
 }
 
 export function copySources(destination: string): void {
   for (const name of [...config.publish.include, "package.json", "scripts"]) {
-    if (existsSync(join(projectRoot, name))) {
-      cpSync(join(projectRoot, name), join(destination, name), { recursive: true });
-    }
+    cpSync(join(projectRoot, name), join(destination, name), { recursive: true });
   }
 }
 

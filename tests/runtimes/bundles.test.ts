@@ -1,10 +1,13 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
+import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { chromium } from "npm:playwright-core@1";
+import { startRelay } from "../../relay/mod.ts";
+import { hasP4d, startP4d } from "../../testing.ts";
 import { inModules, type Project } from "../package/project.ts";
 import { chromiumPath, chromiumTest } from "./chromium.ts";
-import { onEachServer, runtimeProject, TEST_NAMES } from "./support.ts";
+import { isLoopbackOrigin, onEachServer, runtimeProject, serveFolder, TEST_NAMES } from "./support.ts";
 
 const MAX_GZIPPED_BYTES = 75_000;
 const html = (script: string) => `<!doctype html><script type="module" src="${script}"></script>`;
@@ -12,8 +15,7 @@ const html = (script: string) => `<!doctype html><script type="module" src="${sc
 /** Each bundles a script into a folder with an index.html, and fails on a warning. */
 const BUNDLERS = {
   async esbuild(project: Project, script: string, out: string) {
-    const flags = ["--bundle", "--minify", "--splitting", "--format=esm", "--log-level=warning", `--outdir=${out}`];
-    assert.equal((await project.run(inModules(".bin/esbuild"), [script, ...flags])).stderr, "");
+    await project.esbuild(script, "--minify", "--splitting", `--outdir=${out}`);
     project.write(`${out}/index.html`, html(`/${script}`));
   },
   async Vite(project: Project, script: string, out: string) {
@@ -39,7 +41,7 @@ for (const [bundler, bundle] of Object.entries(BUNDLERS)) {
     const project = await runtimeProject(), out = `small-${bundler}`;
     project.write("small.js", 'import { P4 } from "p4wire";\nglobalThis.p4 = new P4();');
     await bundle(project, "small.js", out);
-    const root = new URL(`file://${project.join(out)}/`);
+    const root = pathToFileURL(`${project.join(out)}/`);
     const scripts = [...loadedUpFront(new URL("index.html", root), root).values()];
     assert.ok(scripts.some((script) => script.includes("client-FstatInfo")), "The library is not among the scripts.");
     const size = scripts.reduce((sum, script) => sum + gzipSync(script).length, 0);
@@ -50,11 +52,7 @@ for (const [bundler, bundle] of Object.entries(BUNDLERS)) {
   chromiumTest(`with ${bundler}, a page passes the suite in an OPFS workspace that survives reloads`, async () => {
     const project = await runtimeProject(), out = `page-${bundler}`;
     await bundle(project, "page.js", out);
-    await using site = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async (request) => {
-      const { pathname } = new URL(request.url), type = pathname.endsWith(".js") ? "text/javascript" : "text/html";
-      const body = await Deno.readFile(project.join(out, pathname)).catch(() => null);
-      return new Response(body, { status: body ? 200 : 404, headers: { "content-type": type } });
-    });
+    await using site = serveFolder(project.join(out));
     await using browser = await chromium.launch({ executablePath: chromiumPath });
     await onEachServer(async ({ RELAY_PORT }) => {
       await using page = await browser.newPage();
@@ -64,5 +62,10 @@ for (const [bundler, bundle] of Object.entries(BUNDLERS)) {
         await page.evaluate(([name, port]) => globalThis.runTest(name, port), [name, RELAY_PORT]);
       }
     });
+    if (!hasP4d()) return;
+    await using server = await startP4d(), page = await browser.newPage();
+    await using relay = await startRelay({ port: 0, targets: { main: server.port }, origins: isLoopbackOrigin });
+    await page.goto(`http://127.0.0.1:${site.addr.port}/index.html`);
+    await page.evaluate((port) => globalThis.checkEncodings(port), `${relay.url}/main`);
   });
 }

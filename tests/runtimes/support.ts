@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { cpSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import * as p4wire from "../../mod.ts";
 import { startRelay } from "../../relay/mod.ts";
 import { hasP4d, serveReplay, startP4d } from "../../testing.ts";
@@ -24,6 +25,18 @@ export function runtimeProject(): Promise<Project> {
   });
 }
 
+export const isLoopbackOrigin = (origin: string): boolean => /^http:\/\/(127\.0\.0\.1|localhost):\d+$/.test(origin);
+
+/** Serves a folder's pages and scripts on the loopback address. `onPost` gets the JSON that a page posts. */
+export function serveFolder(folder: string, onPost?: (body: unknown) => void): Deno.HttpServer<Deno.NetAddr> {
+  return Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async (request) => {
+    if (request.method === "POST") onPost?.(await request.json());
+    const { pathname } = new URL(request.url), type = pathname.endsWith(".js") ? "text/javascript" : "text/html";
+    const body = await Deno.readFile(join(folder, pathname)).catch(() => null);
+    return new Response(body, { status: body ? 200 : 404, headers: { "content-type": type } });
+  });
+}
+
 const recording = () => readFileSync(new URL("../recordings/runtimes/suite/the-suite.msgpack", import.meta.url));
 
 /** Gives `runSuite` a server behind a relay: the suite's recording, and then a real one if there is a p4d. */
@@ -34,7 +47,7 @@ export async function onEachServer(runSuite: (ports: Ports) => Promise<void>): P
     await using relay = await startRelay({
       port: 0,
       targets: { main: server.port },
-      origins: (origin) => /^http:\/\/(127\.0\.0\.1|localhost):\d+$/.test(origin),
+      origins: isLoopbackOrigin,
       log: (line) => log.push(line),
     });
     await runSuite({ TCP_PORT: server.port, RELAY_PORT: `${relay.url}/main` });

@@ -4,17 +4,15 @@ import { once } from "node:events";
 import { createInterface } from "node:readline";
 import type { Readable } from "node:stream";
 import workerd from "npm:workerd@1";
-import { inModules, type Project } from "../package/project.ts";
+import type { Project } from "../package/project.ts";
 
 /** Newer workers imitate Node's modules, and pass promises between requests in another way. */
 export const DATES: readonly string[] = ["2024-01-01", workerd.compatibilityDate];
 
-/** Bundles a script into one file, with Wrangler's conditions but with no module left out. Fails on a warning. */
+/** Bundles a script into one file, with Wrangler's conditions but with no module left out. */
 export async function bundleWorker(project: Project, script: string, conditions = "workerd,worker"): Promise<string> {
   const out = script.replace(/js$/, "bundle.js");
-  const flags = ["--bundle", "--minify", "--format=esm", `--conditions=${conditions}`, "--log-level=warning"];
-  const { stderr } = await project.run(inModules(".bin/esbuild"), [script, ...flags, `--outfile=${out}`]);
-  if (stderr) throw new Error(stderr);
+  await project.esbuild(script, "--minify", `--conditions=${conditions}`, `--outfile=${out}`);
   return out;
 }
 
