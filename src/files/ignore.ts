@@ -160,7 +160,8 @@ export class IgnoreRules {
       const code = errorCode(thrown) ?? "";
       if (code === "ENOENT" || code === "EISDIR") return [];
       if (!exists && (!this.#settings.strict || code === "EACCES" || code === "EPERM")) return [];
-      throw toP4Error(thrown, "FileError", `Cannot read the ignore file ${path}`);
+      const hint = exists ? "" : ' (to do without it, give ignoreFile a full path, or "unset")';
+      throw toP4Error(thrown, "FileError", `Cannot read the ignore file ${path}${hint}`);
     }
   }
 

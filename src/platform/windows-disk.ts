@@ -52,6 +52,8 @@ export function windowsDisk(disk: FileSystem, fs: Fs, isDeno: boolean): FileSyst
         return followLinks(fs, paths.resolve(path, "."));
       }
     },
+    // To make the root of a drive fails, even when it is there.
+    makeDirectory: (path) => paths.name(path) === "" ? void fs.statSync(path) : disk.makeDirectory(path),
     removeDirectory(path) {
       // Windows removes a junction, or a folder that a volume is mounted on, whatever is in it.
       if (fs.lstatSync(path).isSymbolicLink()) throw fileError("ENOTDIR", "this is a junction or a symlink", path);

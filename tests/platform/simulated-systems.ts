@@ -52,7 +52,7 @@ export function simulate(kind: "windows" | "macos", { isDeno = false, privileged
 
   function locate(path: string, follow = false): { parent: Node; node?: Node; name: string; real: string } {
     const name = paths.basename(path = path.replace(/^\\\\\?\\/, ""));
-    if (path === top) return { parent: root, node: root, name, real: top };
+    if (path.toUpperCase() === top) return { parent: root, node: root, name, real: top };
     const above = locate(paths.dirname(path), true), parent = above.node!;
     if (!isDirectory(parent)) fail(parent && !windows ? "ENOTDIR" : "ENOENT", path);
     const node = childOf(parent, name);
@@ -99,7 +99,8 @@ export function simulate(kind: "windows" | "macos", { isDeno = false, privileged
     opendirSync: (path) => ({ readSync: () => fs.readdirSync(path)[0] ?? null, closeSync() {} }),
     readlinkSync: (path) => find(path, false).target ?? fail("EINVAL", path),
     mkdirSync(path) {
-      if (path !== top) fs.mkdirSync(paths.dirname(path));
+      if (windows && path === top) fail("EPERM", path);
+      if (paths.dirname(path) !== top) fs.mkdirSync(paths.dirname(path));
       if (!isDirectory(locate(path, true).node)) add(path, "directory");
     },
     rmdirSync(path) {

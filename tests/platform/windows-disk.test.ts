@@ -128,6 +128,19 @@ sessionTest("rmdir never removes a junction or a mounted volume", async (t) => {
   assert.deepEqual(await win.fileSystem.readDirectory("C:\\elsewhere"), []);
 });
 
+sessionTest("a workspace may be a whole drive", CLEAN, async (t) => {
+  const win = await onWindows(t, {}, { Root: "null", View: ["//depot/... //win/C:/..."] }, { ignoreFile: "ignore" });
+  await win.fileSystem.writeFile("C:\\ignore", "/kept\r\nignore\r\n");
+  await win.fileSystem.writeFile("C:\\kept", "1");
+  await win.add({ a: "2" });
+  await win.write({ kept: "a stray" });
+  await win.p4.runClean("//win/...");
+  await win.p4.runEdit("a");
+  await win.p4.runMove("a", "C:\\b");
+  await win.p4.runPrint("-o", "NUL", "//depot/ws/a");
+  assert.deepEqual([await win.fileSystem.readDirectory("C:\\"), await win.tree()], [["ws", "ignore", "kept", "b"], {}]);
+});
+
 sessionTest("a file that another program holds for a moment is replaced and deleted", async (t) => {
   const win = await onWindows(t);
   await win.add({ a: "1", b: "1" });

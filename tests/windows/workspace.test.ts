@@ -44,7 +44,7 @@ workspaceTest(
     await unix.submit();
     await inWindows(async (p4, { assert, fs }) => {
       await p4.runSync();
-      assert.throws(() => fs.writeFileSync("menü.txt", "2\r\n"), { code: "EPERM" });
+      assert.equal(fs.statSync("menü.txt").mode & 0o222, 0);
       await p4.runEdit("menü.txt");
       for (const name of ["menü.txt", "straß", "日本"]) fs.writeFileSync(name, "2\r\n");
       await assert.rejects(p4.runClean(), /clean was stopped.*日本/);
@@ -133,7 +133,9 @@ workspaceTest(
       await p4.runSync();
       fs.mkdirSync("Saved");
       for (const name of ["Saved/game", "stray"]) fs.writeFileSync(name, "3");
-      fs.renameSync("b", "B");
+      // Wine does nothing for a rename that only changes case.
+      fs.renameSync("b", "parked");
+      fs.renameSync("parked", "B");
       await p4.runClean();
       await p4.runSync("dir\\...#none");
     }, { env: { P4IGNORE: ".ignore" } });

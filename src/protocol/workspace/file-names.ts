@@ -75,6 +75,8 @@ export class FileNames {
 
   /** The absolute path of a file that the server names. */
   toLocal(sent: string): string | Promise<string> {
+    // The server means the drive's root, where Windows would read its current directory.
+    if (this.#fileSystem.style === "windows" && /^[a-z]:$/i.test(sent)) return `${sent}\\`;
     if (!BEYOND_ASCII.test(sent) && !GOES_UP.test(sent)) return this.#paths.resolve(this.#cwd, sent);
     return this.decode(sent).then((text) => this.#locate(text));
   }
