@@ -1,5 +1,5 @@
-// A file system on `node:fs`. Every call is synchronous: for small files, a trip to the thread pool costs more than
-// the work.
+// A file system on `node:fs`. Calls are synchronous: for small files, a trip to the thread pool costs more than the
+// work.
 import type { Buffer } from "node:buffer";
 import type { Stats } from "node:fs";
 import { decodeLossless, encodeUtf8, hasEscapedBytes } from "../wire/bytes.ts";
@@ -16,6 +16,7 @@ import { errorCode, fileError, randomName, readOnlyError, withShortcuts } from "
 import { builtin } from "./builtins.ts";
 import { environmentVariable, fileCreationMask, isWindows } from "./host.ts";
 import { macOsDisk } from "./macos-disk.ts";
+import { unixDisk } from "./unix-disk.ts";
 import { windowsDisk } from "./windows-disk.ts";
 
 type Fs = ReturnType<typeof builtin<"fs">>;
@@ -151,13 +152,16 @@ export function diskOn(system: System): WorkspaceFileSystem {
     },
     setModified: (path, seconds) => fs.utimesSync(native(path), new Date(), new Date(seconds * 1000)),
   };
-  const disk: WorkspaceFileSystem = withShortcuts(
-    kind === "windows"
-      ? windowsDisk(plain, fs, system.isDeno)
-      : kind === "macos"
-      ? macOsDisk(plain, fs, system.unlock)
-      : plain,
-  );
+  const completed: Record<System["kind"], () => FileSystem> = {
+    windows: () => windowsDisk(plain, fs, system.isDeno),
+    macos: () => macOsDisk(plain, fs, system.unlock),
+    unix: () =>
+      unixDisk(plain, {
+        remove: (path) => fs.promises.unlink(native(path)),
+        rename: (from, to) => fs.promises.rename(native(from), native(to)),
+      }),
+  };
+  const disk: WorkspaceFileSystem = withShortcuts(completed[kind]());
 
   // Writing in place, as an editor would, keeps the file's owner and its exact mode.
   async function writeFile(path: string, content: string | Uint8Array): Promise<void> {

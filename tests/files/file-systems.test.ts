@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { diskFileSystem } from "../../src/platform/disk-file-system.ts";
+import { LARGE_BYTES } from "../../src/platform/unix-disk.ts";
 import { memoryFileSystem } from "../../src/files/memory-file-system.ts";
 import { opfsFileSystem } from "../../src/files/opfs-file-system.ts";
 import { withShortcuts } from "../../src/files/whole-files.ts";
@@ -26,6 +27,27 @@ Deno.test("disk: honours the umask with no permission to ask for it", () =>
     assert.deepEqual(["created", "changed"].map((name) => fs.statSync(`${root}/${name}`).mode & 0o777), [0o550, 0o660]);
     assert.deepEqual(fs.readdirSync(root).sort(), ["changed", "created", "script.mjs"]);
   }));
+
+Deno.test(
+  "disk: a large file is replaced and deleted in the background",
+  { ignore: Deno.build.os !== "linux" },
+  () =>
+    runCase(diskFileSystem(), async (files, root) => {
+      const sink = await files.create(`${root}/new`, { writable: false, executable: false });
+      await sink.write(new Uint8Array(LARGE_BYTES));
+      await sink.close();
+      const renaming = files.rename(`${root}/new`, `${root}/large`);
+      await renaming;
+      assert.equal((await files.stat(`${root}/large`))!.size, LARGE_BYTES);
+      const removing = files.remove(`${root}/large`);
+      await removing;
+      assert.deepEqual([renaming instanceof Promise, removing instanceof Promise, fs.readdirSync(root)], [
+        true,
+        true,
+        [],
+      ]);
+    }),
+);
 
 Deno.test("disk: writeFile keeps a private file private", () =>
   runCase(diskFileSystem(), async (files, root) => {
