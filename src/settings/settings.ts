@@ -107,7 +107,8 @@ export class Settings {
       .concat(environment.ticketFile, environment.trustFile, environment.enviroFile);
     return this.#command = {
       ...values,
-      spelledCwd: this.#spelledCwd(),
+      cwd: this.cwd,
+      spelledCwd: values.cwd,
       password: given.password || undefined,
       ambientPassword: environment.get("P4PASSWD"),
       ambientPasswordIsFromRegistry: environment.sourceOf("P4PASSWD") === "registry",
@@ -162,7 +163,7 @@ export class Settings {
       user: (given.user || environment.get("P4USER") || around.user).replaceAll(" ", "_"),
       client: given.client || environment.get("P4CLIENT") || clientNameFor(host),
       password: given.password || environment.get("P4PASSWD") || "",
-      cwd: this.cwd,
+      cwd: this.#spelledCwd(),
       charset: given.charset || environment.get("P4CHARSET") ||
         environment.get(`P4_${port.replaceAll("=", "@")}_CHARSET`) || "",
       encoding: given.encoding || "utf8",

@@ -50,6 +50,7 @@ sessionTest("a cwd may be spelled as untidily as the Root", async (t) => {
   const p4 = await t.connect();
   for (const [Root, cwd] of [["/a//ws", "/a//ws"], ["/a/./ws", "/a/./ws/"], ["/a/ws", "/a/b/..//ws/."]]) {
     await p4.saveClient({ ...await p4.fetchClient(), Root });
+    assert.equal(p4.with({ cwd }).cwd.replace(/\/$/, ""), Root);
     assert.equal((await p4.with({ cwd }).runWhere("f"))[0].depotFile, "//depot/f", cwd);
   }
 });
