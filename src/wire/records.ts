@@ -1,4 +1,5 @@
 // Tagged output is flat: `rev0`, `rev1`, `how0,1`. Records nest those fields as arrays, as P4Python's do.
+import { P4Error } from "../errors.ts";
 
 /** A field of a record. Indexed fields are arrays, with `null` where the server skipped an index. */
 export type P4Value = string | (P4Value | null)[];
@@ -8,6 +9,8 @@ export interface P4Record {
   [field: string]: P4Value | undefined;
 }
 
+/** The highest array index that is accepted. */
+const MAX_INDEX = 16 * 1024 * 1024;
 /** The server writes no index with a leading zero. */
 const INDEXED = /^(0|[1-9]\d*)(,(0|[1-9]\d*)){0,3}$/;
 /** `attr-`, `attrDigest-`, `openattrProp-` and the like are followed by a name that a user chose. */
@@ -50,6 +53,7 @@ export class RecordBuilder {
     const indices = suffix.split(",").map(Number);
     let level: unknown = existing;
     for (const index of indices) {
+      if (index > MAX_INDEX) throw new P4Error("ProtocolError", `The index in the field "${name}" is too large.`);
       if (level !== undefined && !Array.isArray(level)) return false;
       const gaps = Math.max(0, index - (level?.length ?? 0));
       if (gaps > this.#spareGaps) return false;

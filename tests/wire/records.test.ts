@@ -4,7 +4,16 @@ import { submit } from "../support/calls.ts";
 import { sessionTest } from "../support/session.ts";
 
 Deno.test("a name that only looks indexed stays a field", () => {
-  const names = ["sha256", "build20250101", "agent007", "attrDigest-b1", "openattrStorage-0", "attr-a1,2", "12", "a,1"];
+  const names = [
+    "sha256",
+    "attrProp-20250101",
+    "agent007",
+    "attrDigest-b1",
+    "openattrStorage-0",
+    "attr-a1,2",
+    "12",
+    "a,1",
+  ];
   const builder = new RecordBuilder(names.length);
   for (const name of [...names, "rev0", "rev2", "how0,1"]) builder.add(name, "x");
   const lists = { rev: ["x", null, "x"], how: [[null, "x"]] };
