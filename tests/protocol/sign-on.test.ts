@@ -93,6 +93,26 @@ Deno.test("a second factor is asked of onPrompt, and is never answered with the 
   await assert.rejects(p4.with({ onPrompt: null }).run("login2"), { _tag: "UsageError", message: /Enter password/ });
 });
 
+Deno.test("the password answers only a prompt for a secret, and none once the ticket has come", async () => {
+  const ticket = { data: TICKET, data2: "login", user: "dev" };
+  const ordinary = (peer) => peer.ask("client-Prompt", { data: "Go on? ", confirm: "dm-Answer" });
+  const secret = (peer) => peer.ask("client-Prompt", { data: "Code: ", noecho: "", confirm: "dm-Answer" });
+  async function script(peer) {
+    await peer.ask("client-SSO", { user: "dev", confirm: "dm-LoginSSO" });
+    await ordinary(peer);
+    peer.send("client-SetPassword", ticket);
+    await ordinary(peer);
+    await secret(peer);
+  }
+  for (const settings of [{ password: PASSWORD }, { input: PASSWORD }]) {
+    await using p4 = await connectScripted(script, { onSingleSignOn: () => "badge", onPrompt: () => "typed" });
+    await p4.with(settings).runLogin();
+    await p4.with({ ...settings, onPrompt: null }).runLogin();
+    const answers = answersTo(p4, "dm-Answer").map((reply) => reply.text("data"));
+    assert.deepEqual(answers, ["typed", "typed", md5("typed"), "", "", ""]);
+  }
+});
+
 Deno.test("an answer is repeated on request, but not after a warning or once the ticket has come", async () => {
   const between = [
     () => {},

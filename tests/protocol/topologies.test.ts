@@ -8,13 +8,13 @@ import process from "node:process";
 import { P4 } from "../../mod.ts";
 import { startRelay } from "../../relay/mod.ts";
 import { releaseOf, startP4d } from "../../src/testing/p4d.ts";
+import { checkPipelining } from "../core/pipeline-checks.ts";
 import { liveTest } from "../support/live.ts";
+import { openRoot, P4D } from "../support/root.ts";
 import { run } from "../support/run.ts";
 import { type Scratch, scratch } from "../support/scratch.ts";
 import { freePort, open, until } from "../transport/peers.ts";
 import { addUser, client, PASSWORD } from "./support.ts";
-
-const P4D = process.env.P4D || "p4d";
 
 /** Runs a server program in a folder, and waits until it listens. It forks, so its whole group is ended. */
 async function daemon(program: string, folder: Scratch, argsFor: (port: string) => string[]) {
@@ -82,16 +82,17 @@ liveTest("through a broker, which may also refuse a command", ["p4d", "p4broker"
   await using broker = await daemon("p4broker", folder, (port) => {
     const config = `target = ${p4d.port}; listen = ${port}; directory = ${folder.path}; logfile = log;
       debug-level = server=1; admin-name = admin; admin-phone = none; admin-email = admin@example.com;
-      command: ^obliterate$ { action = reject; message = "Not here."; }\n`;
+      command: ^(obliterate|keys)$ { action = reject; message = "Not here."; }\n`;
     return ["-c", folder.write("broker.conf", config)];
   });
   await work(broker.port, p4d.port, "plain");
   await work(broker.port, p4d.port, "compressed", "compress");
+  for (const compress of [false, true]) await checkPipelining(broker.port, { compress });
 
   await using p4 = await client(broker.port, { password: PASSWORD }).connect();
   await assert.rejects(p4.runObliterate("//..."), { _tag: "CommandError", message: /Not here/ });
   await p4.runLogin();
-  assert.equal((await p4.runClients()).length, 2);
+  assert.equal((await p4.runClients()).length, 3);
 });
 
 liveTest("through a proxy, also behind a relay", ["p4d", "p4p"], async () => {
@@ -101,6 +102,7 @@ liveTest("through a proxy, also behind a relay", ["p4d", "p4p"], async () => {
   await using relay = await startRelay({ port: 0, targets: { main: proxy.port } });
   assert.match((await work(proxy.port, p4d.port, "plain")).proxyVersion, /^P4P/);
   await work(`${relay.url}/main`, p4d.port, "relayed", "compress");
+  for (const compress of [false, true]) await checkPipelining(proxy.port, { compress });
   assert.ok(readdirSync(cache.path, { recursive: true }).some((path) => path.includes("big.bin")));
 });
 
@@ -111,6 +113,7 @@ for (const services of ["edge-server", "forwarding-replica"]) {
     using root = scratch();
     // Replication needs a journal, which startP4d turns off.
     const serveFrom = (folder) => daemon(P4D, folder, (port) => ["-r", folder.path, "-p", port, "-L", "log"]);
+    await openRoot(masterRoot.path);
     await using master = await serveFrom(masterRoot);
     await addUser(master.port);
     await using admin = await client(master.port, { password: PASSWORD }).connect();
@@ -129,5 +132,6 @@ for (const services of ["edge-server", "forwarding-replica"]) {
     writeFileSync(root.join("server.id"), "copy\n");
     await using copy = await serveFrom(root);
     assert.equal((await work(copy.port, master.port, "far")).serverServices, services);
+    for (const compress of [false, true]) await checkPipelining(copy.port, { compress });
   });
 }

@@ -1,0 +1,87 @@
+import assert from "node:assert/strict";
+import { memoryTicketStore } from "../../mod.ts";
+import { counterOf, failure, tick } from "../support/calls.ts";
+import { connectScripted, messageFields } from "../support/scripted.ts";
+import { sessionTest } from "../support/session.ts";
+
+const PASSWORD = "Correct-Horse-1";
+
+/** A client of a user who has a password and no ticket. */
+async function loggedOut(t, settings) {
+  const p4 = await t.connect({ ticketStore: memoryTicketStore() });
+  await p4.saveUser({ User: "dev", Email: "dev@box", FullName: "dev" });
+  await p4.runPassword("", PASSWORD);
+  return await t.connect(settings);
+}
+
+sessionTest("needsLogin tells a missing or a logged-out ticket from other errors", async (t) => {
+  const p4 = await loggedOut(t), needsLogin = async (call) => (await failure(call, "CommandError")).needsLogin;
+  assert.equal(await needsLogin(p4.runCounters()), true);
+  assert.equal(await needsLogin(p4.with({ password: "wrong" }).runLogin()), false);
+  await failure(p4.runLogin(), "CommandError", /No password was given/);
+  await p4.with({ password: PASSWORD }).runLogin();
+  assert.equal(await needsLogin(p4.run("no-such-command")), false);
+  const copy = p4.with({ ticketStore: memoryTicketStore(await p4.runTickets()) });
+  await p4.runLogout("-a");
+  assert.equal(await needsLogin(copy.runCounters()), true);
+});
+
+sessionTest("one login serves every refused call, and each is sent again once, with its input", async (t) => {
+  let logins = 0;
+  const p4 = await loggedOut(t, {
+    onLoginRequired: (view) => (logins++, view.with({ password: PASSWORD }).runLogin()),
+  });
+  const seen = [], handler = { outputMessage: ({ text }) => void seen.push(text) };
+  const results = await Promise.all([
+    p4.runCounter("-i", "n").then(([{ value }]) => value),
+    p4.saveLabel({ Label: "v1", View: ["//depot/..."] }),
+    counterOf(p4.with({ handler, user: "dev" }), "n"),
+    Array.fromAsync(p4.stream("labels")).then(({ length }) => length),
+  ]);
+  assert.deepEqual([results, logins, seen, p4.errors], [["1", ["Label v1 saved."], "1", 1], 1, [], []]);
+  await p4.runLogout();
+  assert.deepEqual([await counterOf(p4, "n"), logins], ["1", 2]);
+});
+
+sessionTest("a login that fails, or does nothing, fails the calls and is not tried twice", async (t) => {
+  let logins = 0;
+  const p4 = await loggedOut(t), cause = new Error("Cancelled");
+  const both = (onLoginRequired, tag) =>
+    Promise.all([1, 2].map(() => failure(p4.with({ onLoginRequired }).runCounters(), tag)));
+  const ignored = await both(() => logins++, "CommandError");
+  const cancelled = await both(() => (logins++, Promise.reject(cause)), "CallbackError");
+  assert.deepEqual([...ignored, ...cancelled].map(({ needsLogin }) => needsLogin), [true, true, true, true]);
+  assert.deepEqual([logins, cancelled[1].cause], [2, cause]);
+  await failure(p4.with({ onLoginRequired: () => logins++ }).runLogin("-s"), "CommandError");
+  assert.equal(logins, 2);
+});
+
+const EXPIRED = { ...messageFields(3, "Your session has expired."), code0: 3 * 2 ** 28 + 7480 };
+
+Deno.test("a command that is refused after it has begun is not sent again", async () => {
+  await using p4 = await connectScripted(({ send }) => {
+    send("client-FstatInfo", { depotFile: "//depot/a" });
+    send("client-Message", EXPIRED);
+  }, { onLoginRequired: () => assert.fail() });
+  assert.equal((await failure(p4.runSubmit("-d", "x"), "CommandError")).needsLogin, true);
+});
+
+Deno.test("each user gets a login of their own, which outlasts the abort of the call that began it", async () => {
+  const loggedIn = new Set(), begun = Promise.withResolvers(), controller = new AbortController();
+  async function onLoginRequired(view) {
+    begun.resolve();
+    await tick();
+    await view.runInfo();
+    assert.ok(!loggedIn.has(view.user));
+    loggedIn.add(view.user);
+  }
+  await using p4 = await connectScripted(({ command, send }) => {
+    if (command.func !== "user-info" && !loggedIn.has(command.text("user"))) send("client-Message", EXPIRED);
+  }, { onLoginRequired });
+  const first = failure(p4.with({ user: "ada", signal: controller.signal }).run("edit"), "AbortError");
+  const others = ["ada", "bob"].map((user) => p4.with({ user }).run("edit"));
+  await begun.promise;
+  controller.abort();
+  await Promise.all([first, ...others]);
+  assert.deepEqual([...loggedIn].sort(), ["ada", "bob"]);
+});

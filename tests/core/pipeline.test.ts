@@ -1,0 +1,161 @@
+import assert from "node:assert/strict";
+import { setTimeout as sleep } from "node:timers/promises";
+import { onlyReads } from "../../src/protocol/command-kinds.ts";
+import { record, replay, startP4d } from "../../testing.ts";
+import { addUser, client, PASSWORD } from "../protocol/support.ts";
+import { counterOf, failure, tick } from "../support/calls.ts";
+import { liveTest } from "../support/live.ts";
+import { connectScripted } from "../support/scripted.ts";
+import { checkPipelining, counting, LABELS, withLabels } from "./pipeline-checks.ts";
+
+function onServer(name, body) {
+  liveTest(name, "p4d", async (t) => {
+    await using server = await startP4d();
+    await addUser(server.port);
+    await body(server.port, t);
+  });
+}
+
+const fetchAll = (p4, names = LABELS) => Promise.all(names.map(async (name) => (await p4.fetchLabel(name)).Label));
+
+onServer("reads share round trips, with the results, errors and order of single calls", async (port) => {
+  for (const compress of [false, true]) {
+    const { together, singly } = await checkPipelining(port, { compress });
+    assert.ok(together < singly / 2, `${together} against ${singly}`);
+  }
+});
+
+onServer("a pipeline on a real server", async (port, t) => {
+  await using p4 = await withLabels(port);
+  const step = (name, body) => t.step(name, async () => void await counting(p4, body));
+
+  await step("is turned off by a setting", async () => {
+    const singly = p4.with({ pipeline: false });
+    assert.ok((await counting(p4, () => fetchAll(singly))).trips > 200);
+    assert.ok((await counting(p4, () => Array.fromAsync(singly.iterateLabels()))).trips > 200);
+  });
+
+  await step("waits for the proof, which `info` does not give", async () => {
+    const opened = p4.tap.links.length;
+    assert.deepEqual((await Promise.all([p4.runInfo(), fetchAll(p4)]))[1], LABELS);
+    assert.deepEqual([p4.tap.links.length, p4.tap.trips <= 12], [opened, true]);
+  });
+
+  await step("keeps reads and writes in order", async () => {
+    const calls = [1, 2, 3].flatMap((
+      n,
+    ) => [p4.runCounter("n", n).then(() => 0), counterOf(p4, "n"), counterOf(p4, "n")]);
+    assert.deepEqual(await Promise.all(calls), [0, "1", "1", 0, "2", "2", 0, "3", "3"]);
+  });
+
+  for (const aborted of [1, 50, 199]) {
+    await step(`goes on when call ${aborted} is aborted after it was sent`, async () => {
+      const controller = new AbortController();
+      p4.tap.onRequest = (request) => request.endsWith(LABELS[aborted]) && queueMicrotask(() => controller.abort());
+      const view = (i) => i === aborted ? p4.with({ signal: controller.signal }) : p4;
+      const names = LABELS.map((name, i) => view(i).fetchLabel(name).then(({ Label }) => Label, ({ _tag }) => _tag));
+      assert.deepEqual(await Promise.all(names), LABELS.with(aborted, "AbortError"));
+      assert.ok(p4.tap.trips <= 12 && p4.connected());
+    });
+  }
+
+  await step("loses at most one call to a drop", async () => {
+    let cut = false;
+    p4.tap.onRequest = (request) => cut ||= request.endsWith(LABELS[150]) && Boolean(p4.tap.links.at(-1).close());
+    const names = await Promise.all(LABELS.map((name) => fetchAll(p4, [name]).catch(({ _tag }) => [_tag])));
+    assert.deepEqual(names.flat().filter((name, i) => name !== LABELS[i]), ["ConnectionError"]);
+  });
+
+  await step("is shared out over a pool", async () => {
+    await using pool = await client(port, { transport: p4.tap, password: PASSWORD, poolSize: 4 }).connect();
+    p4.tap.requests.length = 0;
+    assert.deepEqual(await fetchAll(pool), LABELS);
+    assert.deepEqual([p4.tap.requests.length, p4.tap.trips < 40], [200, true]);
+  });
+
+  await step("lets a loop see what it changed, and end early on the same connection", async () => {
+    const seen = [], opened = p4.tap.links.length;
+    for await (const label of p4.iterateLabels()) {
+      if (seen.push(label.Description) === 5) break;
+      await p4.saveLabel({ Label: LABELS[seen.length], Description: "Changed", View: ["//depot/..."] });
+    }
+    assert.deepEqual(seen, ["label-000\n", ...Array(4).fill("Changed\n")]);
+    for await (const _ of p4.iterateLabels()) break;
+    assert.deepEqual([await counterOf(p4), p4.tap.links.length], ["1", opened]);
+  });
+
+  await step("is not used in a recording, which so replays whatever its timing", async () => {
+    const session = async (transport) => {
+      await using p4 = await client(port, { transport, password: PASSWORD }).connect();
+      for await (const { Label } of p4.iterateLabels()) if (await counterOf(p4) && Label === LABELS[2]) break;
+      return await fetchAll(p4, LABELS.slice(0, 20));
+    };
+    const recorder = record(port), recorded = await session(recorder), player = replay(recorder.save());
+    assert.deepEqual(await session(player), recorded);
+    player.assertDone();
+  });
+});
+
+onServer("when a ticket expires midway, calls end as single ones would, and a login serves them all", async (port) => {
+  await using p4 = await withLabels(port);
+  await p4.connect();
+  await p4.saveGroup({ Group: "brief", Users: ["dev"], Timeout: "3" });
+  await p4.runLogin();
+  let logins = 0;
+  const settings = { transport: p4.tap, ticketStore: p4.ticketStore };
+  const onLoginRequired = (view) => (logins++, view.with({ password: PASSWORD }).runLogin());
+  await using reader = await client(port, settings).connect();
+  await reader.runCounters();
+  await sleep(4100);
+  // The server believes a connection that was proved in time.
+  assert.deepEqual(await fetchAll(reader), LABELS);
+  await p4.tap.links.at(-1).close();
+  await tick();
+  const refusals = await Promise.all(
+    LABELS.slice(0, 9).map((name) => reader.fetchLabel(name).catch((e) => e.needsLogin)),
+  );
+  assert.deepEqual(refusals, Array(9).fill(true));
+  assert.deepEqual([await fetchAll(reader.with({ onLoginRequired })), logins], [LABELS, 1]);
+});
+
+Deno.test("a question in the middle of a pipeline has the unanswered calls run again, one by one", async () => {
+  await using p4 = await connectScripted(async ({ command, send, ask }) => {
+    const name = command.text("");
+    if (name === "c") {
+      send("client-FstatInfo", { value: "before the question" });
+      if ((await ask("client-Crypto", { token: "T", confirm: "crypto" })).func !== "crypto") {
+        await new Promise(() => {});
+      }
+    }
+    send("client-FstatInfo", { value: name });
+  });
+  const answers = await Promise.all([..."abcde"].map((name) => p4.runCounter(name)));
+  assert.deepEqual(answers.map((records) => records.map(({ value }) => value).join()), [
+    "a",
+    "b",
+    "before the question,c",
+    "d",
+    "e",
+  ]);
+  const sent = p4.server.received.map((message) => message.text("") ?? message.func).join(" ");
+  assert.equal(sent, "protocol a b c d e protocol c crypto d e");
+});
+
+Deno.test("an error in an iteration comes at its place, after the specs before it", async () => {
+  await using p4 = await connectScripted(({ command, send }) => {
+    if (command.func === "user-labels") return [..."abc"].forEach((label) => send("client-FstatInfo", { label }));
+    const Label = command.text("");
+    send(...Label === "b" ? ["client-OutputError", { data: "No b." }] : ["client-FstatInfo", { Label }]);
+  });
+  const specs = p4.iterateLabels();
+  assert.deepEqual([(await specs.next()).value, (await tick(), await tick(), p4.errors)], [{ Label: "a" }, []]);
+  await failure(specs.next(), "CommandError", /No b/);
+  assert.deepEqual(p4.errors, ["No b."]);
+});
+
+Deno.test("only commands that cannot change anything count as reads", () => {
+  const reads = (line) => onlyReads({ name: line.split(" ")[0], args: line.split(" ").slice(1) });
+  const yes = ["counter n", "label -o v1", "client -o -t ws new", "print -q //a", "jobs -e x", "fstat -Ol //..."];
+  const no = ["counter n 1", "counter -i n", "key -d", "label -i", "label -o -d v1", "label v1", "print -qo f //a"];
+  assert.deepEqual([...yes, ...no, "print -of //a", "jobs -R", "sync -n", "login -s", "unknown"].filter(reads), yes);
+});

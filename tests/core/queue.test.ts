@@ -1,0 +1,121 @@
+// No call fails because another is slow, and connections heal.
+import assert from "node:assert/strict";
+import { getEventListeners } from "node:events";
+import { P4 } from "../../mod.ts";
+import { MAX_SPARES } from "../../src/core/queue.ts";
+import { failure, tick } from "../support/calls.ts";
+import { connectScripted, scriptedServer } from "../support/scripted.ts";
+import { until } from "../transport/peers.ts";
+
+const never = () => new Promise(() => {});
+const commandsOf = (server) => server.received.flatMap(({ func }) => func.match(/(?<=^user-).*/) ?? []);
+const openLinks = ({ server: { links } }) => links.opened - links.closed;
+
+/** `print` sends 2 MiB, `ask` asks a question, `drop` hangs up, and any other command gives one record. */
+async function script({ command, send, ask, hangUp }) {
+  if (command.func === "user-drop") return hangUp(), never();
+  if (command.func === "user-ask") await ask("client-Prompt", { data: "Sure? ", confirm: "dm-Sure" });
+  if (command.func !== "user-print") return send("client-FstatInfo", { name: command.func });
+  for (let i = 0; i < 32; i++) send("client-OutputBinary", { data: new Uint8Array(64 * 1024) });
+}
+
+const sizeOf = async (stream) => (await Array.fromAsync(stream)).reduce((size, piece) => size + piece.length, 0);
+
+async function pausedStream(p4) {
+  const stream = p4.stream("print"), first = (await stream.next()).value;
+  return { finish: async () => first.length + await sizeOf(stream), end: () => stream.return() };
+}
+
+Deno.test("calls during a paused stream share one spare connection, which closes with the stream", async () => {
+  await using p4 = await connectScripted(script);
+  const stream = await pausedStream(p4);
+  for (let i = 0; i < 5; i++) assert.deepEqual(await p4.run("edit"), [{ name: "user-edit" }]);
+  assert.deepEqual([p4.server.links.opened, await stream.finish()], [2, 2 << 20]);
+  await until(() => openLinks(p4) === 1);
+});
+
+Deno.test("a call runs during a slow prompt, even one that the prompt waits for and that was made before", async () => {
+  await using p4 = await connectScripted(script);
+  const asking = p4.with({ onPrompt: async () => (await early, await p4.runInfo(), "yes") }).run("ask");
+  const early = p4.run("edit");
+  assert.deepEqual(await asking, [{ name: "user-ask" }]);
+});
+
+Deno.test("a call keeps its place behind a command whose callbacks are merely async", async () => {
+  await using p4 = await connectScripted(script);
+  await Promise.all([p4.with({ onPrompt: () => Promise.resolve("yes") }).run("ask"), p4.run("edit")]);
+  assert.deepEqual([commandsOf(p4.server), p4.server.links.opened], [["ask", "edit"], 1]);
+});
+
+Deno.test("spares are bounded, the last is kept for plain calls, and a wait beyond them names its cause", async () => {
+  await using p4 = await connectScripted(script, { connectTimeout: 200 });
+  const streams = [];
+  while (streams.length < MAX_SPARES) streams.push(await pausedStream(p4));
+  const oneTooMany = failure(pausedStream(p4), "TimeoutError", /wait for your streams/);
+  assert.deepEqual([await p4.runInfo(), openLinks(p4)], [[{ name: "user-info" }], MAX_SPARES + 1]);
+  await oneTooMany;
+  const next = pausedStream(p4);
+  await streams.pop().end();
+  for (const stream of [await next, ...streams]) assert.equal(await stream.finish(), 2 << 20);
+  await until(() => openLinks(p4) === 1);
+});
+
+Deno.test("disconnect keeps the rest of a paused stream, and ends a prompt that waits", async () => {
+  const p4 = await connectScripted(script), stream = await pausedStream(p4);
+  let asked = false;
+  const asking = failure(p4.with({ onPrompt: () => (asked = true, never()) }).run("ask"), "ConnectionError", /closed/);
+  await until(() => asked);
+  await p4.disconnect();
+  await asking;
+  assert.deepEqual([openLinks(p4), await stream.finish()], [0, 2 << 20]);
+});
+
+for (const poolSize of [1, 3]) {
+  Deno.test(`with a pool of ${poolSize}, the call after a drop connects again, and disconnect is final`, async () => {
+    const hangUps = [];
+    const p4 = await connectScripted((peer) => (hangUps.push(peer.hangUp), script(peer)), { poolSize });
+    await Promise.all([p4.run("edit"), p4.run("edit"), p4.run("edit")]);
+    for (const hangUp of hangUps) hangUp();
+    await until(() => openLinks(p4) === 0);
+    assert.equal(p4.connected(), false);
+    assert.deepEqual([await p4.runInfo(), p4.connected()], [[{ name: "user-info" }], true]);
+    await failure(p4.run("drop"), "ConnectionError");
+    await p4.disconnect();
+    await failure(p4.runInfo(), "ConnectionError", /Call connect/);
+    assert.deepEqual(commandsOf(p4.server), ["edit", "edit", "edit", "info", "drop"]);
+  });
+}
+
+Deno.test("while the server is away, the queued calls fail after one attempt, and a later one heals", async () => {
+  const server = scriptedServer(script);
+  let away = false, attempts = 0;
+  const transport = {
+    open: (signal) => (attempts++, away ? Promise.reject(new Error("refused")) : server.open(signal)),
+  };
+  await using p4 = await new P4({ transport }).connect();
+  away = true;
+  await Promise.all(["drop", "edit", "info", "edit"].map((name) => failure(p4.run(name), "ConnectionError")));
+  assert.deepEqual([attempts, p4.connected()], [2, false]);
+  away = false;
+  assert.deepEqual([await p4.runInfo(), p4.connected()], [[{ name: "user-info" }], true]);
+});
+
+Deno.test("after a drop the transport can change, and the old one is then not used again", async () => {
+  await using p4 = await connectScripted(script);
+  await failure(p4.run("drop"), "ConnectionError");
+  const other = p4.transport = scriptedServer(script);
+  await failure(p4.runInfo(), "ConnectionError", /Call connect/);
+  await (await p4.connect()).runInfo();
+  assert.deepEqual([commandsOf(p4.server), commandsOf(other)], [["drop"], ["info"]]);
+});
+
+Deno.test("a long-lived signal has one listener while calls run, and none after them", async () => {
+  const { signal } = new AbortController();
+  await using p4 = await connectScripted(script, { signal });
+  const calls = Array.from({ length: 30 }, () => p4.runInfo());
+  assert.equal(getEventListeners(signal, "abort").length, 1);
+  await Promise.all([...calls, sizeOf(p4.stream("print")), pausedStream(p4).then(({ end }) => end())]);
+  await failure(p4.run("drop"), "ConnectionError");
+  await tick();
+  assert.equal(getEventListeners(signal, "abort").length, 0);
+});
