@@ -24,6 +24,12 @@ function sameContent(a: Uint8Array, b: Uint8Array): boolean {
   }
 }
 
+/** Releases differ in how they spell a user's name and a directory. */
+function plainly(name: string, value: string): string {
+  if (name === "user") return value.replaceAll(" ", "_");
+  return name === "cwd" ? value.replace(/([\\/])(\.?([\\/]|$))+/g, "$1").replace(/(?<=.)[\\/]$/, "") : value;
+}
+
 export class Bindings {
   /** This run's values, by the recorded ones. */
   readonly #known = new Map<string, string>();
@@ -38,7 +44,9 @@ export class Bindings {
       if (ignored?.(name)) return false;
       if (a === undefined || b === undefined) return true;
       if (typeof a !== "string" || typeof b !== "string") return !sameContent(a as Uint8Array, b as Uint8Array);
-      if (!FILE_TIME.test(name)) return !this.#sameText(a, b, learned);
+      if (!FILE_TIME.test(name)) {
+        return !this.#sameText(a, b, learned) && !this.#sameText(plainly(name, a), plainly(name, b), learned);
+      }
       learned.set(`time ${a}`, b).set(`time ${a} ${textOf(expected, "path")}`, b);
       return false;
     });
