@@ -14,7 +14,7 @@ import type {
 import { type Paths, pathsFor } from "../files/paths.ts";
 import { errorCode, fileError, randomName, readOnlyError, withShortcuts } from "../files/whole-files.ts";
 import { builtin } from "./builtins.ts";
-import { environmentVariable, fileCreationMask, isWindows } from "./host.ts";
+import { environmentVariable, fileCreationMask } from "./host.ts";
 import { macOsDisk } from "./macos-disk.ts";
 import { unixDisk } from "./unix-disk.ts";
 import { windowsDisk } from "./windows-disk.ts";
@@ -119,7 +119,7 @@ function observeMask(fs: Fs, paths: Paths, beside: string): number | undefined {
   }
 }
 
-function temporaryRoot(): string {
+function temporaryRoot(isWindows: boolean): string {
   const names = isWindows ? ["TEMP", "TMP"] : ["TMPDIR", "TMP", "TEMP"];
   return names.map(environmentVariable).find(Boolean) ?? (isWindows ? "C:\\Windows\\Temp" : "/tmp");
 }
@@ -138,7 +138,8 @@ export function diskOn(system: System): WorkspaceFileSystem {
     makeDirectory: (path) => void fs.mkdirSync(native(path), { recursive: true }),
     stat: (path) => stat(fs, native(path)),
     readDirectory: (path) => fs.readdirSync(native(path), "buffer").map(fromNative),
-    makeTemporaryDirectory: (prefix) => disk.realPath(fs.mkdtempSync(paths.join(temporaryRoot(), prefix))),
+    makeTemporaryDirectory: (prefix) =>
+      disk.realPath(fs.mkdtempSync(paths.join(temporaryRoot(kind === "windows"), prefix))),
     removeDirectory: (path) => fs.rmdirSync(native(path)),
     remove: (path) => fs.unlinkSync(native(path)),
     rename: (from, to) => fs.renameSync(native(from), native(to)),

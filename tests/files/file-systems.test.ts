@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
+import process from "node:process";
 import { diskFileSystem } from "../../src/platform/disk-file-system.ts";
 import { LARGE_BYTES } from "../../src/platform/unix-disk.ts";
 import { memoryFileSystem } from "../../src/files/memory-file-system.ts";
@@ -12,7 +13,9 @@ for (const [kind, make] of Object.entries({ disk: diskFileSystem, memory: memory
   for (const [name, check] of Object.entries(contract)) Deno.test(`${kind}: ${name}`, () => runCase(make(), check));
 }
 
-Deno.test("disk: honours the umask with no permission to ask for it", () =>
+Deno.test("disk: honours the umask with no permission to ask for it (not on Windows)", {
+  ignore: Deno.build.os === "windows",
+}, () =>
   runCase(diskFileSystem(), async (files, root) => {
     await files.writeFile(
       `${root}/script.mjs`,
@@ -22,14 +25,19 @@ Deno.test("disk: honours the umask with no permission to ask for it", () =>
        disk.create("${root}/changed", { writable: false, executable: false }).close();
        disk.setPermissions("${root}/changed", { writable: true, executable: false });`,
     );
-    const deno = [Deno.execPath(), "run", "--no-prompt", `--allow-read=${root}`, `--allow-write=${root}`];
-    execFileSync("sh", ["-c", 'umask 007 && exec "$@"', "sh", ...deno, `${root}/script.mjs`]);
+    const flags = ["run", "--no-prompt", `--allow-read=${root}`, `--allow-write=${root}`];
+    const before = process.umask(0o007);
+    try {
+      execFileSync(Deno.execPath(), [...flags, `${root}/script.mjs`]);
+    } finally {
+      process.umask(before);
+    }
     assert.deepEqual(["created", "changed"].map((name) => fs.statSync(`${root}/${name}`).mode & 0o777), [0o550, 0o660]);
     assert.deepEqual(fs.readdirSync(root).sort(), ["changed", "created", "script.mjs"]);
   }));
 
 Deno.test(
-  "disk: a large file is replaced and deleted in the background",
+  "disk: a large file is replaced and deleted in the background (only on Linux)",
   { ignore: Deno.build.os !== "linux" },
   () =>
     runCase(diskFileSystem(), async (files, root) => {

@@ -103,6 +103,10 @@ export function simulate(kind: "windows" | "macos", { isDeno = false, privileged
       if (paths.dirname(path) !== top) fs.mkdirSync(paths.dirname(path));
       if (!isDirectory(locate(path, true).node)) add(path, "directory");
     },
+    mkdtempSync(prefix) {
+      const path = paths.join(top, "Temp", paths.basename(prefix));
+      return fs.mkdirSync(path), path;
+    },
     rmdirSync(path) {
       const node = find(path, false), isReparsePoint = windows && node.kind !== "file" && node.kind !== "directory";
       if (!isReparsePoint && !isDirectory(node)) fail("ENOTDIR", path);

@@ -128,6 +128,30 @@ sessionTest("rmdir never removes a junction or a mounted volume", async (t) => {
   assert.deepEqual(await win.fileSystem.readDirectory("C:\\elsewhere"), []);
 });
 
+sessionTest("a junction is a folder without the privilege, and clean leaves it alone", CLEAN, async (t) => {
+  const win = await onWindows(t);
+  await win.fileSystem.writeFile("C:\\elsewhere\\a", "1");
+  win.makeJunction("C:\\ws\\junction", "C:\\elsewhere");
+  win.makeJunction("C:\\elsewhere\\loop", "C:\\elsewhere");
+  for (const path of ["...", "junction\\..."]) {
+    assert.match(String(await win.p4.with({ exceptionLevel: 1 }).runClean(path)), /junction is not followed/);
+  }
+  await win.p4.runReconcile();
+  assert.deepEqual([await win.tree(), await win.opened()], [{ junction: "-> C:\\elsewhere" }, { "junction/a": "add" }]);
+
+  await win.configure({ Root: "C:\\ws\\junction" });
+  await win.p4.with({ cwd: "C:\\ws\\junction" }).runClean();
+  assert.deepEqual(await win.fileSystem.readDirectory("C:\\elsewhere"), ["loop"]);
+});
+
+sessionTest("a junction is a symlink with the privilege", CLEAN, async (t) => {
+  const win = await onWindows(t, { privileged: true });
+  await win.fileSystem.writeFile("C:\\elsewhere\\a", "1");
+  win.makeJunction("C:\\ws\\junction", "C:\\elsewhere");
+  await win.p4.runClean();
+  assert.deepEqual([await win.tree(), await win.fileSystem.readDirectory("C:\\elsewhere")], [{}, ["a"]]);
+});
+
 sessionTest("a workspace may be a whole drive", CLEAN, async (t) => {
   const win = await onWindows(t, {}, { Root: "null", View: ["//depot/... //win/C:/..."] }, { ignoreFile: "ignore" });
   await win.fileSystem.writeFile("C:\\ignore", "/kept\r\nignore\r\n");

@@ -1,7 +1,9 @@
 // The search for new files, for reconcile, status and clean.
 import { P4Error } from "../../errors.ts";
-import type { FileInfo } from "../../files/file-system.ts";
+import type { FileInfo, FileSystem } from "../../files/file-system.ts";
 import type { IgnoreRules } from "../../files/ignore.ts";
+import { pathsFor } from "../../files/paths.ts";
+import { errorCode, removeTree } from "../../files/whole-files.ts";
 import { createPathFilter } from "../../mapping/filter.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { PrivateFileError } from "./guard.ts";
@@ -22,12 +24,27 @@ interface Scope {
   readonly rules: IgnoreRules | undefined;
 }
 
+async function canMakeLinks(fileSystem: FileSystem): Promise<boolean> {
+  const directory = await fileSystem.makeTemporaryDirectory("p4wire-");
+  try {
+    await fileSystem.makeLink(pathsFor(fileSystem.style).join(directory, "link"), "target");
+    return true;
+  } catch (thrown) {
+    if (errorCode(thrown) !== "EPERM") throw thrown;
+    return false;
+  } finally {
+    await removeTree(fileSystem, directory);
+  }
+}
+
 /** Finds the files below a directory that are mapped, and neither known nor ignored. */
 export class Search {
   #workspace: Workspace;
   #scope: Scope;
   #isKnown: (path: string) => boolean;
   #isMapped: (path: string) => boolean;
+  #canLink: Promise<boolean> | undefined;
+  #followed = new Set<string>();
 
   private constructor(workspace: Workspace, scope: Scope, isKnown: (path: string) => boolean) {
     const { command, fileSystem } = workspace;
@@ -58,7 +75,7 @@ export class Search {
   async *newFiles(traverse: boolean, summary: boolean): AsyncGenerator<NewFile> {
     const workspace = this.#workspace, { spelled, root } = this.#scope;
     const follows = workspace.fileSystem.style === "posix" && /\/\.?$/.test(spelled);
-    const info = await (follows ? workspace.statTarget(root) : workspace.fileSystem.stat(root));
+    const info = await (follows ? workspace.statTarget(root) : this.#describe(root));
     if (info?.kind === "directory") return yield* this.#below(root, traverse, summary);
     const file = info && await this.#candidate(root, info);
     if (file) yield file;
@@ -74,7 +91,7 @@ export class Search {
       if (this.#isKnown(path)) continue;
       let isDirectory = false, file: NewFile | undefined;
       await workspace.examine(path, async () => {
-        const info = await fileSystem.stat(path);
+        const info = await this.#describe(path);
         isDirectory = info?.kind === "directory";
         // Deno lists bytes that are not UTF-8 as U+FFFD, which gives a name that nothing has.
         if (info ? !isDirectory : name.includes("\ufffd")) file = await this.#candidate(path, info);
@@ -86,6 +103,25 @@ export class Search {
         if (summary) break;
       }
     }
+  }
+
+  /**
+   * What is at a path. To a p4.exe without the symlink privilege, a junction is a directory. A `clean` does not go
+   * through one all the same, unless the current directory is behind it.
+   */
+  async #describe(path: string): Promise<FileInfo | undefined> {
+    const { fileSystem, paths, command, cleaning } = this.#workspace, info = await fileSystem.stat(path);
+    if (info?.kind !== "symlink" || fileSystem.style !== "windows") return info;
+    const target = await this.#workspace.statTarget(path);
+    if (target?.kind !== "directory" || await (this.#canLink ??= canMakeLinks(fileSystem))) return info;
+    const real = await fileSystem.realPath(path);
+    const isLoop = this.#followed.has(real) || paths.isWithin(real, await fileSystem.realPath(paths.parent(path)));
+    if (isLoop || (cleaning && !paths.isWithin(path, command.settings.cwd))) {
+      if (!await this.#scope.rules?.ignoresDirectory(path)) command.notify(`${path} - junction is not followed.`, 0);
+      return undefined;
+    }
+    this.#followed.add(real);
+    return target;
   }
 
   async #candidate(path: string, info: FileInfo | undefined): Promise<NewFile | undefined> {
