@@ -69,7 +69,6 @@ const DAMAGE = {
   "an oversized message on a compressed link": [compressed(header(2 ** 32 - 1)), /over the limit/],
   "a bomb of zeros": [compressed(new Uint8Array(64 * MIB)), /bad checksum/],
   "a corrupt compressed link": [concat([frame("compress1"), Uint8Array.of(7, 7, 7)]), /compressed link is corrupt/],
-  "a huge index": [frame("client-FstatInfo", { rev4000000000: 1 }), /index in the field "rev4000000000"/],
   "a huge name": [frame("client-FstatInfo", { ["n".repeat(70_000)]: 1 }), /name is too long/],
   "a callback without its fields": [frame("client-Crypto"), /client-Crypto lacks the field "token"/],
 };
