@@ -13,8 +13,8 @@ export function inputFor(folder, entries) {
   return Object.fromEntries(entries.map((entry) => [entry.replace(/\.js$/, ""), join(folder, entry)]));
 }
 
-/** Bundles into `dir`, and fails on a warning. */
-export async function bundle(dir, inputOptions, outputOptions) {
+/** Bundles into `dir`, and fails on a warning. The modules for which `isShared` holds make one chunk. */
+export async function bundle(dir, inputOptions, isShared) {
   const built = await rolldown({
     platform: "neutral",
     experimental: { attachDebugInfo: "none" },
@@ -26,11 +26,17 @@ export async function bundle(dir, inputOptions, outputOptions) {
     dir,
     chunkFileNames: "chunks/[name].js",
     sourcemap: true,
-    sourcemapPathTransform: (path) => path.replace(/^.*[\\/]node_modules[\\/]/, "../../node_modules/"),
+    sourcemapPathTransform: (path) => path.replace(/^.*[\\/]node_modules[\\/]/, "node_modules/"),
     // Names and lines stay, for stack traces. Node reads pure ASCII faster.
     comments: { legal: false, jsdoc: false },
     minify: { compress: false, mangle: false, codegen: { removeWhitespace: false, asciiOnly: true } },
-    ...outputOptions,
+    codeSplitting: {
+      groups: [
+        { name: "shared", test: isShared },
+        // It has to run before `ws`, and a chunk's imports run before its own code.
+        { name: "lent-require", test: /lent-require\.js$/ },
+      ],
+    },
   });
   await built.close();
   for (const { fileName } of output) if (fileName.endsWith(".map")) dropForeignSources(join(dir, fileName));

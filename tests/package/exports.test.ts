@@ -52,15 +52,9 @@ for (const [entry, { values, types }] of Object.entries(EXPORTS)) {
 Deno.test("deno.json and package.json have the same entry points", () => {
   assert.deepEqual(Object.keys(config.exports), Object.keys(EXPORTS));
   const built = Object.entries(config.exports).map(([entry, source]) => {
-    const stem = source.slice(2, -3), module = `./dist/${stem}.js`;
+    const stem = source.slice(2, -3), module = `./dist/bundlers/${stem}.js`;
     const workerd = entry === "./relay" ? {} : { workerd: `./dist/workerd/${stem}.js` };
-    return [entry, {
-      types: `./dist/${stem}.d.ts`,
-      ...workerd,
-      module,
-      node: `./dist/node/${stem}.js`,
-      default: module,
-    }];
+    return [entry, { types: `./dist/${stem}.d.ts`, ...workerd, module, browser: module, default: `./dist/${stem}.js` }];
   });
   assert.deepEqual(manifest.exports, { ...Object.fromEntries(built), "./package.json": "./package.json" });
 });

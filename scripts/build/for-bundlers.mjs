@@ -1,0 +1,47 @@
+// The builds that users bundle in their turn. They import every dependency, Effect included, as a package.
+import { join } from "node:path";
+import { bundle, inputFor, loadCompiled } from "./bundle.mjs";
+import { loadedWith, usesEffect } from "./imports.mjs";
+
+const PACKAGES = /^[a-z@#][^:]*$|^node:/;
+const TABLES = "./packaged-tables.js";
+
+/** What src/platform/ finds out at run time, and is always false in a worker. */
+const NEVER_IN_WORKERD = ["hasSystem", "isDeno", "isWindows", "isMacOs"];
+const PLATFORM_IMPORT = /^import \{.*\/(builtins|host)\.js";$/gm;
+
+/** What every user loads makes one chunk, which compresses better than many. */
+function isUpFront(compiled) {
+  const upFront = loadedWith(join(compiled, "mod.js"));
+  return (id) => upFront.has(id) && !usesEffect(id);
+}
+
+/** For any platform. package.json's `imports` picks the multi-byte tables that suit it. */
+export function buildForBundlers(compiled, entries, dir) {
+  const tables = ["packaged-tables", "decoder-tables"].map((name) => [name, join(compiled, `src/text/${name}.js`)]);
+  const plugin = {
+    name: "tables",
+    resolveId: (specifier) => specifier === TABLES ? { id: "#multi-byte-tables", external: true } : null,
+    load: loadCompiled,
+  };
+  const input = { ...inputFor(compiled, entries), ...Object.fromEntries(tables) };
+  return bundle(dir, { input, external: PACKAGES, plugins: [plugin] }, isUpFront(compiled));
+}
+
+/** A worker is one file, whose size is limited. So this leaves out all that needs Node, a disk or Windows. */
+export function buildForWorkerd(compiled, entries, dir) {
+  // `define` replaces only names that a module does not bind. Blanks keep the source map right.
+  const names = new RegExp(`\\b(${NEVER_IN_WORKERD.join("|")})\\b,?`, "g");
+  const unbind = (line) => line.replace(names, (name) => " ".repeat(name.length));
+  const plugin = {
+    name: "workerd",
+    resolveId: (specifier) => specifier === TABLES ? join(compiled, "src/text/decoder-tables.js") : null,
+    load(id) {
+      const module = loadCompiled(id);
+      return { ...module, code: module.code.replace(PLATFORM_IMPORT, unbind) };
+    },
+  };
+  const define = Object.fromEntries(NEVER_IN_WORKERD.map((name) => [name, "false"]));
+  const input = inputFor(compiled, entries);
+  return bundle(dir, { input, external: PACKAGES, plugins: [plugin], transform: { define } }, isUpFront(compiled));
+}
