@@ -74,8 +74,12 @@ function optionsFor(ca: string[] | undefined, allowTls10: boolean) {
 
 function identityOf(socket: TLSSocket, host: string): ServerIdentity {
   const { createHash, X509Certificate } = builtin("crypto");
-  const peer = socket.getPeerCertificate(),
-    { publicKey, issuer, subject, validFrom, validTo } = new X509Certificate(peer.raw);
+  const peer = socket.getPeerCertificate();
+  // Given DER, X509Certificate prefers any PEM that lies within it, so a server could pass for one that it quotes.
+  const pem = `-----BEGIN CERTIFICATE-----\n${
+    peer.raw.toString("base64").replace(/.{1,64}/g, "$&\n")
+  }-----END CERTIFICATE-----\n`;
+  const { publicKey, issuer, subject, validFrom, validTo } = new X509Certificate(pem);
   return describeIdentity({
     keyDigest: createHash("sha1").update(publicKey.export({ type: "spki", format: "der" })).digest(),
     verified: socket.authorized,

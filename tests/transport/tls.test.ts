@@ -1,5 +1,6 @@
 // `ssl:` ports as users meet them, in Deno and in Node.
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { mkdirSync } from "node:fs";
 import { connect } from "node:net";
 import { startRelay } from "../../relay/mod.ts";
@@ -126,6 +127,30 @@ liveTest("a server that has the certificate but not its key is refused", ["opens
   }
   await using front = await startTlsFront(await impostorOf(own), undefined, P4D_TLS["ssl.tls.version.min=13"]);
   await assert.rejects(open(front.port), /refuses TLS 1\.2/);
+});
+
+// X509Certificate looks for PEM first, and finds it in the middle of DER too.
+liveTest("a certificate that quotes another one keeps its own fingerprint", ["openssl", "node"], async () => {
+  using folder = scratch();
+  const { inNode } = await runtimes(folder);
+  const quote = Buffer.from(`\n${(await selfMade()).cert}`).toString("hex");
+  const made = await issue("box", { key: rsaKey(), extensions: [`1.2.3.4=DER:${quote}`] });
+  for (const name of ["2024.2", "2026.1"]) {
+    await using front = await startTlsFront(made, undefined, P4D_TLS[name]);
+    const seen = [(await inNode(front.port)).tls, await echoes(front.port)];
+    assert.deepEqual(seen.map(({ fingerprint }) => fingerprint), [made.fingerprint, made.fingerprint], name);
+  }
+});
+
+liveTest("a root's name constraints hold against a common name", ["openssl", "node"], async () => {
+  using folder = scratch();
+  const { inDeno } = await runtimes(folder), key = rsaKey();
+  const issuer = await issue("root", { extensions: [...AUTHORITY, "nameConstraints=permitted;DNS:corp.example"] });
+  const env = { DENO_CERT: folder.write("ca.pem", issuer.cert) };
+  for (const extensions of [["subjectAltName=IP:10.0.0.1"], ["basicConstraints=CA:FALSE"], LOCALHOST]) {
+    await using front = await startTlsFront(await issue("localhost", { issuer, key, extensions }));
+    assert.equal((await inDeno(front.named, {}, env)).tls.verified, false, String(extensions));
+  }
 });
 
 liveTest("Deno's own TLS serves where it checks the key, so TLS 1.3 works there", ["openssl", "node"], async () => {
