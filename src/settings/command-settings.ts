@@ -70,12 +70,3 @@ export interface CommandSettings {
   readonly onSingleSignOn: SingleSignOnCallback | undefined;
   readonly onOpenUrl: OpenUrlCallback | undefined;
 }
-
-/** One command to run. */
-export interface Request {
-  readonly name: string;
-  readonly args: readonly (string | Uint8Array)[];
-  /** A list gives one answer to each request in turn; anything else answers them all. */
-  readonly input: Answer | Answer[] | undefined;
-  readonly settings: CommandSettings;
-}
