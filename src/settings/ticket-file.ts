@@ -5,7 +5,7 @@ import { canRead, canWrite, currentDirectory, hostPaths } from "../platform/host
 import { withFileLock } from "../platform/locked-file.ts";
 import { isSpecialFile, readSmallFile, replaceSmallFile } from "../platform/small-file.ts";
 import { encodeUtf8 } from "../wire/bytes.ts";
-import { decodeTextFile, linesOf } from "./text-file.ts";
+import { decodeTextFile, linesOf } from "../text/text-file.ts";
 import { isTicketFor, memoryTicketStore, qualifiedHost, type Ticket, type TicketStore } from "./ticket-store.ts";
 
 const OWNER_READ_ONLY = 0o400;

@@ -3,7 +3,7 @@ import { canRead, canWrite, hostPaths, isMacOs, isWindows } from "../platform/ho
 import { readSmallFile, replaceSmallFile } from "../platform/small-file.ts";
 import { encodeUtf8 } from "../wire/bytes.ts";
 import { reinterpretAsAnsi } from "./code-page.ts";
-import { decodeTextFile, linesOf } from "./text-file.ts";
+import { decodeTextFile, linesOf } from "../text/text-file.ts";
 
 /** `p4` ignores the case of a variable's name where it ignores that of a file's. */
 export function keyOf(name: string): string {
