@@ -21,6 +21,8 @@ await dnt.build({
   entryPoints: [
     ...Object.entries(config.exports).map(([name, path]) => ({ name, path })),
     { kind: "bin", name: "p4wire-relay", path: "./relay/cli.ts" },
+    // No module imports it, but the builds for browsers and workers need it.
+    { name: "./decoder-tables", path: "./src/text/decoder-tables.ts" },
   ],
   outDir: out,
   package: { name, version, description, license, engines, keywords, type: "module", dependencies },
@@ -34,6 +36,8 @@ await dnt.build({
 });
 
 for (const file of ["README.md", "LICENSE", "NOTICE"]) copyFileSync(file, join(out, file));
+// It would hide the package's `imports` from the modules beside it.
+rmSync(join(out, "esm/package.json"));
 await finish(resolve(out, "esm"));
 const { exports, imports } = JSON.parse(JSON.stringify(manifest).replaceAll("./dist/", "./esm/"));
 const built = JSON.parse(readFileSync(join(out, "package.json"), "utf8"));
