@@ -3,6 +3,7 @@ import type { SpecTypes } from "../forms/spec-types.ts";
 import type { Resolver } from "../settings/hooks.ts";
 import type { P4Result } from "../protocol/results.ts";
 import type { Ticket } from "../settings/ticket-store.ts";
+import type { Bytes } from "../wire/bytes.ts";
 import type { Argument } from "./arguments.ts";
 import type { DepotFile } from "../results/filelog.ts";
 import type { ResultTypes } from "../results/result-types.ts";
@@ -65,7 +66,7 @@ export type Calls<Tagged extends boolean> =
   & {
     [Name in CommandName as `run${Capitalize<Name>}`]: (
       ...args: Argument[]
-    ) => IfTagged<Tagged, ResultOf<Name>, string | (Name extends keyof ResultTypes ? never : Uint8Array)>[];
+    ) => IfTagged<Tagged, ResultOf<Name>, string | (Name extends keyof ResultTypes ? never : Bytes)>[];
   }
   & {
     [Type in keyof SpecTypes as `fetch${Capitalize<Type>}`]: (...args: Argument[]) => IfTagged<Tagged, SpecTypes[Type]>;

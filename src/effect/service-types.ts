@@ -6,6 +6,7 @@ import type { Spec } from "../forms/definition.ts";
 import type { SpecTypes } from "../forms/spec-types.ts";
 import type { OutputHandler } from "../settings/hooks.ts";
 import type { WorkspaceFileSystem } from "../files/file-system.ts";
+import type { Bytes } from "../wire/bytes.ts";
 import type { Argument } from "../core/arguments.ts";
 import type { Calls, IfTagged, Listings, RecordsArgument, ResultOf } from "../core/calls.ts";
 import type { Outcome } from "../core/caller.ts";
@@ -35,7 +36,7 @@ export interface P4ClientCore<Tagged extends boolean = true> {
   stream<Name extends string>(
     command: Name,
     ...args: Argument[]
-  ): Stream<IfTagged<Tagged, ResultOf<Name>, string | Uint8Array>, P4Failure>;
+  ): Stream<IfTagged<Tagged, ResultOf<Name>, string | Bytes>, P4Failure>;
   /** A command's records alone, with numbers, dates and booleans. Finding nothing gives an empty list. */
   records<Name extends string, const Args extends readonly RecordsArgument[]>(
     command: Name,

@@ -29,6 +29,7 @@ export function onlyReads({ name, args }: Words): boolean {
 
 /** Whether a command may have made a password or a ticket worthless. */
 export function mayRevoke({ name, args, input }: Words & Pick<Request, "input">): boolean {
+  if (name === "admin") return args[0] === "resetpassword";
   if (name !== "user") return name === "logout" || name === "passwd" || name === "password" || name === "renameuser";
   const passwordIn = (form: unknown) =>
     typeof form === "string" || form instanceof Uint8Array

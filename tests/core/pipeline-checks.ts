@@ -6,6 +6,10 @@ import { wiretap } from "./wiretap.ts";
 
 export const LABELS = Array.from({ length: 200 }, (_, i) => `label-${String(i).padStart(3, "0")}`);
 
+export async function addLabels(p4) {
+  for (const Label of LABELS) await p4.saveLabel({ Label, Description: Label, View: ["//depot/..."] });
+}
+
 /** A logged-in client with a wiretap, whose workspace has a few files, and a server with 200 labels. */
 export async function withLabels(port: string, { compress = false, ...settings } = {}) {
   const tap = wiretap(port), name = compress ? "packed" : "plain";
@@ -17,9 +21,7 @@ export async function withLabels(port: string, { compress = false, ...settings }
   await p4.fileSystem.writeFile("/large.bin", Uint8Array.from({ length: 3 << 20 }, (_, i) => i * i >> 7));
   await p4.runAdd("small.txt", "large.bin");
   await p4.runSubmit("-d", "Add");
-  if ((await p4.runLabels()).length === 0) {
-    for (const Label of LABELS) await p4.saveLabel({ Label, Description: Label, View: ["//depot/..."] });
-  }
+  if ((await p4.runLabels()).length === 0) await addLabels(p4);
   await p4.disconnect();
   return Object.assign(p4, { tap });
 }

@@ -8,7 +8,7 @@ import process from "node:process";
 import { P4 } from "../../mod.ts";
 import { startRelay } from "../../relay/mod.ts";
 import { releaseOf, startP4d } from "../../src/testing/p4d.ts";
-import { checkPipelining } from "../core/pipeline-checks.ts";
+import { addLabels, checkPipelining } from "../core/pipeline-checks.ts";
 import { liveTest } from "../support/live.ts";
 import { openRoot, P4D } from "../support/root.ts";
 import { run } from "../support/run.ts";
@@ -118,6 +118,8 @@ for (const services of ["edge-server", "forwarding-replica"]) {
     await addUser(master.port);
     await using admin = await client(master.port, { password: PASSWORD }).connect();
     await admin.runLogin();
+    // A forwarding replica would wait a second for each.
+    if (services === "forwarding-replica") await addLabels(admin);
     const main = services === "edge-server" ? "commit-server" : "standard";
     await admin.saveServer({ ServerID: "main", Type: "server", Services: main });
     await admin.saveServer({ ServerID: "copy", Name: "copy", Type: "server", Services: services });
