@@ -4,7 +4,7 @@ import type { Duplex } from "node:stream";
 import { formatAddress, type SocketPort } from "../transport/port.ts";
 import { parseCertificate } from "../transport/tls/certificate.ts";
 import type { Authorities } from "../transport/tls/chain.ts";
-import { handshakeError, UNPROVEN_KEY } from "../transport/tls/failure.ts";
+import { explainUncheckable, handshakeError, UNPROVEN_KEY } from "../transport/tls/failure.ts";
 import { identify } from "../transport/tls/identity.ts";
 import { AlertReceived } from "../transport/tls/records.ts";
 import type { Link } from "../transport/transport.ts";
@@ -30,7 +30,7 @@ export async function openDenoTls(port: SocketPort, ca: string[] | undefined, si
       return await openOurs(port, authorities, signal);
     } catch (thrown) {
       // The server's settings may have changed.
-      if (!isRefusal(thrown)) throw thrown;
+      if (!refusalIn(thrown)) throw thrown;
       needsOurs.delete(address);
     }
   }
@@ -41,13 +41,16 @@ export async function openDenoTls(port: SocketPort, ca: string[] | undefined, si
     needsOurs.set(address, Date.now());
     return ours;
   } catch (thrown) {
+    const refusal = refusalIn(thrown);
     // If the server speaks only with Deno's client, then that one knows what is wrong.
-    throw isRefusal(thrown) && isCertificateError(failure) ? handshakeError(port, UNPROVEN_KEY, failure) : thrown;
+    if (refusal && isCertificateError(failure)) throw handshakeError(port, UNPROVEN_KEY, failure);
+    const reason = refusal && !failure && explainUncheckable(refusal.received);
+    throw reason ? handshakeError(port, reason, refusal) : thrown;
   }
 }
 
-function isRefusal(thrown: unknown): boolean {
-  return thrown instanceof Error && thrown.cause instanceof AlertReceived;
+function refusalIn(thrown: unknown): AlertReceived | undefined {
+  return thrown instanceof Error && thrown.cause instanceof AlertReceived ? thrown.cause : undefined;
 }
 
 async function openOurs(port: SocketPort, authorities: Authorities, signal: AbortSignal): Promise<Link> {
@@ -55,7 +58,10 @@ async function openOurs(port: SocketPort, authorities: Authorities, signal: Abor
   return await secure(await openTcp(port, signal), port, { primitives: nativePrimitives, authorities }, signal);
 }
 
-/** Deno's `authorized` can be true of a forged chain, so the authorities are checked as for our own client. */
+/**
+ * Gives neither a link nor a failure if the handshake went through without a check of the server's key.
+ * Deno's `authorized` can be true of a forged chain, so the authorities are checked as for our own client.
+ */
 async function tryDenos(
   port: SocketPort,
   authorities: Authorities,

@@ -10,7 +10,17 @@ import { liveTest } from "../support/live.ts";
 import { realP4 } from "../support/p4.ts";
 import { run } from "../support/run.ts";
 import { scratch } from "../support/scratch.ts";
-import { AUTHORITY, companyChain, impostorOf, inVersion4, issue, LOCALHOST, rsaKey, selfMade } from "./certificates.ts";
+import {
+  AUTHORITY,
+  companyChain,
+  ecKey,
+  impostorOf,
+  inVersion4,
+  issue,
+  LOCALHOST,
+  rsaKey,
+  selfMade,
+} from "./certificates.ts";
 import { open, readBytes, serve, serverVersion } from "./peers.ts";
 import { P4D_TLS, p4dCredentials, startTlsFront } from "./tls-front.ts";
 
@@ -236,6 +246,9 @@ liveTest("a server that we cannot serve is told apart by its cause", ["openssl",
   const { inNode } = await runtimes(folder), own = await selfMade(), usual = P4D_TLS["2024.2"];
   const cases = [
     [own, { ...usual, ciphers: "AES128-SHA" }, /accepts neither.*ssl\.cipher\.list/],
+    [own, { ...usual, ciphers: "ECDHE-RSA-AES256-GCM-SHA384" }, /accepts neither.*X\.509 version 3/],
+    [await selfMade(ecKey()), {}, /only with an RSA key.*X\.509 version 3/],
+    [own, P4D_TLS["ssl.tls.version.min=13"], /refuses TLS 1\.2.*X\.509 version 3/],
     [own, { ...usual, requestCert: true }, /demands a client certificate/],
     [await selfMade(rsaKey(1024)), usual, /no RSA key of 2048.*p4d -Gc/],
   ];

@@ -50,6 +50,18 @@ const USE_NODE = "use Node, or a relay that runs in Node";
 export const OLD_VERSION = "The server offers only TLS 1.0 or 1.1, which this runtime cannot speak. " +
   `Upgrade the server, or ${USE_NODE}, with allowTls10.`;
 
+/** Deno's own TLS reaches the server but does not check its key, and ours cannot reach it. */
+export function explainUncheckable(alert: number): string | undefined {
+  const otherWays = `give it a certificate of X.509 version 3 (see docs/security.md), or ${USE_NODE}.`;
+  if (alert === Alert.protocolVersion) {
+    return "The server refuses TLS 1.2, the only version in which Deno can check its certificate. " +
+      `Set ssl.tls.version.min=12 on the server, or ${otherWays}`;
+  }
+  if (alert !== Alert.handshakeFailure && alert !== Alert.insufficientSecurity) return undefined;
+  return "Deno can check this server's certificate only with an RSA key and ECDHE-RSA-AES128-GCM-SHA256 or " +
+    `AES256-SHA, and the server accepts neither. Allow the first on the server, or ${otherWays}`;
+}
+
 /** What a fatal alert during our handshake means. */
 export function explainRefusal(alert: number): string {
   if (alert === Alert.protocolVersion) {
