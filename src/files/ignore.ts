@@ -1,7 +1,7 @@
 // P4IGNORE: which files do `add`, `reconcile` and `clean` leave alone?
 import { toP4Error } from "../errors.ts";
 import { keyOf, match, parsePattern, type Pattern } from "../mapping/wildcard.ts";
-import { decodeTextFile } from "../settings/text-file.ts";
+import { decodeTextFile } from "../text/text-file.ts";
 import { loadEncoding, UTF8 } from "../text/encodings.ts";
 import { encodeUtf8, hasEscapedBytes } from "../wire/bytes.ts";
 import { type FileSystem, isCaseInsensitive } from "./file-system.ts";

@@ -68,6 +68,11 @@ export class Guard {
     await this.target(this.#paths.resolve(this.#paths.parent(await this.#realEntry(path)), target));
   }
 
+  /** Changes whenever earlier verdicts may no longer hold. */
+  get generation(): number {
+    return generation;
+  }
+
   forget(): void {
     generation++;
   }

@@ -14,6 +14,8 @@ export interface LocalFile {
   readonly path: string;
   readonly info: FileInfo | undefined;
   readonly format: ContentFormat;
+  /** The guard's generation when it passed the path. A file that is read later is judged again. */
+  readonly generation?: number;
 }
 
 /** The most that a symlink's target can have. */
@@ -21,14 +23,18 @@ export const MAX_LINK_BYTES = 32 * 1024;
 
 /** Finds a file by the name that the server has sent. */
 export async function localFile(workspace: Workspace, name: string, format: ContentFormat): Promise<LocalFile> {
-  const path = await workspace.guard.entry(await workspace.names.toLocal(name));
+  return await fileAt(workspace, await workspace.names.toLocal(name), format);
+}
+
+async function fileAt(workspace: Workspace, local: string, format: ContentFormat): Promise<LocalFile> {
+  const { generation } = workspace.guard, path = await workspace.guard.entry(local);
   const info = await workspace.fileSystem.stat(path);
   const [, appleDouble] = workspace.partsOf(path, format);
   const other = appleDouble && await workspace.fileSystem.stat(await workspace.guard.entry(appleDouble));
-  if (!other) return { path, info, format };
+  if (!other) return { path, info, format, generation };
   // The two files of an `apple` file count as one, which is there, writable or new when either of them is.
   const writable = other.writable || !!info?.writable, modified = Math.max(other.modified, info?.modified ?? 0);
-  return { path, info: { ...info ?? other, writable, modified }, format };
+  return { path, info: { ...info ?? other, writable, modified }, format, generation };
 }
 
 /** The same file, read without any translation. */
@@ -80,7 +86,8 @@ export async function readLocal(
   file: LocalFile,
   take: (bytes: Uint8Array) => Awaitable<unknown>,
 ): Promise<void> {
-  const { type, windows } = file.format;
+  const { type, windows } = file.format, { generation = workspace.guard.generation } = file;
+  if (generation !== workspace.guard.generation) file = await fileAt(workspace, file.path, file.format);
   if (type.kind === "symlink" && !standsForLink(file)) {
     const target = await workspace.fileSystem.readLink(file.path);
     return void await take(

@@ -1,1 +1,0 @@
-export { decodeTextFile } from "../text/text-file.ts";
