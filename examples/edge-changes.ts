@@ -3,12 +3,14 @@
 import { P4, P4Error } from "../mod.ts";
 
 export interface Env {
-  /** The relay and its target, such as `wss://relay.example.com/main`. */
+  /** The server, such as `ssl:perforce.example.com:1666`, or a relay and its target. */
   P4PORT: string;
   P4USER: string;
   /** A secret: a password, or from security level 3 a ticket from `p4 login -a -p`. */
   P4PASSWD: string;
-  /** A secret, if the relay asks for one. */
+  /** For an `ssl:` port, the server's key as `p4 trust -l` shows it. */
+  FINGERPRINT?: string;
+  /** A secret, if a relay asks for one. */
   RELAY_TOKEN?: string;
 }
 
@@ -20,19 +22,15 @@ async function recentChanges(env: Env, max: number) {
     port: env.P4PORT,
     user: env.P4USER,
     password: env.P4PASSWD,
+    fingerprint: env.FINGERPRINT,
     relayToken: env.RELAY_TOKEN,
     signal: AbortSignal.timeout(TIME_LIMIT_MS),
   }).connect();
   try {
-    const changes = await p4.runChanges("-l", "-s", "submitted", "-m", max);
-    return changes.map(({ change, user, time, desc }) => ({
-      change: Number(change),
-      user,
-      time: new Date(1000 * Number(time)),
-      description: desc.trimEnd(),
-    }));
+    const changes = await p4.records("changes", "-l", "-s", "submitted", "-m", max);
+    return changes.map(({ change, user, time, desc }) => ({ change, user, time, description: desc.trimEnd() }));
   } finally {
-    // A worker cannot keep a connection from one request to the next.
+    // The connection would end with the request anyway, but the server would log that as an error.
     await p4.disconnect();
   }
 }

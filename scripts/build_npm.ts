@@ -38,6 +38,8 @@ await dnt.build({
 for (const file of ["README.md", "LICENSE", "NOTICE"]) copyFileSync(file, join(out, file));
 // It would hide the package's `imports` from the modules beside it.
 rmSync(join(out, "esm/package.json"));
+// dnt puts a proxy in the place of `globalThis`, and workerd refuses calls on a proxy.
+writeFileSync(join(out, "esm/_dnt.shims.js"), "export const dntGlobalThis = globalThis;\n");
 await finish(resolve(out, "esm"));
 const { exports, imports } = JSON.parse(JSON.stringify(manifest).replaceAll("./dist/", "./esm/"));
 const built = JSON.parse(readFileSync(join(out, "package.json"), "utf8"));

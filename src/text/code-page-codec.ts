@@ -1,9 +1,9 @@
 // Strings in legacy encodings. This module is loaded only when `encoding` names one.
 import { P4Error } from "../errors.ts";
 import { concat, copy, NO_BYTES } from "../wire/bytes.ts";
+import type { TextCodec } from "./codec.ts";
 import { describeCharacter, readCode, REPLACEMENT, writeCode } from "./code-pages.ts";
 import { type EncodingPage, fourByteCode, loadEncodingPage } from "./encoding-pages.ts";
-import type { TextCodec } from "./encodings.ts";
 
 /** Few enough to pass as the arguments of one call. */
 const BATCH_CHARACTERS = 4096;

@@ -1,17 +1,10 @@
 // Encodings for the text that a server which is not in Unicode mode stores as plain bytes.
 import { P4Error } from "../errors.ts";
 import { decodeUtf8, encodeUtf8 } from "../wire/bytes.ts";
+import type { TextCodec } from "./codec.ts";
 import { canonicalEncoding } from "./encoding-names.ts";
 
-/** Turns bytes into text and back. */
-export interface TextCodec {
-  /** Bytes that mean nothing in the encoding become U+FFFD. */
-  decode(bytes: Uint8Array): string;
-  /** Throws a `UsageError` that names the first character which the encoding lacks. */
-  encode(text: string): Uint8Array;
-  /** Decodes a stream, holding back a character that a chunk cuts until the next chunk or the last. */
-  createDecoder(): (bytes: Uint8Array, last: boolean) => string;
-}
+export type { TextCodec };
 
 function createUtf8Decoder(keepsMark: boolean): (bytes: Uint8Array, last: boolean) => string {
   const decoder = new TextDecoder("utf-8", { ignoreBOM: keepsMark });

@@ -1,19 +1,10 @@
 import { P4Error } from "../errors.ts";
 import { hasSystem, isWorkerd } from "../platform/builtins.ts";
+import type { TransportOptions } from "./options.ts";
 import { parsePort, type SocketPort } from "./port.ts";
 import type { Link, Transport } from "./transport.ts";
 
-/** The settings that concern a transport. */
-export interface TransportOptions {
-  /** Accepts TLS 1.0 and 1.1, which old servers need. */
-  readonly allowTls10?: boolean;
-  /** The certificate authorities to trust instead of the runtime's own, as PEM. */
-  readonly ca?: string | string[];
-  /** The token that the relay asks for. */
-  readonly relayToken?: string;
-  /** Looks up one of Perforce's client tunables, such as `ssl.client.ca.path`. */
-  tunable?(name: string): string | undefined;
-}
+export type { TransportOptions };
 
 /** The transport that a port names. Its code loads when the first link opens. */
 export function transportFor(port: string, options: TransportOptions = {}): Transport {

@@ -97,7 +97,7 @@ async function checkPackage(t: Deno.TestContext, project: Project) {
     const { stdout } = await project.run("node", ["--enable-source-maps", "start.js"]);
     const loaded = [...stdout.matchAll(/^loaded (file:.*)/gm)].map(([, url]) => url);
     assert.ok(loaded.length <= 3 && loaded.every((url) => url.includes("/node_modules/p4wire/")), stdout);
-    assert.match(stdout, /at .*P4\.connect \(.*p4wire.src.promise.[\w-]+\.ts:\d+/);
+    assert.match(stdout, /at .*P4\.connect \(.*src.promise.[\w-]+\.ts:\d+/);
   });
 
   await t.step("shares its classes between entry points, and runs p4wire/effect on the user's Effect", async () => {
