@@ -1,23 +1,12 @@
 // Serves the admin console: `npm run console`, or `npm run console -- PORT` for your own server.
 // This program only hands out files and runs the relay. The page speaks to Perforce by itself.
-import { build, type Plugin, stop } from "npm:esbuild@0.28";
-import { fileURLToPath } from "node:url";
 import { startRelay } from "../../relay/mod.ts";
 import { SAMPLE_LOGIN } from "../sample/depot.ts";
 import { findServer, main, type Server } from "../sample/server.ts";
 import type { Config } from "./app/config.ts";
-
-const here = (path: string) => fileURLToPath(new URL(path, import.meta.url));
-
-/** A checkout imports `npm:name@1`, which esbuild knows as `name`. The published package needs no plugin. */
-const npmSpecifiers: Plugin = {
-  name: "npm-specifiers",
-  setup(builder) {
-    builder.onResolve({ filter: /^npm:/ }, ({ path, kind }) => {
-      return builder.resolve(path.replace(/^npm:(@?[^@]+)@[^/]+/, "$1"), { kind, resolveDir: here(".") });
-    });
-  },
-};
+import { bundle } from "./bundle.ts";
+import { extendSampleDepot } from "./sample.ts";
+import { withTrustedKey } from "./trust.ts";
 
 const TYPES: Record<string, string> = {
   html: "text/html",
@@ -27,47 +16,61 @@ const TYPES: Record<string, string> = {
   svg: "image/svg+xml",
 };
 
-async function bundle(): Promise<Map<string, string>> {
-  const { outputFiles } = await build({
-    entryPoints: ["main.ts", "style.css", "index.html", "icon.svg"].map((name) => here(`app/${name}`)),
-    loader: { ".html": "copy", ".svg": "copy" },
-    external: ["icon.svg"],
-    outdir: here("app"),
-    bundle: true,
-    splitting: true,
-    format: "esm",
-    target: "es2022",
-    write: false,
-    plugins: [npmSpecifiers],
-  }).finally(stop);
-  return new Map(outputFiles.map(({ path, text }) => [path.split(/[\\/]/).at(-1)!, text]));
+export interface Ports {
+  readonly site: number;
+  readonly relay: number;
 }
 
-/** Starts the site and its relay on the loopback address. */
-export async function startConsole({ kind, target, note }: Server): Promise<{ url: string } & AsyncDisposable> {
+/** With the same ports each time, a page that is open finds this program again after a restart. */
+const USUAL_PORTS: Ports = { site: 8666, relay: 8667 };
+
+export interface Site extends AsyncDisposable {
+  readonly url: string;
+  readonly ports: Ports;
+}
+
+/** Starts the site and its relay on the loopback address. A port that is 0 or taken becomes a free one. */
+export async function startConsole({ kind, target, note }: Server, ports: Ports): Promise<Site> {
   const files = await bundle();
+  // The name is the server's own, so that a page that was opened for another server cannot save a form to this one.
+  const name = kind === "given" ? `p4-${target.port.replace(/[^\w.-]/g, "-").slice(-60)}` : "sample";
   let url = "";
-  const relay = await startRelay({ port: 0, targets: { main: target }, origins: (origin) => origin === url });
-  const config: Config = { port: `${relay.url}/main`, note, login: kind === "given" ? undefined : SAMPLE_LOGIN };
+  const origins = (origin: string) => origin === url;
+  const relay = await onPort(ports.relay, (port) => startRelay({ port, targets: { [name]: target }, origins }));
+  const config: Config = { port: `${relay.url}/${name}`, note, login: kind === "given" ? undefined : SAMPLE_LOGIN };
   files.set("config.json", JSON.stringify(config));
 
-  const policy = `default-src 'self'; connect-src 'self' ${relay.url}; form-action 'none'; frame-ancestors 'none'`;
-  const site = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, (request) => {
+  const policy = `default-src 'self'; connect-src 'self' ${relay.url}; img-src 'self' blob:; ` +
+    "form-action 'none'; frame-ancestors 'none'";
+  function answer(request: Request): Response {
     const name = new URL(request.url).pathname.slice(1) || "index.html";
     if (!files.has(name)) return new Response("Not found\n", { status: 404 });
     const type = `${TYPES[name.split(".").at(-1)!]}; charset=utf-8`;
     return new Response(files.get(name), { headers: { "content-type": type, "content-security-policy": policy } });
-  });
+  }
+  const site = await onPort(ports.site, (port) => Deno.serve({ hostname: "127.0.0.1", port, onListen() {} }, answer));
   url = `http://127.0.0.1:${site.addr.port}`;
-  return { url, [Symbol.asyncDispose]: async () => void await Promise.all([site.shutdown(), relay.close()]) };
+  return {
+    url,
+    ports: { site: site.addr.port, relay: Number(new URL(relay.url).port) },
+    [Symbol.asyncDispose]: async () => void await Promise.all([site.shutdown(), relay.close()]),
+  };
+}
+
+async function onPort<T>(port: number, listen: (port: number) => T | Promise<T>): Promise<T> {
+  try {
+    return await listen(port);
+  } catch {
+    return await listen(0);
+  }
 }
 
 if (import.meta.main) {
   await main("npm run console", async (args) => {
-    await using server = await findServer(args, new URL("../sample/console.msgpack", import.meta.url), {
-      order: "any",
-    });
-    await using site = await startConsole(server);
+    const recording = new URL("../sample/console.msgpack", import.meta.url);
+    await using server = await findServer(args, recording, { order: "any" });
+    if (server.kind === "throwaway") await extendSampleDepot(server.target.port);
+    await using site = await startConsole({ ...server, target: await withTrustedKey(server.target) }, USUAL_PORTS);
     console.log(`${server.note}\nThe console is at ${site.url}\nPress Ctrl-C to stop.`);
     await new Promise<void>((resolve) => Deno.addSignalListener("SIGINT", resolve));
   });

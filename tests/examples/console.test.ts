@@ -1,57 +1,65 @@
 import assert from "node:assert/strict";
-import { startConsole } from "../../examples/console/serve.ts";
 import { fillSampleDepot, SAMPLE_LOGIN } from "../../examples/sample/depot.ts";
-import { memoryFileSystem, memoryTicketStore, P4 } from "../../mod.ts";
 import { startP4d } from "../../testing.ts";
-import { projectRoot } from "../support/bundle.ts";
+import { scratch } from "../support/scratch.ts";
+import { p4dCredentials, startTlsFront } from "../transport/tls-front.ts";
 import { browserTest } from "./support/browser.ts";
-import { NO_P4D, onSample } from "./support/session.ts";
+import {
+  column,
+  connect,
+  consoleFor,
+  download,
+  fillConsoleDepot,
+  filter,
+  go,
+  logIn,
+  press,
+  save,
+  search,
+  serve,
+  settled,
+  texts,
+  visit,
+} from "./support/console.ts";
+import { NO_P4D, onSample, runExample } from "./support/session.ts";
 
-const consoleFor = (port) => startConsole({ kind: "throwaway", target: { port }, note: "A test." });
-const connect = (port) =>
-  new P4({ port, ...SAMPLE_LOGIN, fileSystem: memoryFileSystem(), ticketStore: memoryTicketStore() }).connect();
-const settled = (page) => page.waitForFunction(() => !document.querySelector("[aria-busy=true]"));
-const texts = (page, selector) => page.locator(selector).allTextContents();
+const MAIN = "//depot/lander/main";
+const SPRITE = `#/file/${MAIN}/assets/lander%25402x.png`;
 
-async function logIn(page, url) {
-  await page.goto(url);
-  await page.getByRole("button", { name: "Log in" }).click();
-  await page.getByRole("heading", { name: "Overview" }).waitFor();
-  await settled(page);
-}
-
-/** Opens a page, and gives its text once it has loaded. */
-async function visit(page, hash) {
-  await page.evaluate((hash) =>
-    new Promise((resolve) => {
-      if (location.hash === hash) return resolve();
-      addEventListener("hashchange", () => resolve(), { once: true });
-      location.hash = hash;
-    }), hash);
-  await settled(page);
-  return await page.locator("main").innerText();
-}
-
-async function save(page) {
-  await page.getByRole("button", { name: "Save" }).click();
-  await settled(page);
-  return await page.locator(".outcome").innerText();
-}
-
-/** Follows every link, so that a recording of this holds every page. */
+/** Follows every link, so that a recording of this holds every page. No page may be wider than a phone. */
 async function browseEverything(page) {
-  const pages = new Map(), hashes = new Set(["#/overview"]);
+  const pages = new Map(), hashes = new Set(["#/overview"]), desktop = page.viewportSize();
+  await page.setViewportSize({ width: 360, height: 740 });
   for (const hash of hashes) {
-    pages.set(decodeURIComponent(hash), await visit(page, hash));
-    assert.deepEqual(await texts(page, ".failure"), [], hash);
-    for (const next of await page.$$eval("a", (links) => links.map((link) => link.hash))) hashes.add(next);
+    pages.set(hash, await visit(page, hash));
+    const { failures, tooWide, links } = await page.evaluate(() => ({
+      failures: Array.from(document.querySelectorAll(".failure"), (one) => one.textContent),
+      tooWide: [...document.querySelectorAll("html, .card, .rows")].some((one) => one.scrollWidth > one.clientWidth),
+      links: Array.from(document.links, (link) => link.hash),
+    }));
+    assert.deepEqual({ hash, failures, tooWide }, { hash, failures: [], tooWide: false });
+    for (const next of links) hashes.add(next);
   }
-  assert.match(pages.get("#/overview"), /Users\s+4\s+Groups\s+3[^]*Burn fuel[^]*P4D\//);
-  assert.match(pages.get("#/depot///depot/lander"), /main\s+folder\s+release/);
-  assert.match(pages.get("#/file///depot/lander/main/src/physics.ts/1"), /height -= [^]*History[^]*#3[^]*#2[^]*#1/);
-  assert.match(pages.get("#/file///depot/lander/main/assets/terrain.bin"), /2,048 bytes\s+This is a binary file/);
-  assert.match(pages.get("#/file///depot/lander/main/TODO.txt"), /deletes the file/);
-  assert.match(pages.get("#/groups"), /team\s+3\s+admin, art, dev/);
+  await press(page, "Menu");
+  await page.getByRole("link", { name: "Streams" }).click();
+  await page.setViewportSize(desktop);
+
+  const expected = {
+    "#/overview": /Users\s+4\s+Groups\s+3[^]*Burn fuel[^]*P4D\//,
+    "#/depot///depot/lander": /main\s+folder\s+release/,
+    [`#/file/${MAIN}/src/physics.ts?rev=1`]: /Revision 1 of 3[^]*height -= /,
+    [`#/file/${MAIN}/src/physics.ts?tab=history`]: /#3[^]*#2[^]*#1/,
+    [`#/file///depot/lander/release/1.0/README.md?tab=history`]: /branch from \/\/depot\/lander\/main\/README.md#1/,
+    [`#/file/${MAIN}/assets/terrain.bin`]: /2,048 bytes[^]*This is a binary file/,
+    [`#/file/${MAIN}/TODO.txt`]: /deletes the file/,
+    [SPRITE]: /art has it open for edit in art-lander exclusive[^]*160 × 112/,
+    "#/change/10": /lander@2x.png#2[^]*Old · 160 × 112\s+New · 160 × 112/,
+    "#/changes?status=shelved": /1 in all[^]*Play a sound/,
+    "#/changes?user=art": /3 in all/,
+    "#/groups": /team\s+3\s+admin, art, dev/,
+    "#/commands": /monitor show/,
+  };
+  for (const [hash, pattern] of Object.entries(expected)) assert.match(pages.get(hash), pattern, hash);
 
   await visit(page, "#/change/5");
   assert.deepEqual(await texts(page, ".removed td"), ["9", "", "  lander.height -= lander.speed * seconds;"]);
@@ -61,8 +69,42 @@ async function browseEverything(page) {
     (rows) => rows.map((r) => getComputedStyle(r).background),
   );
   assert.equal(new Set(colours).size, 3);
+
+  await visit(page, "#/change/11");
+  assert.match((await texts(page, ".added .text")).join("\n"), /^ {2}muted: boolean;\nexport function playEngine/);
+  assert.deepEqual(await column(page, "File"), [`${MAIN}/src/lander.ts`, `${MAIN}/src/sound.ts`]);
+  const [shelved, text] = await download(page, page.locator("details").last());
+  assert.deepEqual([shelved, new TextDecoder().decode(text).slice(0, 26)], ["sound.ts", "export function playEngine"]);
+  await visit(page, `#/file/${MAIN}/assets/terrain.bin`);
+  assert.deepEqual(await download(page), ["terrain.bin", Uint8Array.from({ length: 2048 }, (_, at) => at * 7 % 256)]);
+  await visit(page, SPRITE);
+  assert.equal((await download(page))[0], "lander@2x.png");
+
+  await visit(page, "#/opened");
+  assert.deepEqual(await column(page, "Action"), ["edit exclusive", "edit", "edit locked", "add"]);
+  await visit(page, "#/opened?only=locked");
+  assert.deepEqual(await column(page, "User"), ["art", "dev"]);
+  await visit(page, "#/protections");
+  assert.deepEqual(await column(page, "Who"), ["user *", "group team", "user build", "group admins"]);
+  assert.equal((await column(page, "Path"))[1], "-//depot/lander/release/...");
+  await visit(page, "#/protections?user=build");
+  assert.deepEqual(await column(page, "Line"), ["1", "3"]);
+  await visit(page, "#/streams");
+  assert.deepEqual(await texts(page, "li li code"), ["//engine/1.0", "//engine/next", "//engine/audio"]);
+  assert.deepEqual(await texts(page, "li li li code"), ["//engine/audio"]);
   await visit(page, "#/workspaces/dev-lander");
   assert.equal(await page.locator("[name=View]").inputValue(), "//depot/lander/... //dev-lander/...");
+}
+
+/** A test on the sample depot, with a client of its own beside the page. */
+function onConsole(name, body) {
+  browserTest(name, ["p4d"], async (page) => {
+    await using p4d = await startP4d();
+    await fillConsoleDepot(p4d.port);
+    await using site = await consoleFor(p4d.port);
+    await using p4 = await connect(p4d.port);
+    await body(page, { p4d, site, p4 });
+  });
 }
 
 browserTest(
@@ -72,33 +114,24 @@ browserTest(
     onSample("examples/sample/console.msgpack", async (port) => {
       await using site = await consoleFor(port);
       await logIn(page, site.url);
-      // A reload checks the ticket, which the recording must hold too.
-      await page.reload();
-      await page.getByRole("heading", { name: "Overview" }).waitFor();
       await browseEverything(page);
-    }),
+    }, fillConsoleDepot),
 );
 
 browserTest(
   "without p4d, the console browses its recording, by keyboard too, and refuses a write",
   [],
   async (page) => {
-    const args = ["run", "-q", "-A", "examples/console/serve.ts"];
-    await using program = new Deno.Command(Deno.execPath(), { args, cwd: projectRoot, env: NO_P4D, stdout: "piped" })
-      .spawn();
-    let output = "";
-    for await (const text of program.stdout.pipeThrough(new TextDecoderStream())) {
-      if ((output += text).includes("Ctrl-C")) break;
-    }
-    assert.match(output, /this is a recording/);
-    await logIn(page, /http:\S+/.exec(output)[0]);
+    await using served = await serve([], NO_P4D);
+    assert.match(served.output, /this is a recording/);
+    await logIn(page, served.url);
     await browseEverything(page);
 
     await visit(page, "#/changes");
     await page.keyboard.press("/");
-    await page.keyboard.type("LANDER");
-    assert.deepEqual(await texts(page, ".count"), ["2 of 8"]);
-    for (const key of ["ArrowDown", "ArrowDown", "Enter"]) await page.keyboard.press(key);
+    await page.keyboard.type("THE LANDER");
+    assert.deepEqual(await texts(page, ".count"), ["4 of 10"]);
+    for (const key of [...Array(4).fill("ArrowDown"), "Enter"]) await page.keyboard.press(key);
     await page.getByRole("heading", { name: "Add the lander and its physics" }).waitFor();
     await page.keyboard.press("Tab");
     assert.deepEqual(await texts(page, ":focus"), ["dev"]);
@@ -107,26 +140,30 @@ browserTest(
     await page.locator("[name=FullName]").fill("Other");
     assert.match(await save(page), /needs a real server/);
     assert.equal(await page.locator("[name=FullName]").inputValue(), "Other");
-    for (const hash of ["#/users/-d", "#/constructor"]) {
-      assert.match(
-        await visit(page, hash),
-        /No page has this address/,
-      );
-    }
+
+    const refusals = {
+      "#/constructor": /No page has this address/,
+      "#/users/-d": /is not a name/,
+      "#/changes?user=-dev": /is not a name/,
+      "#/change/-S": /is not the number/,
+      "#/file///depot/...": /is not the path of one/,
+      [`#/file/${MAIN}/README.md?rev=head`]: /is not the number/,
+      "#/depot///depot/*": /is not the path of one/,
+      "#/opened?path=-x": /is not a file or a folder/,
+      "#/opened?path=//depot/...ts": /is not a file or a folder/,
+      "#/opened?path=//depto/lander": /no depot named "depto"/,
+    };
+    for (const [hash, reason] of Object.entries(refusals)) assert.match(await visit(page, hash), reason);
 
     await page.reload();
-    await page.getByRole("button", { name: "Log out" }).click();
+    await press(page, "Log out");
     await page.getByRole("button", { name: "Log in" }).waitFor();
-    program.kill("SIGINT");
-    assert.equal((await program.status).code, 0);
+    served.program.kill("SIGINT");
+    assert.equal((await served.program.status).code, 0);
   },
 );
 
-browserTest("the console refuses a wrong password, saves forms, and reports a lost server", ["p4d"], async (page) => {
-  await using p4d = await startP4d();
-  await fillSampleDepot(p4d.port);
-  await using site = await consoleFor(p4d.port);
-  await using p4 = await connect(p4d.port);
+onConsole("the console refuses a wrong password, and saves forms", async (page, { site, p4 }) => {
   await page.goto(site.url);
   await page.getByLabel("Password").fill("wrong");
   await page.keyboard.press("Enter");
@@ -138,7 +175,7 @@ browserTest("the console refuses a wrong password, saves forms, and reports a lo
   await page.locator("[name=FullName]").fill("Lead developer");
   assert.equal(await save(page), "User dev saved.");
   assert.equal((await p4.fetchUser("dev")).FullName, "Lead developer");
-  await p4.with({ user: "dev" }).runLogin();
+  await p4.with({ ...SAMPLE_LOGIN, user: "dev" }).runLogin();
 
   const { Update: _, Access: __, ...before } = await p4.fetchClient("dev-lander");
   await visit(page, "#/workspaces/dev-lander");
@@ -155,41 +192,204 @@ browserTest("the console refuses a wrong password, saves forms, and reports a lo
   await page.locator("[name=Users]").fill("dev\nbuild\n");
   assert.equal(await save(page), "Group testers created.");
   assert.deepEqual((await p4.fetchGroup("testers")).Users.sort(), ["build", "dev"]);
-
-  await p4d.close();
-  assert.match(await visit(page, "#/users"), /Try again/);
-  await page.getByRole("button", { name: "Try again" }).click();
-  await settled(page);
-  assert.match(await page.getByRole("alert").innerText(), /cannot reach|connection/i);
 });
 
-browserTest("the console shows empty and long lists, and a server's text as text", ["p4d"], async (page) => {
+onConsole("the console searches on the server, and shows a plain user what they may see", async (page, { site }) => {
+  await logIn(page, site.url, "dev");
+  await visit(page, "#/changes");
+  const searches = [
+    [{ user: "dev" }, ["7", "5", "2"]],
+    [{ path: `${MAIN}/assets` }, ["10", "9", "3"]],
+    [{ path: `${MAIN}/assets/lander@2x.png` }, ["10", "9"]],
+    [{ path: `${MAIN}/*` }, []],
+    [{ path: "//depot/", user: "build" }, ["6", "4"]],
+    [{ path: `${MAIN}/...`, user: "build" }, ["4"]],
+  ];
+  for (const [query, changes] of searches) {
+    await search(page, query);
+    assert.deepEqual([await column(page, "Change"), await texts(page, ".failure")], [changes, []], query.path);
+  }
+  await visit(page, "#/changes?status=pending");
+  await search(page, { path: `${MAIN}/src/sound.ts` });
+  assert.deepEqual(await column(page, "Change"), ["11"]);
+  await visit(page, "#/opened");
+  await search(page, { user: "dev", path: `${MAIN}/src` });
+  assert.deepEqual(await column(page, "File"), [`${MAIN}/src/lander.ts`, `${MAIN}/src/sound.ts`]);
+
+  assert.match(await visit(page, "#/protections"), /your own lines/);
+  assert.deepEqual(await column(page, "Line"), ["1", "2"]);
+  assert.match(await visit(page, "#/protections?user=art"), /permission/);
+  await visit(page, "#/commands");
+  assert.ok((await column(page, "Command")).includes("monitor "));
+});
+
+onConsole("the console outlives its relay, with the page and its form", async (page, { p4d, site, p4 }) => {
+  await logIn(page, site.url);
+  await visit(page, "#/users/dev");
+  await page.locator("[name=FullName]").fill("Lead developer");
+  await site[Symbol.asyncDispose]();
+  assert.match(await save(page), /relay|connection/i);
+  {
+    await using _ = await consoleFor(p4d.port, site.ports);
+    assert.equal(await save(page), "User dev saved.");
+    assert.equal((await p4.fetchUser("dev")).FullName, "Lead developer");
+  }
+
+  // Pages that only read come back without a click.
+  for (const [hash, text] of [["#/changes", "Start the project"], ["#/change/7", "FUEL_PER_SECOND = 8"]]) {
+    await go(page, hash);
+    await page.getByText("The console keeps trying.").waitFor();
+    await using _ = await consoleFor(p4d.port, site.ports);
+    await page.getByText(text).waitFor();
+    await settled(page);
+    assert.deepEqual(await texts(page, ".failure"), []);
+  }
+});
+
+onConsole("the console asks for the password when its ticket ends, and goes on", async (page, { p4d, site, p4 }) => {
+  await using sites = new AsyncDisposableStack();
+  const dialog = page.getByRole("dialog");
+  async function endTicket() {
+    await using other = await connect(p4d.port);
+    await other.run("logout", "-a");
+    // p4d checks a ticket once for each connection.
+    await site[Symbol.asyncDispose]();
+    site = sites.use(await consoleFor(p4d.port, site.ports));
+  }
+  async function logInAgain() {
+    await dialog.getByLabel("Password").fill(SAMPLE_LOGIN.password);
+    await press(dialog, "Log in");
+    await settled(page);
+    assert.deepEqual([await dialog.count(), await texts(page, ".failure")], [0, []]);
+  }
+  await logIn(page, site.url);
+  await visit(page, "#/users/dev");
+  await page.locator("[name=FullName]").fill("Lead developer");
+  await endTicket();
+  await press(page, "Save");
+  await dialog.getByLabel("Password").fill("wrong");
+  await press(dialog, "Log in");
+  assert.match(await dialog.getByRole("alert").innerText(), /Password invalid/);
+  await logInAgain();
+  assert.deepEqual(await texts(page, ".outcome"), ["User dev saved."]);
+  assert.equal((await p4.fetchUser("dev")).FullName, "Lead developer");
+
+  await page.locator("[name=FullName]").fill("Not yet saved");
+  await endTicket();
+  await press(page, "Save");
+  await dialog.waitFor();
+  await page.keyboard.press("Escape");
+  await page.getByText("You are not logged in.").waitFor();
+  assert.equal(await page.locator("[name=FullName]").inputValue(), "Not yet saved");
+
+  // The overview's commands are all refused together.
+  await go(page, "#/overview");
+  await logInAgain();
+  assert.deepEqual(await texts(page, ".tile strong"), ["2", "4", "3", "4"]);
+
+  // The tab is loaded again, with a ticket that lasted for one second.
+  await visit(page, "#/change/7");
+  await endTicket();
+  const groups = [await p4.fetchGroup("admins"), await p4.fetchGroup("team")];
+  for (const group of groups) await p4.saveGroup({ ...group, Timeout: "1" });
+  await using other = await connect(p4d.port);
+  await other.runLogin();
+  for (const group of groups) await p4.saveGroup(group);
+  const stored = JSON.stringify({ user: "admin", tickets: await other.runTickets() });
+  await page.evaluate((stored) => sessionStorage.setItem("p4wire-console", stored), stored);
+  await page.waitForTimeout(2100);
+  await page.reload();
+  await logInAgain();
+  assert.match(await page.locator("main").innerText(), /Burn fuel/);
+  await page.reload();
+  await page.getByText("FUEL_PER_SECOND = 8").waitFor();
+});
+
+browserTest("the console shows empty lists, a big change, and a server's text as text", ["p4d"], async (page) => {
   await using p4d = await startP4d();
   await using site = await consoleFor(p4d.port);
   await using p4 = await connect(p4d.port);
   await p4.saveUser(await p4.fetchUser());
   await logIn(page, site.url);
-  assert.match(await visit(page, "#/changes"), /No changes\./);
-  assert.match(await visit(page, "#/depot/%2F%2Fdepot"), /No files or folders\./);
+  const empty = {
+    "#/changes": /No changes\./,
+    "#/change/1": /no such change/,
+    "#/depot///depot": /No files or folders\./,
+    "#/file///depot/none": /No file has been submitted/,
+    "#/opened": /No open files\./,
+    "#/streams": /No streams\./,
+    "#/protections": /every user is a super user/,
+    "#/commands": /does not track its commands/,
+  };
+  for (const [hash, text] of Object.entries(empty)) assert.match(await visit(page, hash), text);
 
-  const markup = "<img src=x onerror=alert(1)>", odd = `${markup} 100% @home.txt`;
-  const files = [odd, ...Array.from({ length: 450 }, (_, n) => `file-${n}`)];
+  const markup = "<img src=x onerror=alert(1)>", odd = `${markup} 100% @home #1?.svg`;
+  const files = [odd, ...Array.from({ length: 1100 }, (_, n) => `file-${n}`)];
   Object.assign(p4, { client: "ws", cwd: "/ws" });
   for (const name of files) {
     await p4.fileSystem.writeFile(`/ws/${name}`, `${markup}\n`.repeat(name === odd ? 20_000 : 1));
   }
   await p4.saveClient({ ...await p4.fetchClient(), Description: markup });
   await p4.runAdd("-f", files);
+  assert.ok((await visit(page, "#/opened")).includes(odd));
   await p4.runSubmit("-d", markup);
 
-  for (const hash of ["#/changes", "#/change/1", "#/workspaces", "#/depot/%2F%2Fdepot"]) {
-    assert.ok((await visit(page, hash)).includes(markup), hash);
+  for (const [hash, text] of [["#/changes", markup], ["#/workspaces", markup], ["#/change/1", odd]]) {
+    assert.ok((await visit(page, hash)).includes(text), hash);
     assert.equal(await page.locator("img, .failure").count(), 0);
   }
-  assert.deepEqual([await texts(page, ".count"), await page.locator("tbody tr").count()], [["451 in all"], 200]);
-  await page.getByRole("button", { name: "Show more" }).click();
-  assert.equal(await page.locator("tbody tr").count(), 400);
+  assert.deepEqual([await texts(page, ".count"), await page.locator("details").count()], [["1,101 in all"], 100]);
+  while (await page.locator(".more").isVisible()) await page.locator(".more").click();
+  assert.equal(await page.locator("details").count(), 1101);
+  assert.equal(await filter(page, "file-999"), "1 of 1,101");
+  await page.locator("summary .badge").click();
+  await page.locator(".added", { hasText: markup }).waitFor();
+
+  await visit(page, "#/depot///depot");
   await page.locator("a.file", { hasText: odd }).click();
   await page.locator(".state", { hasText: "too long to show" }).waitFor();
   assert.deepEqual([await texts(page, "h1"), await page.locator("img").count()], [[odd], 0]);
+});
+
+browserTest("the console reaches every change and revision of a long history", ["p4d"], async (page) => {
+  await using p4d = await startP4d();
+  await using site = await consoleFor(p4d.port);
+  await using p4 = Object.assign(await connect(p4d.port), { client: "ws", cwd: "/ws" });
+  await p4.fileSystem.writeFile("/ws/log", "text\n");
+  await p4.saveClient(await p4.fetchClient());
+  await p4.runAdd("log");
+  for (let n = 1; n <= 1005; n++) await p4.runSubmit("-r", "-d", n === 2 ? "The needle" : "Hay");
+  await logIn(page, site.url);
+
+  for (const hash of ["#/changes", "#/changes?path=//depot/log&user=admin", "#/file///depot/log?tab=history"]) {
+    await visit(page, hash);
+    assert.deepEqual(await texts(page, ".count"), ["the newest 1,000"], hash);
+    assert.equal(await filter(page, "needle"), "1 of 1,005", hash);
+    assert.deepEqual(await column(page, "Change"), ["2"]);
+  }
+  await visit(page, "#/changes");
+  while (await page.locator(".more").isVisible()) await page.locator(".more").click().then(() => settled(page));
+  assert.deepEqual(await column(page, "Change"), Array.from({ length: 1005 }, (_, at) => String(1005 - at)));
+  assert.deepEqual(await texts(page, ".count"), ["1,005 in all"]);
+});
+
+browserTest("the console reaches an ssl: server whose key p4 trusts, and no other", ["p4d", "node"], async (page) => {
+  await using p4d = await startP4d();
+  await fillSampleDepot(p4d.port);
+  const credentials = await p4dCredentials(), { fingerprint } = credentials;
+  await using front = await startTlsFront(credentials, p4d.port);
+  using home = scratch();
+  const env = { P4TRUST: home.join("trust"), P4ENVIRO: home.join("enviro") };
+  const trust = (key) => Deno.writeTextFile(env.P4TRUST, `127.0.0.1:${front.number}=**++**:${key}\n`);
+
+  const unknown = await runExample("console/serve.ts", [front.named], { env, check: false });
+  assert.equal(unknown.code, 1);
+  assert.ok(unknown.stderr.includes(`npm run console -- ${front.named} ${fingerprint}`), unknown.stderr);
+  await trust(fingerprint.replace(/\w/g, "0"));
+  assert.match((await runExample("console/serve.ts", [front.named], { env, check: false })).stderr, /has changed/);
+
+  await trust(fingerprint);
+  await using served = await serve([front.named], env);
+  await logIn(page, served.url);
+  assert.match(await page.locator("main").innerText(), /P4D\//);
 });

@@ -1,71 +1,51 @@
-import { memoryTicketStore, P4 } from "../../../mod.ts";
+// The login form. It is a dialog, so that it can open over a page without disturbing it.
 import type { Config } from "./config.ts";
-import { failure, fill, h } from "./dom.ts";
+import { fill, h } from "./parts/dom.ts";
+import { failure } from "./parts/loading.ts";
+import { form } from "./parts/widgets.ts";
 
-/** The ticket, never the password, is kept for as long as the tab is open. */
-const STORAGE_KEY = "p4wire-console";
-
-function clientFor(port: string, user: string, ticketStore = memoryTicketStore()): P4 {
-  // An empty folder is a warning to Perforce, and no failure here. A pool replaces connections that drop.
-  return new P4({ port, user, ticketStore, prog: "p4wire-console", exceptionLevel: P4.RAISE_ERRORS, poolSize: 4 });
-}
-
-/** Resolves to a client that has logged in: with this tab's ticket, or else through the form. */
-export async function logIn(config: Config): Promise<P4> {
-  const stored = sessionStorage.getItem(STORAGE_KEY);
-  if (!stored) return await askUser(config);
-  const { user, tickets } = JSON.parse(stored);
-  const p4 = clientFor(config.port, user, memoryTicketStore(tickets));
-  try {
-    await (await p4.connect()).runLogin("-s");
-    return p4;
-  } catch (error) {
-    await p4.disconnect();
-    return await askUser(config, error);
-  }
-}
-
-/** Only forgets the ticket. `p4 logout` would end every session that came through the same relay. */
-export function logOut(): void {
-  sessionStorage.removeItem(STORAGE_KEY);
-  location.reload();
-}
-
-function askUser({ port, note, login }: Config, problem?: unknown): Promise<P4> {
-  const user = h("input", { value: login?.user ?? "", required: true, autocomplete: "username" });
+/** Asks until `attempt` succeeds or the dialog is closed. `known` is the user whose ticket has ended. */
+export function askForLogin<T>(
+  { note, login }: Config,
+  known: string | undefined,
+  attempt: (user: string, password: string) => Promise<T>,
+): Promise<T> {
+  const { promise, resolve, reject } = Promise.withResolvers<T>();
+  const name = known ?? login?.user ?? "";
+  const user = h("input", { value: name, readOnly: Boolean(known), required: true, autocomplete: "username" });
   const password = h("input", { value: login?.password ?? "", type: "password", autocomplete: "current-password" });
-  const button = h("button", { className: "primary" }, "Log in");
-  const outcome = h("div", {}, problem !== undefined && failure(problem));
-  const form = h(
-    "form",
-    { className: "card login" },
-    h("h1", { className: "brand" }, "p4wire console"),
-    h("p", {}, note, login && " Its login is filled in."),
-    h("label", {}, "User", user),
-    h("label", {}, "Password", password),
-    outcome,
-    button,
-  );
-  fill(document.body, h("main", { className: "centred" }, form));
-  user.focus();
+  const button = h("button", { className: "primary" }, "Log in"), outcome = h("div");
+  const intro = known ? "Your session has ended. Log in again, and the page goes on where it was." : note;
 
-  return new Promise((resolve) => {
-    form.onsubmit = async (event) => {
-      event.preventDefault();
-      if (form.ariaBusy === "true") return;
-      [form.ariaBusy, button.textContent] = ["true", "Logging in…"];
-      const p4 = clientFor(port, user.value.trim());
-      try {
-        await (await p4.connect()).with({ input: password.value }).runLogin();
-        sessionStorage.setItem(STORAGE_KEY, JSON.stringify({ user: p4.user, tickets: await p4.runTickets() }));
-        resolve(p4);
-      } catch (error) {
-        await p4.disconnect();
-        fill(outcome, failure(error));
-        password.select();
-        password.focus();
-      }
-      [form.ariaBusy, button.textContent] = ["false", "Log in"];
-    };
-  });
+  async function submit(): Promise<void> {
+    button.textContent = "Logging in…";
+    try {
+      resolve(await attempt(user.value.trim(), password.value));
+    } catch (error) {
+      fill(outcome, failure(error));
+      password.select();
+      password.focus();
+    }
+    button.textContent = "Log in";
+  }
+
+  const dialog = h(
+    "dialog",
+    { ariaLabel: "Log in", onclose: () => reject(new Error("You are not logged in.")) },
+    form(
+      "login",
+      submit,
+      h("h1", { className: "brand" }, "p4wire console"),
+      h("p", {}, intro, login && " The sample's login is filled in."),
+      h("label", {}, "User", user),
+      h("label", {}, "Password", password),
+      outcome,
+      button,
+    ),
+  );
+  document.body.append(dialog);
+  dialog.showModal();
+  (known ? password : user).focus();
+  // Closing gives the focus back to where it was.
+  return promise.finally(() => (dialog.close(), dialog.remove()));
 }

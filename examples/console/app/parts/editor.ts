@@ -1,45 +1,31 @@
 // Edits any form. A spec is a plain object, so each field becomes a control, and goes back the same way.
-import type { P4, Spec } from "../../../mod.ts";
-import { card, failure, fill, h, later } from "./dom.ts";
+import type { P4, Spec } from "../../../../mod.ts";
+import { fill, h } from "./dom.ts";
+import { failure, later } from "./loading.ts";
+import { card, form } from "./widgets.ts";
 
 export interface FormKind {
   readonly type: "user" | "group" | "client";
+  readonly fetch: (p4: P4, name: string) => Promise<Spec>;
   /** Fields to offer although the server leaves them out while they are empty. */
   readonly optional: Spec;
   /** Whether saving takes `-f`, and with it an administrator's rights. */
   readonly needsForce: (spec: Spec, me: string) => boolean;
 }
 
-const READ_ONLY = /^(User|Group|Client|Update|Access)$/;
+const READ_ONLY = /^(User|Group|Client|Update|Access|passwordChange)$/;
 
 export function editor(p4: P4, kind: FormKind, name: string): HTMLElement {
-  return card(
-    undefined,
-    later(async () => {
-      const output = await p4.run(kind.type, "-o", name);
-      const spec = output.find((item) => typeof item !== "string") as Spec;
-      return form(p4, kind, spec);
-    }),
-  );
+  return card(undefined, later(async () => specForm(p4, kind, await kind.fetch(p4, name))));
 }
 
-function form(p4: P4, { type, optional, needsForce }: FormKind, spec: Spec): HTMLElement {
+function specForm(p4: P4, { type, optional, needsForce }: FormKind, spec: Spec): HTMLElement {
   // The password's mask goes back as it came, which leaves the password as it is.
   const fields = Object.entries({ ...spec, ...optional, ...spec }).filter(([name]) => name !== "Password");
   const controls = fields.map(([name, value = ""]) => control(name, value));
   const outcome = h("div", { className: "outcome", role: "status" });
-  const save = h("button", { className: "primary" }, "Save");
-  const element = h(
-    "form",
-    { className: "editor" },
-    controls.map(({ row }) => row),
-    h("div", { className: "actions" }, save, h("button", { type: "reset" }, "Reset"), outcome),
-  );
-  element.oninput = element.onreset = () => fill(outcome);
-  element.onsubmit = async (event) => {
-    event.preventDefault();
-    if (element.ariaBusy === "true") return;
-    element.ariaBusy = "true";
+
+  async function save(): Promise<void> {
     fill(outcome, "Saving…");
     // With -f, the server would take the old dates for new ones.
     const edited = { ...spec, ...Object.fromEntries(controls.map(({ entry }) => entry())) };
@@ -52,8 +38,12 @@ function form(p4: P4, { type, optional, needsForce }: FormKind, spec: Spec): HTM
     } catch (error) {
       fill(outcome, failure(error));
     }
-    element.ariaBusy = "false";
-  };
+  }
+
+  const buttons = [h("button", { className: "primary" }, "Save"), h("button", { type: "reset" }, "Reset")];
+  const actions = h("div", { className: "actions" }, buttons, outcome);
+  const element = form("editor", save, controls.map(({ row }) => row), actions);
+  element.oninput = element.onreset = () => fill(outcome);
   return element;
 }
 

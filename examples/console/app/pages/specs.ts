@@ -1,9 +1,12 @@
 // Users, groups and workspaces: a list of each, and with a name, its form.
-import type { ClientsResult, P4, UsersResult } from "../../../mod.ts";
-import { card, firstLine, h, link, route, when } from "./dom.ts";
-import { editor, type FormKind } from "./editor.ts";
-import { list, type ListOptions } from "./list.ts";
-import type { View } from "./page.ts";
+import type { P4, RecordOf } from "../../../../mod.ts";
+import { href } from "../address.ts";
+import { asName } from "../arguments.ts";
+import type { View } from "../page.ts";
+import { editor, type FormKind } from "../parts/editor.ts";
+import { goTo, link, searchLinks, userLink, workspaceLink } from "../parts/links.ts";
+import { table, type TableOptions } from "../parts/table.ts";
+import { card, firstLine, when } from "../parts/widgets.ts";
 
 interface Group {
   readonly name: string;
@@ -13,7 +16,7 @@ interface Group {
 /** `p4 groups` gives a record for each member, group by group. */
 export async function* groupsOf(p4: P4): AsyncIterable<Group> {
   let current: Group | undefined;
-  for await (const { group, user } of p4.stream("groups")) {
+  for await (const { group, user } of p4.streamRecords("groups")) {
     if (current && current.name !== group) yield current;
     if (current?.name !== group) current = { name: group, members: [] };
     current.members.push(user);
@@ -21,30 +24,28 @@ export async function* groupsOf(p4: P4): AsyncIterable<Group> {
   if (current) yield current;
 }
 
-function specView<Row>(title: string, form: FormKind, listing: (p4: P4) => Omit<ListOptions<Row>, "noun">): View {
+function specView<Row>(title: string, form: FormKind, listing: (p4: P4) => Omit<TableOptions<Row>, "noun">): View {
   const noun = title.toLowerCase();
-  return (p4, name) => {
-    if (name) return { title: name, trail: link(title, noun), content: editor(p4, form, name) };
-    const label = `New ${noun.slice(0, -1)}`;
-    const input = h("input", { placeholder: label, ariaLabel: label, required: true });
-    const tools = h("form", { className: "new" }, input, h("button", {}, "Create…"));
-    tools.onsubmit = (event) => {
-      event.preventDefault();
-      location.hash = route(noun, input.value.trim());
-    };
-    return { title, content: card(undefined, list({ noun, tools, ...listing(p4) })) };
+  return (p4, { subject }) => {
+    if (!subject) {
+      const tools = goTo(noun, `New ${noun.slice(0, -1)}`, "Create…");
+      return { title, tools, content: card(undefined, table({ noun, ...listing(p4) })) };
+    }
+    const name = asName(subject), tools = form.type === "user" && searchLinks({ user: name });
+    return { title: name, trail: link(title, href(noun)), tools, content: editor(p4, form, name) };
   };
 }
 
-export const usersView: View = specView<UsersResult>("Users", {
+export const usersView: View = specView<RecordOf<"users">>("Users", {
   type: "user",
+  fetch: (p4, name) => p4.fetchUser(name),
   optional: { JobView: "", Reviews: [] },
   needsForce: (spec, me) => spec.User !== me,
 }, (p4) => ({
-  rows: () => p4.stream("users"),
+  rows: () => p4.streamRecords("users"),
   search: ({ User, FullName, Email }) => `${User} ${FullName} ${Email}`,
   columns: {
-    "User": ({ User }) => link(User, "users", User),
+    "User": ({ User }) => userLink(User),
     "Name": ({ FullName }) => FullName,
     "Email": ({ Email }) => Email,
     "Last seen": ({ Access }) => when(Access),
@@ -53,28 +54,30 @@ export const usersView: View = specView<UsersResult>("Users", {
 
 export const groupsView: View = specView<Group>("Groups", {
   type: "group",
+  fetch: (p4, name) => p4.fetchGroup(name),
   optional: { Subgroups: [], Owners: [], Users: [] },
   needsForce: () => false,
 }, (p4) => ({
   rows: () => groupsOf(p4),
   search: ({ name, members }) => `${name} ${members.join(" ")}`,
   columns: {
-    Group: ({ name }) => link(name, "groups", name),
+    Group: ({ name }) => link(name, href("groups", name)),
     Size: ({ members }) => members.length.toLocaleString(),
     Members: ({ members }) => members.slice(0, 12).join(", ") + (members.length > 12 ? ", …" : ""),
   },
 }));
 
-export const workspacesView: View = specView<ClientsResult>("Workspaces", {
+export const workspacesView: View = specView<RecordOf<"clients">>("Workspaces", {
   type: "client",
+  fetch: (p4, name) => p4.fetchClient(name),
   optional: { Host: "", Description: "", AltRoots: [], View: [] },
   needsForce: (spec, me) => spec.Owner !== me && /\blocked\b/.test(String(spec.Options)),
 }, (p4) => ({
-  rows: () => p4.stream("clients"),
+  rows: () => p4.streamRecords("clients"),
   search: ({ client, Owner, Description }) => `${client} ${Owner} ${Description}`,
   columns: {
-    "Workspace": ({ client }) => link(client, "workspaces", client),
-    "Owner": ({ Owner }) => Owner && link(Owner, "users", Owner),
+    "Workspace": ({ client }) => workspaceLink(client),
+    "Owner": ({ Owner }) => Owner && userLink(Owner),
     "Description": ({ Description }) => firstLine(Description),
     "Last used": ({ Access }) => when(Access),
   },

@@ -1,0 +1,87 @@
+// Drives the console in a browser.
+import { startConsole } from "../../../examples/console/serve.ts";
+import { extendSampleDepot } from "../../../examples/console/sample.ts";
+import { fillSampleDepot, SAMPLE_LOGIN } from "../../../examples/sample/depot.ts";
+import { memoryFileSystem, memoryTicketStore, P4 } from "../../../mod.ts";
+import { projectRoot } from "../../support/bundle.ts";
+
+export const consoleFor = (port, ports = { site: 0, relay: 0 }) =>
+  startConsole({ kind: "throwaway", target: { port }, note: "A test." }, ports);
+
+export const connect = (port) =>
+  new P4({ port, ...SAMPLE_LOGIN, fileSystem: memoryFileSystem(), ticketStore: memoryTicketStore() }).connect();
+
+export async function fillConsoleDepot(port) {
+  await fillSampleDepot(port);
+  await extendSampleDepot(port);
+}
+
+/** Runs serve.ts as a user would. It resolves once the program listens. */
+export async function serve(args, env) {
+  const options = { args: ["run", "-q", "-A", "examples/console/serve.ts", ...args], cwd: projectRoot, env };
+  const program = new Deno.Command(Deno.execPath(), { ...options, stdin: "null", stdout: "piped" }).spawn();
+  let output = "";
+  for await (const text of program.stdout.pipeThrough(new TextDecoderStream())) {
+    if ((output += text).includes("Ctrl-C")) break;
+  }
+  const url = /http:\S+/.exec(output)?.[0];
+  return { program, output, url, [Symbol.asyncDispose]: () => program[Symbol.asyncDispose]() };
+}
+
+export const settled = (page) => page.waitForFunction(() => !document.querySelector("[aria-busy=true]"));
+export const texts = (page, selector) => page.locator(selector).allTextContents();
+export const column = (page, name) => texts(page, `td[data-column="${name}"]`);
+export const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
+
+export async function logIn(page, url, user = SAMPLE_LOGIN.user) {
+  await page.goto(url);
+  await page.getByLabel("User").fill(user);
+  await page.getByLabel("Password").fill(SAMPLE_LOGIN.password);
+  await press(page, "Log in");
+  await page.getByRole("heading", { name: "Overview" }).waitFor();
+  await settled(page);
+}
+
+/** Opens a page without waiting for the server. */
+export function go(page, hash) {
+  return page.evaluate((hash) =>
+    new Promise((resolve) => {
+      if (location.hash === hash) return resolve();
+      addEventListener("hashchange", () => resolve(), { once: true });
+      location.hash = hash;
+    }), hash);
+}
+
+/** Opens a page, and gives its text once it has loaded. */
+export async function visit(page, hash) {
+  await go(page, hash);
+  await settled(page);
+  return await page.locator("main").innerText();
+}
+
+export async function search(page, { user = "", path = "" }) {
+  await page.getByLabel("User").fill(user);
+  await page.getByLabel("Path").fill(path);
+  const form = await page.locator("form.search").elementHandle();
+  await press(page, "Search");
+  await form.waitForElementState("hidden");
+  await settled(page);
+}
+
+export async function filter(page, text) {
+  await page.getByRole("searchbox").fill(text);
+  await settled(page);
+  return await page.locator(".count").innerText();
+}
+
+export async function save(page) {
+  await press(page, "Save");
+  await settled(page);
+  return await page.locator(".outcome").innerText();
+}
+
+/** Presses the only Download button, or the one in `within`, and gives the saved file's name and bytes. */
+export async function download(page, within = page) {
+  const [file] = await Promise.all([page.waitForEvent("download"), press(within, "Download")]);
+  return [file.suggestedFilename(), await Deno.readFile(await file.path())];
+}
