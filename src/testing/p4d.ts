@@ -189,10 +189,13 @@ function launch(program: string, args: string[], root: string, env: Environment)
   async function stop(): Promise<void> {
     if (stopped) return;
     stopped = true;
-    try {
-      if (forks) process.kill(-server.pid!, "SIGKILL");
-    } catch { /* The group has already ended. */ }
-    for (const child of processes) child.kill("SIGKILL");
+    // Not `child.kill`: in Deno it first closes the input, which sets the watchdog off while the root is still needed.
+    const running = processes.filter((child) => child.pid && child.exitCode === null && child.signalCode === null);
+    for (const target of [...forks && server.pid ? [-server.pid] : [], ...running.map((child) => child.pid!)]) {
+      try {
+        process.kill(target, "SIGKILL");
+      } catch { /* It has already ended. */ }
+    }
     await Promise.all(ended);
     for (const child of processes) for (const pipe of [child.stdin, child.stdout, child.stderr]) pipe?.destroy();
   }
