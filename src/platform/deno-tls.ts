@@ -1,45 +1,30 @@
 // TLS in Deno: its own where that can both reach and authenticate the server, and otherwise ours.
 import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
-import { formatAddress, type SocketPort } from "../transport/port.ts";
+import type { SocketPort } from "../transport/port.ts";
 import { parseCertificate } from "../transport/tls/certificate.ts";
 import type { Authorities } from "../transport/tls/chain.ts";
 import { explainUncheckable, handshakeError, UNPROVEN_KEY } from "../transport/tls/failure.ts";
 import { identify } from "../transport/tls/identity.ts";
-import { AlertReceived } from "../transport/tls/records.ts";
 import type { Link } from "../transport/transport.ts";
 import { machineAuthorities } from "./authorities.ts";
 import { builtin } from "./builtins.ts";
 import { checksKeyOf, isCertificateError, storeHasSigned } from "./deno-rehearsal.ts";
-import { nativePrimitives } from "./native-primitives.ts";
-import { dial, openTcp, peerAddressOf } from "./tcp.ts";
+import { dial, peerAddressOf } from "./tcp.ts";
+import { fallBack, fallBackAgain, refusalIn } from "./tls-fallback.ts";
 import { chainOf, linkOver, startTls } from "./tls-socket.ts";
-
-const REMEMBER_MS = 60 * 60_000;
-/** When each server last turned out to need our client. Finding out costs a connection, and a line in its log. */
-const needsOurs = new Map<string, number>();
 
 /** Without `ca`, the machine's authorities count. */
 export async function openDenoTls(port: SocketPort, ca: string[] | undefined, signal: AbortSignal): Promise<Link> {
-  const address = formatAddress(port.host, port.port);
   const authorities: Authorities = ca
     ? { pems: () => ca }
     : { pems: machineAuthorities, haveSigned: (path) => storeHasSigned(path, port.host) };
-  if (Date.now() - (needsOurs.get(address) ?? 0) < REMEMBER_MS) {
-    try {
-      return await openOurs(port, authorities, signal);
-    } catch (thrown) {
-      // The server's settings may have changed.
-      if (!refusalIn(thrown)) throw thrown;
-      needsOurs.delete(address);
-    }
-  }
+  const ours = await fallBackAgain(port, authorities, signal);
+  if (ours) return ours;
   const { link, failure } = await tryDenos(port, authorities, signal);
   if (link) return link;
   try {
-    const ours = await openOurs(port, authorities, signal);
-    needsOurs.set(address, Date.now());
-    return ours;
+    return await fallBack(port, authorities, signal);
   } catch (thrown) {
     const refusal = refusalIn(thrown);
     // If the server speaks only with Deno's client, then that one knows what is wrong.
@@ -47,15 +32,6 @@ export async function openDenoTls(port: SocketPort, ca: string[] | undefined, si
     const reason = refusal && !failure && explainUncheckable(refusal.received);
     throw reason ? handshakeError(port, reason, refusal) : thrown;
   }
-}
-
-function refusalIn(thrown: unknown): AlertReceived | undefined {
-  return thrown instanceof Error && thrown.cause instanceof AlertReceived ? thrown.cause : undefined;
-}
-
-async function openOurs(port: SocketPort, authorities: Authorities, signal: AbortSignal): Promise<Link> {
-  const { secure } = await import("../transport/tls/connect.ts");
-  return await secure(await openTcp(port, signal), port, { primitives: nativePrimitives, authorities }, signal);
 }
 
 /**

@@ -1,4 +1,4 @@
-// TLS in Node and Bun, whose libraries can reach and authenticate a p4d by themselves.
+// The TLS of Node and Bun, whose libraries always make a server prove that it holds its key.
 import type { SecureContext, SecureContextOptions, TLSSocket } from "node:tls";
 import { reasonOf } from "../errors.ts";
 import { formatAddress, type SocketPort } from "../transport/port.ts";
@@ -19,13 +19,13 @@ const contexts = new Map<string, SecureContext>();
 /** For each server that needs them, the machine's authorities that the runtime does not load by itself. */
 const authoritiesOf = new Map<string, string[]>();
 
-interface Options {
+export interface NodeTlsOptions {
   /** Without it, the machine's authorities count. */
   readonly ca?: string[];
   readonly allowTls10?: boolean;
 }
 
-export async function openNodeTls(port: SocketPort, options: Options, signal: AbortSignal): Promise<Link> {
+export async function openNodeTls(port: SocketPort, options: NodeTlsOptions, signal: AbortSignal): Promise<Link> {
   const address = formatAddress(port.host, port.port), tried = options.ca ?? authoritiesOf.get(address);
   const { link, chain } = await connect(port, { ...options, ca: tried }, signal);
   if (options.ca || link.tls.verified || !link.tls.namesHost) return link;
@@ -37,7 +37,7 @@ export async function openNodeTls(port: SocketPort, options: Options, signal: Ab
   return (await connect(port, { ...options, ca }, signal)).link;
 }
 
-async function connect(port: SocketPort, { ca, allowTls10 = false }: Options, signal: AbortSignal) {
+async function connect(port: SocketPort, { ca, allowTls10 = false }: NodeTlsOptions, signal: AbortSignal) {
   const plain = await dial(port, signal), peerAddress = peerAddressOf(plain);
   try {
     const socket = await startTls(plain, port.host, optionsFor(ca, allowTls10), signal);

@@ -10,10 +10,12 @@ export interface TlsOptions extends AuthorityOptions {
 
 /** Opens a TLS link to a server with any key. The caller must judge `link.tls` before it writes. */
 export async function openTls(port: SocketPort, options: TlsOptions, signal: AbortSignal): Promise<Link> {
-  const named = namedAuthorities(options), ca = named?.pems;
+  const named = namedAuthorities(options), ca = named?.pems, { allowTls10 } = options;
   const link = isDeno
     ? await (await import("./deno-tls.ts")).openDenoTls(port, ca, signal)
-    : await (await import("./node-tls.ts")).openNodeTls(port, { ca, allowTls10: options.allowTls10 }, signal);
+    : "Bun" in globalThis
+    ? await (await import("./bun-tls.ts")).openBunTls(port, { ca, allowTls10 }, signal)
+    : await (await import("./node-tls.ts")).openNodeTls(port, { ca, allowTls10 }, signal);
   const identity: ServerIdentity = link.tls!;
   if (named?.problem) Object.assign(identity, { verified: false }, identity.namesHost && { doubt: named.problem });
   return link;

@@ -1,9 +1,11 @@
-// `ssl:` ports as users meet them, in Deno and in Node.
+// `ssl:` ports as users meet them, in Deno, Node and Bun.
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { mkdirSync } from "node:fs";
+import { existsSync, mkdirSync } from "node:fs";
 import { connect } from "node:net";
+import { fileURLToPath } from "node:url";
 import { startRelay } from "../../relay/mod.ts";
+import { StreamLink } from "../../src/platform/stream-link.ts";
 import { startP4d } from "../../src/testing/p4d.ts";
 import { bundleForNode, projectRoot } from "../support/bundle.ts";
 import { liveTest } from "../support/live.ts";
@@ -25,6 +27,7 @@ import { open, readBytes, serve, serverVersion } from "./peers.ts";
 import { P4D_TLS, p4dCredentials, startTlsFront } from "./tls-front.ts";
 
 const ASK = "tests/transport/ask-identity.ts";
+const BUN = fileURLToPath(new URL("../runtimes/extra/node_modules/@oven/bun-linux-x64/bin/bun", import.meta.url));
 const UNPROVEN = /TLS with .* failed\. The server did not prove/;
 
 /** Opens a link in another process, and tells its `tls` or its `error`. */
@@ -43,7 +46,7 @@ async function runtimes(folder) {
   };
   const deno = (...flags) =>
     asker(Deno.execPath(), "run", "--no-prompt", "--allow-net=127.0.0.1,localhost", ...flags, ASK);
-  return { inNode: asker("node", bundle), inDeno: deno(), inDenoWith: deno };
+  return { inNode: asker("node", bundle), inBun: asker(BUN, bundle), inDeno: deno(), inDenoWith: deno };
 }
 
 async function echoes(port, options) {
@@ -181,6 +184,46 @@ liveTest("Deno tries its own TLS once for a server that needs ours", ["openssl",
   );
   for (let round = 0; round < 3; round++) await echoes(`ssl:${counter.port}`);
   assert.equal(counter.sockets.length, 4);
+});
+
+liveTest("Deno tries its own TLS again once ours fails, even without an alert", ["openssl", "node"], async () => {
+  await using before = await startTlsFront(await selfMade());
+  await using after = await startTlsFront(await companyChain(), undefined, P4D_TLS["2026.1"]);
+  let target = before.number;
+  await using counter = await serve((socket) =>
+    target ? socket.pipe(connect(target, "127.0.0.1").on("error", () => {})).pipe(socket) : socket.resume().end()
+  );
+  const port = `ssl:${counter.port}`;
+  await echoes(port);
+  target = 0;
+  await assert.rejects(open(port), /hung up/);
+  target = after.number;
+  await using link = await open(port);
+  assert.ok(link instanceof StreamLink);
+});
+
+liveTest("Bun, whose own TLS cannot read a certificate that p4d makes", ["openssl", "node"], async (t) => {
+  const ignore = !existsSync(BUN);
+  const reason = ignore ? " (skipped: on Linux x64, run npm ci --prefix tests/runtimes/extra)" : "";
+  await t.step({
+    name: `reaches and authenticates the server${reason}`,
+    ignore,
+    async fn() {
+      using folder = scratch();
+      const { inBun } = await runtimes(folder), own = await selfMade(), company = await companyChain();
+      for (const name of ["2024.2", "2026.1"]) {
+        await using front = await startTlsFront(own, undefined, P4D_TLS[name]);
+        assert.deepEqual(await inBun(front.port), { tls: { fingerprint: own.fingerprint, verified: false } });
+        await using impostor = await startTlsFront(await impostorOf(own), undefined, P4D_TLS[name]);
+        assert.match((await inBun(impostor.port)).error, UNPROVEN);
+      }
+      // Only Bun's own TLS has this version.
+      await using front = await startTlsFront(company, undefined, P4D_TLS["ssl.tls.version.min=13"]);
+      assert.equal((await inBun(front.named, { ca: company.root.cert })).tls.verified, true);
+      assert.equal((await inBun(front.named)).tls.verified, false);
+      assert.equal((await inBun(front.port, { ca: company.root.cert })).tls.verified, false);
+    },
+  });
 });
 
 liveTest("a company's authority", ["openssl", "node"], async (t) => {
