@@ -69,7 +69,7 @@ interface Detection {
   charset: Charset;
   /** How many bytes to look at. */
   scanSize?: number;
-  /** `filesys.detectutf8`: 0 never gives `utf8`, 1 also without a byte order mark, and 2, the default, only with one. */
+  /** `filesys.detectutf8`: 0 never gives `utf8`, 1 also without a byte order mark, 2 (the default) only with one. */
   detectUtf8?: number;
   /** `filesys.detectunicode`: whether `unicode` may be given. */
   detectUnicode?: boolean;

@@ -5,7 +5,7 @@ import type { FileSystem } from "../files/file-system.ts";
 export const LARGE_BYTES = 16 * 1024 * 1024;
 const MOST_REMEMBERED = 256;
 
-/** Completes a disk. It knows a file for large from having just described or written it, which costs no further call. */
+/** Completes a disk. It knows that a file is large from having just described or written it. */
 export function unixDisk(disk: FileSystem, inBackground: Pick<FileSystem, "remove" | "rename">): FileSystem {
   const large = new Set<string>();
 

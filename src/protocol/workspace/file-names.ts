@@ -107,7 +107,7 @@ export class FileNames {
     throw new P4Error("FileError", `The server has the name ${sent} in UTF-8, not in ${this.#encoding}. ${KEEP_UTF8}`);
   }
 
-  /** Follows a path name by name. Windows reads `..` from the text alone; other systems go up from a symlink's target. */
+  /** Follows a path name by name. Except on Windows, `..` goes up from a symlink's target. */
   async #locate(text: string): Promise<string> {
     const paths = this.#paths, fileSystem = this.#fileSystem;
     if (fileSystem.style === "windows") return paths.resolve(this.#cwd, text);
