@@ -19,14 +19,14 @@ interface Socket {
 
 const ignore = () => {};
 
-/** A bundler that saw the module's name would try to find it. */
-function importBuiltin(name: string): Promise<{ connect(address: string): Socket }> {
-  return import(/* @vite-ignore */ /* webpackIgnore: true */ name);
+/** A bundler that saw the module's name would try to find it. No minifier can see through `URL`. */
+function importSockets(): Promise<{ connect(address: string): Socket }> {
+  return import(/* @vite-ignore */ /* webpackIgnore: true */ new URL("cloudflare:sockets").href);
 }
 
 /** Opens a plain TCP link, which only the running request can use. */
 export async function openWorkerdTcp(port: SocketPort, signal: AbortSignal): Promise<Link> {
-  const { connect } = await importBuiltin("cloudflare:sockets");
+  const { connect } = await importSockets();
   signal.throwIfAborted();
   const address = formatAddress(port.host, port.port);
   let socket: Socket | undefined, abort = ignore;

@@ -69,3 +69,15 @@ for (const [bundler, bundle] of Object.entries(BUNDLERS)) {
     await page.evaluate((port) => globalThis.checkEncodings(port), `${relay.url}/main`);
   });
 }
+
+// A bundle for a browser keeps the code for Node, since Electron runs it too.
+for (const [target, flags, limit] of [["a worker", ["--conditions=workerd,worker"], 149], ["a page", [], 160]]) {
+  Deno.test(`in one file, ${target} is at most ${limit} kB gzipped`, async () => {
+    const project = await runtimeProject();
+    project.write("whole.js", 'import { P4 } from "p4wire";\nexport default { fetch: () => new P4().connect() };');
+    await project.esbuild("whole.js", "--minify", ...flags, "--outfile=whole.bundle.js");
+    const size = gzipSync(readFileSync(project.join("whole.bundle.js"))).length;
+    console.log(`${size} bytes`);
+    assert.ok(size <= limit * 1000);
+  });
+}

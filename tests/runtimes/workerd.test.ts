@@ -1,15 +1,12 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
 import { createServer } from "node:net";
-import { gzipSync } from "node:zlib";
 import { startP4d } from "../../testing.ts";
 import { liveTest } from "../support/live.ts";
 import { P4D_TLS, p4dCredentials, startTlsFront } from "../transport/tls-front.ts";
 import { onEachServer, runtimeProject, TEST_NAMES } from "./support.ts";
 import { bundleWorker, DATES, serveWorker } from "./workerd.ts";
 
-const MAX_GZIPPED_BYTES = 149_000;
 const PASSWORD = "Edge-password-1";
 
 let bundle;
@@ -91,13 +88,3 @@ Deno.test("in workerd, a port that is closed, silent or of the wrong kind gives 
   await assert.rejects(info({ port }), new RegExp(`ConnectionError: Cannot connect to ${port}`));
   await assert.rejects(info({ port: "rsh:p4d -i" }), /UsageError.*cannot open a rsh: port/);
 });
-
-for (const conditions of ["workerd,worker", "module"]) {
-  Deno.test(`a worker in one file is at most 149 kB gzipped, with the conditions ${conditions}`, async () => {
-    const project = await runtimeProject();
-    project.write("least.js", 'import { P4 } from "p4wire";\nexport default { fetch: () => new P4().connect() };');
-    const size = gzipSync(readFileSync(project.join(await bundleWorker(project, "least.js", conditions)))).length;
-    console.log(`${size} bytes`);
-    assert.ok(size <= MAX_GZIPPED_BYTES);
-  });
-}

@@ -10,9 +10,9 @@ import type { Project } from "../package/project.ts";
 export const DATES: readonly string[] = ["2024-01-01", workerd.compatibilityDate];
 
 /** Bundles a script into one file, with Wrangler's conditions but with no module left out. */
-export async function bundleWorker(project: Project, script: string, conditions = "workerd,worker"): Promise<string> {
+export async function bundleWorker(project: Project, script: string): Promise<string> {
   const out = script.replace(/js$/, "bundle.js");
-  await project.esbuild(script, "--minify", `--conditions=${conditions}`, `--outfile=${out}`);
+  await project.esbuild(script, "--minify", "--conditions=workerd,worker", `--outfile=${out}`);
   return out;
 }
 
