@@ -25,6 +25,7 @@ export interface DirsResult extends P4Record {
 
 /** All that is known of a file: `p4 fstat`. Most fields depend on the file's state and on flags. */
 export interface FstatResult extends P4Record {
+  /** An attribute, with `-Oa`: `attr-NAME`, `openattr-NAME`, and `attrProp-NAME` if it propagates. */
   [attribute: `${"" | "open"}attr${"" | "Prop"}-${string}`]: string | undefined;
   /** The file in depot syntax. The last result of `-e` is the change, and has only `desc`. */
   depotFile: string;

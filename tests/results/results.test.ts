@@ -41,8 +41,8 @@ sessionTest("the result types fit what a server sends", async (t) => {
   const errors: string[] = [];
   const p4 = await t.connect({ exceptionLevel: 0, logger: { error: (text) => errors.push(text) } });
   const results = await gatherResults(p4);
-  // An old server lacks some flags.
-  assert.deepEqual(errors.filter((text) => !(t.live && /^Usage: /.test(text))), []);
+  // An old server lacks some flags and commands.
+  assert.deepEqual(errors.filter((text) => !(t.live && /^(Usage: |Unknown command)/.test(text))), []);
 
   const withRecords = [...results].filter(([, values]) => values.flat().some((value) => typeof value === "object"));
   const seen = withRecords.map(([method]) => JSON.stringify(method.replace(/^run/, "").toLowerCase())).join(" | ");

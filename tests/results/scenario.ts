@@ -78,14 +78,15 @@ export async function gatherResults(p4: P4): Promise<Map<string, unknown[]>> {
   await run("edit -t text+x k.txt; lock k.txt; fstat k.txt");
   await run("fstat -Oac -Ss //depot/k.txt", p4.with({ client: "on-stream" }));
   await run("revert k.txt; edit -t text+x k.txt");
-  const [notice] = await p4.saveChange({ ...await p4.fetchChange(), Description: "Pending" });
+  const input = { ...await p4.fetchChange(), Description: "Pending" };
+  const [pending] = await p4.with({ input }).records("change", "-i");
   await p4.saveChange({ ...await p4.fetchChange(), Description: "Later" });
-  await run(`submit -c ${/\d+/.exec(notice)[0]}; changes -m 1; attribute -f -n colour -v red k.txt; fstat -Oa k.txt`);
+  await run(`submit -c ${pending.change}; changes -m 1; attribute -f -n colour -v red k.txt; fstat -Oa k.txt`);
 
   await run("edit a.txt k.txt");
   await write("a.txt", "one\nfive\n");
-  await call("runShelve", "-a", "leaveunchanged", { ...await p4.fetchChange(), Description: "Partly" });
-  const [{ change }] = await p4.runChanges("-m", 1);
+  const [{ change }] = await call("runShelve", { ...await p4.fetchChange(), Description: "Partly" });
+  await run(`shelve -f -a leaveunchanged -c ${change}`);
   await run(`shelve -d -c ${change}; submit -f revertunchanged+reopen -c ${change}; revert //...`);
 
   await run("integrate -Obr a.txt fork/a.txt; revert //...; copy a.txt fork/a.txt; revert //...");
