@@ -186,6 +186,9 @@ onConsole("the console refuses a wrong password, and saves forms", async (page, 
   const after = await p4.fetchClient("dev-lander");
   assert.deepEqual(after, { ...before, LineEnd: "unix", Update: after.Update, Access: after.Access });
 
+  assert.doesNotMatch(await visit(page, "#/workspaces/art-lander"), /Saving creates it/);
+  assert.match(await visit(page, "#/workspaces/none"), /Saving creates it/);
+
   await visit(page, "#/groups");
   await page.getByLabel("New group").fill("testers");
   await page.keyboard.press("Enter");
@@ -349,6 +352,32 @@ browserTest("the console shows empty lists, a big change, and a server's text as
   await page.locator("a.file", { hasText: odd }).click();
   await page.locator(".state", { hasText: "too long to show" }).waitFor();
   assert.deepEqual([await texts(page, "h1"), await page.locator("img").count()], [[odd], 0]);
+});
+
+browserTest("the console compares a moved file with its source, and shows a shelf alone", ["p4d"], async (page) => {
+  await using p4d = await startP4d();
+  await using site = await consoleFor(p4d.port);
+  await using p4 = Object.assign(await connect(p4d.port), { client: "ws", cwd: "/ws" });
+  async function move(from, to, text) {
+    await p4.runEdit(from);
+    await p4.runMove(from, to);
+    await p4.fileSystem.writeFile(`/ws/${to}`, text);
+  }
+  await p4.fileSystem.writeFile("/ws/a", "kept\nfirst\n");
+  await p4.saveClient(await p4.fetchClient());
+  await p4.runAdd("a");
+  await p4.runSubmit("-d", "Add");
+  await move("a", "b", "kept\nsecond\n");
+  await p4.runSubmit("-d", "Move");
+  await move("b", "c", "kept\nthird\n");
+  await p4.records("shelve", { ...await p4.fetchChange(), Description: "Move again" });
+  await p4.runRevert("//...");
+  await logIn(page, site.url);
+
+  assert.match(await visit(page, "#/change/2"), /Moved from \/\/depot\/a#1/);
+  assert.deepEqual(await texts(page, ".added .text"), ["second"]);
+  assert.match(await visit(page, "#/change/3"), /Moved from \/\/depot\/b#1[^]*No open files/);
+  assert.deepEqual(await texts(page, ".added .text"), ["third"]);
 });
 
 browserTest("the console reaches every change and revision of a long history", ["p4d"], async (page) => {

@@ -43,7 +43,7 @@ export const changeView: View = (p4, { subject }) => {
       if (!change) return card(undefined, state("There is no such change."));
       const { desc, status, shelved, user, client, time } = change;
       const top = summary(desc, [
-        [badge(status), shelved && badge("shelved")],
+        [badge(status), shelved && [" ", badge("shelved")]],
         [" by ", userLink(user), " on ", when(time), " from ", workspaceLink(client)],
       ]);
       if (status === "submitted") return [top, diffs(p4, change)];
@@ -77,9 +77,15 @@ function foldedDiff(p4: P4, { change, status }: Change, file: ChangedFile): HTML
   async function load(): Promise<Child> {
     if (/purge|archive/.test(action)) return state("The server no longer holds this revision.");
     if (isDeleted) return isNew ? state("It was branched as deleted.") : await preview(p4, file, `#${base}`, "removed");
-    const shown = await (isNew ? preview(p4, file, at, "added") : difference(p4, file, `#${base}`, at));
+    const source = action === "move/add" && await movedFrom(p4, file, isShelved && change);
+    const from = source || (!isNew && `${path}#${base}`);
+    const shown = await (from ? difference(p4, file, from, at) : preview(p4, file, at, "added"));
     // A shelved file has no page of its own to download it from.
-    return [shown, isShelved && downloadButton(p4, path, at)];
+    return [
+      source && h("p", { className: "state" }, "Moved from ", pathText(source)),
+      shown,
+      isShelved && downloadButton(p4, path, at),
+    ];
   }
 
   const view = !(isShelved && isNew) && link("View file", href("file", path, { rev: String(rev) }));
@@ -89,4 +95,15 @@ function foldedDiff(p4: P4, { change, status }: Change, file: ChangedFile): HTML
   details.addEventListener("toggle", loadIfOpen);
   loadIfOpen();
   return details;
+}
+
+/** The revision that a file was moved from. */
+async function movedFrom(p4: P4, { path, rev }: ChangedFile, shelf: number | false): Promise<string | undefined> {
+  if (shelf) {
+    const [file] = await p4.records("fstat", "-Rs", "-e", shelf, path);
+    return file?.movedFile && `${file.movedFile}#${rev}`;
+  }
+  const [file] = await p4.runFilelog("-m", 1, `${path}#${rev}`);
+  const move = file.revisions[0].integrations.find(({ how }) => how === "moved from");
+  return move && `${move.file}#${move.erev}`;
 }

@@ -54,7 +54,9 @@ export async function textDiff(p4: P4, from: string, to: string): Promise<Child>
     }
   }
   const text = await readText(afterHeader());
-  if (header.includes("<none>")) return wholeText(p4, to, "added");
+  if (header.includes("<none>")) {
+    return [state("The earlier revision has no content to compare with."), await wholeText(p4, to, "same")];
+  }
   if (text.lines.length === 0) {
     return state(header.endsWith("types") ? "Only the file's type changed." : "The text is the same.");
   }

@@ -16,7 +16,9 @@ export function downloadButton(p4: P4, path: string, at: string): HTMLElement {
     try {
       // Leaving the page must not cut it short.
       const { body } = await p4.with({ signal: null }).download(path + at);
-      const blob = await new Response(body, { headers: { "content-type": "application/octet-stream" } }).blob();
+      const response = new Response(body, { headers: { "content-type": "application/octet-stream" } });
+      // Chromium puts "Failed to fetch" in the place of the stream's own error.
+      const blob = await response.blob().catch(() => Promise.reject(new Error("The download broke off.")));
       const href = URL.createObjectURL(blob);
       h("a", { href, download: nameOf(path) }).click();
       setTimeout(() => URL.revokeObjectURL(href), HANDOVER_MS);

@@ -24,6 +24,9 @@ function specForm(p4: P4, { type, optional, needsForce }: FormKind, spec: Spec):
   const fields = Object.entries({ ...spec, ...optional, ...spec }).filter(([name]) => name !== "Password");
   const controls = fields.map(([name, value = ""]) => control(name, value));
   const outcome = h("div", { className: "outcome", role: "status" });
+  // For a name that it does not know, the server makes up a form without dates. A group's form never has any.
+  const unsaved = h("p", { className: "aside", hidden: type === "group" || "Update" in spec });
+  unsaved.append("Nothing has this name now. Saving creates it.");
 
   async function save(): Promise<void> {
     fill(outcome, "Saving…");
@@ -34,6 +37,7 @@ function specForm(p4: P4, { type, optional, needsForce }: FormKind, spec: Spec):
       // Leaving the page must not cut a save short.
       const output = await p4.with({ input, signal: null }).run(type, "-i", needsForce(spec, p4.user) ? ["-f"] : []);
       for (const { field } of controls) field.defaultValue = field.value;
+      unsaved.hidden = true;
       fill(outcome, output.join("\n"));
     } catch (error) {
       fill(outcome, failure(error));
@@ -42,7 +46,7 @@ function specForm(p4: P4, { type, optional, needsForce }: FormKind, spec: Spec):
 
   const buttons = [h("button", { className: "primary" }, "Save"), h("button", { type: "reset" }, "Reset")];
   const actions = h("div", { className: "actions" }, buttons, outcome);
-  const element = form("editor", save, controls.map(({ row }) => row), actions);
+  const element = form("editor", save, unsaved, controls.map(({ row }) => row), actions);
   element.oninput = element.onreset = () => fill(outcome);
   return element;
 }

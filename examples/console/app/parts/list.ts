@@ -69,6 +69,7 @@ export function list<Row>(source: Source<Row>, { frame, body, item }: Layout<Row
   }
 
   async function update(): Promise<void> {
+    if (!needsRows()) fill(problem);
     if (root.ariaBusy === "true" || !needsRows()) return draw();
     root.ariaBusy = "true";
     draw();
