@@ -61,6 +61,8 @@ function chosenJobs(table: Table): readonly Job[] {
 }
 
 using folder = scratch();
+// An interrupted run must not leave its gigabytes behind. The server has a watchdog of its own.
+for (const signal of ["SIGINT", "SIGTERM"] as const) process.on(signal, () => (folder.remove(), process.exit(1)));
 await using server = await startP4d();
 const settings = { port: server.port, user: "bench", client: "bench", cwd: folder.join("workspace") };
 mkdirSync(settings.cwd);
