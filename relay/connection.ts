@@ -7,6 +7,7 @@ import {
   CLOSE_NORMAL,
   decodeFrame,
   encodeFrame,
+  FAST_PIECE_BYTES,
   type Frame,
   MAX_REASON_LENGTH,
   PIECE_BYTES,
@@ -25,7 +26,7 @@ const SMALL_BYTES = PIECE_BYTES / 2;
 
 /** Buffers whose frames have left. A new one for each frame would double the cost of a download. */
 const spareBuffers: Uint8Array[] = [];
-const MAX_SPARE_BUFFERS = 256;
+const MAX_SPARE_BUFFERS = 32;
 
 /** One client: admits it, carries its bytes to its server and back, and cleans up. */
 export class Connection {
@@ -159,8 +160,8 @@ export class Connection {
   }
 
   #send(frame: Frame): void {
-    const isLarge = frame.type === "data" && frame.bytes.length >= SMALL_BYTES;
-    const scratch = isLarge ? spareBuffers.pop() ?? new Uint8Array(PIECE_BYTES + 1) : undefined;
+    const isLarge = frame.type === "data" && frame.bytes.length > PIECE_BYTES;
+    const scratch = isLarge ? spareBuffers.pop() ?? new Uint8Array(FAST_PIECE_BYTES + 1) : undefined;
     this.#sent = new Promise<void>((resolve) =>
       this.#socket.send(encodeFrame(frame, scratch), (error) => {
         if (scratch && !error && spareBuffers.length < MAX_SPARE_BUFFERS) spareBuffers.push(scratch);

@@ -2,10 +2,12 @@
 import type { Awaitable } from "../awaitable.ts";
 import { P4Error } from "../errors.ts";
 import { Inbox } from "./inbox.ts";
-import { type Frame, PIECE_BYTES, violation } from "./relay-protocol.ts";
+import { FAST_PIECE_BYTES, type Frame, PIECE_BYTES, violation } from "./relay-protocol.ts";
 
 /** A frame costs at least this much credit, which bounds the number of frames that a window holds. */
 const MIN_FRAME_COST = 1024;
+/** A link counts as fast while the peer takes a quarter of the window within this time. */
+const FAST_MS = 1000;
 
 function costOf(bytes: Uint8Array): number {
   return Math.max(bytes.length, MIN_FRAME_COST);
@@ -21,6 +23,8 @@ export class CreditChannel {
   #peerCredit: number;
   /** The cost of what was read since the last grant. */
   #consumed = 0;
+  #creditedAt = -Infinity;
+  #fastUntil = 0;
   #room?: Promise<void>;
   #writer?: { resolve(): void; reject(error: Error): void };
   #failure?: Error;
@@ -37,6 +41,7 @@ export class CreditChannel {
       this.#inbox.push(frame.bytes);
     } else if (frame.type === "credit") {
       if ((this.#ownCredit += frame.bytes) > this.#window) throw violation("more credit than the window holds");
+      if (frame.bytes >= this.#window / 4) this.#noteProgress();
       this.#flush();
     } else throw violation(`an unexpected "${frame.type}" frame`);
   }
@@ -62,9 +67,8 @@ export class CreditChannel {
     if (this.#inbox.ended) {
       return Promise.reject(this.#failure ?? new P4Error("ConnectionError", "The connection is closed."));
     }
-    for (let at = 0; at < bytes.length; at += PIECE_BYTES) {
-      this.#unsent.push(bytes.subarray(at, at + PIECE_BYTES));
-    }
+    const piece = bytes.length > PIECE_BYTES && performance.now() < this.#fastUntil ? FAST_PIECE_BYTES : PIECE_BYTES;
+    for (let at = 0; at < bytes.length; at += piece) this.#unsent.push(bytes.subarray(at, at + piece));
     this.#flush();
     if (this.#unsent.length === 0) return;
     this.#room ??= new Promise((resolve, reject) => this.#writer = { resolve, reject });
@@ -85,6 +89,12 @@ export class CreditChannel {
   discard(): void {
     this.#inbox.discard();
     this.end();
+  }
+
+  #noteProgress(): void {
+    const now = performance.now();
+    if (now - this.#creditedAt < FAST_MS) this.#fastUntil = now + FAST_MS;
+    this.#creditedAt = now;
   }
 
   #flush(): void {

@@ -13,6 +13,8 @@ export const TOKEN_PREFIX = "p4wire.token.";
 export const MAX_DATA_BYTES = 1024 * 1024 - 1;
 /** The most that we put in one. A page hears only whole frames, so large ones would make a slow link seem silent. */
 export const PIECE_BYTES = 32 * 1024;
+/** The same while a link proves fast, as a browser spends about 1.5 times as long on small frames. */
+export const FAST_PIECE_BYTES = 256 * 1024;
 /** The time between a client's pings. */
 export const PING_MS = 6000;
 export const MIN_WINDOW_BYTES = 2 * 1024 * 1024;

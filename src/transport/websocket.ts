@@ -1,8 +1,8 @@
 import { P4Error, type P4ErrorTag, reasonOf } from "../errors.ts";
 import { hasSystem } from "../platform/builtins.ts";
 import { CreditChannel } from "./credit-channel.ts";
-import type { TransportOptions } from "./for-port.ts";
 import { Heartbeat, SILENCE_MS } from "./heartbeat.ts";
+import type { TransportOptions } from "./options.ts";
 import {
   CLOSE_NORMAL,
   decodeFrame,
