@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { startP4d } from "../../testing.ts";
+import { liveTest } from "../support/live.ts";
 import { assertPassed, onEachServer, runtimeProject } from "./support.ts";
 
 const extra = (path: string) => fileURLToPath(new URL(`extra/node_modules/${path}`, import.meta.url));
@@ -26,4 +28,10 @@ for (const [name, [program, ...args]] of Object.entries(RUNTIMES)) {
       });
     });
   }
+
+  if (ignore) continue;
+  liveTest(`the package has the multi-byte encodings in ${name}`, "p4d", async () => {
+    await using server = await startP4d();
+    assert.equal((await (await runtimeProject()).run(program, [...args, "encodings.js", server.port])).stderr, "");
+  });
 }
