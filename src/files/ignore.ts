@@ -18,7 +18,7 @@ export interface IgnoreSettings {
   readonly cwd?: string | undefined;
   /** The code page of an ignore file that is not UTF-8. */
   readonly nameEncoding?: string | undefined;
-  /** Whether to fail where `p4` might have found an ignore file, and this process cannot look for one. */
+  /** Whether files are deleted by the verdict. It is then a failure that this process cannot look for a file. */
   readonly strict?: boolean | undefined;
 }
 
@@ -46,9 +46,14 @@ function patternsOf(line: string): string[] {
   return places.flatMap((place) => endings.map((ending) => place.replaceAll("**", "...") + ending));
 }
 
-function parseRules(text: string, windows: boolean, foldCase: boolean): Rule[] {
-  return text.split("\n").reverse().flatMap((raw) => {
-    let line = raw.trim();
+/** `p4` trims only spaces. A rule also holds without other blanks around it, unless a `clean` would delete by it. */
+function readingsOf(raw: string, strict: boolean): string[] {
+  const exact = raw.replace(/^ +|(?<! ) +$/g, ""), bare = raw.trim();
+  return bare === exact || (strict && bare[0] === "!") ? [exact] : [exact, bare];
+}
+
+function parseRules(text: string, windows: boolean, foldCase: boolean, strict = false): Rule[] {
+  return text.split("\n").reverse().flatMap((raw) => readingsOf(raw, strict)).flatMap((line) => {
     // `p4` gives no effect to a line with `...` or five stars.
     if (line === "" || line[0] === "#" || /\.{3}|\*{5}/.test(line)) return [];
     if (line.startsWith("\\#")) line = line.slice(1);
@@ -153,7 +158,8 @@ export class IgnoreRules {
       exists = kind === "file" || kind === "symlink";
       if (!exists) return [];
       const text = await this.#decode(decodeTextFile(await readAll(this.#fileSystem, path), path));
-      return [{ baseLength, rules: parseRules(text, this.#fileSystem.style === "windows", this.#foldCase) }];
+      const windows = this.#fileSystem.style === "windows";
+      return [{ baseLength, rules: parseRules(text, windows, this.#foldCase, this.#settings.strict) }];
     } catch (thrown) {
       // A directory above the workspace may be closed to us. But to pass over a file that is there would let
       // `clean` delete what it protects.

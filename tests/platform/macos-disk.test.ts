@@ -41,6 +41,15 @@ sessionTest("a name that the disk has decomposed is no stray, and a new one goes
   assert.deepEqual(await mac.opened(), { "ne\u0301w": "add" });
 });
 
+sessionTest("a clean keeps an opened file that the disk has decomposed", CLEAN, async (t) => {
+  const mac = await onMacOs(t, { decomposes: true });
+  await mac.add({ "caf\u00e9": "1\n" });
+  await mac.edit({ "caf\u00e9": "2\n" });
+  await mac.write({ stray: "3\n" });
+  assert.match((await mac.p4.runClean()).filter((line) => typeof line === "string").join(), /kept/);
+  assert.deepEqual(await mac.tree(), { "cafe\u0301": "2\n" });
+});
+
 sessionTest("a locked file counts as read-only, and is unlocked to be changed", async (t) => {
   const mac = await onMacOs(t);
   await mac.add({ replaced: "1\n", deleted: "1\n", edited: "1\n" });

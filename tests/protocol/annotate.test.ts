@@ -17,6 +17,9 @@ liveTest("the pieces of long annotated lines make up the file", "p4d", async () 
   assert.equal((await piecesOf(p4)).join(""), text);
   assert.equal(Buffer.concat(await piecesOf(p4.with({ encoding: "raw" }))).toString(), text);
   assert.deepEqual((await p4.with({ tagged: false }).runAnnotate("-q", "plain")).slice(-2), ["1: b\n", "1: c\n"]);
+  const untagged = await p4.with({ tagged: false }).runAnnotate("-q", "long");
+  assert.equal(untagged.join("").replaceAll("1: ", ""), text);
+  assert.ok(untagged.some((piece) => piece.startsWith("1: übb")));
 });
 
 Deno.test("what follows the end of a long annotated line is dropped", async () => {

@@ -142,7 +142,8 @@ function trackLines(bytes: Uint8Array): string[] | undefined {
 
 function outputText(command: Command, message: RpcMessage): void {
   const data = message.requiredBytes("data");
-  const bytes = command.request.name === "annotate" ? command.state(AnnotatedLines).trim(data) : data;
+  const bytes = command.request.name === "annotate" ? command.state(AnnotatedLines).textOf(data) : data;
+  if (typeof bytes === "string") return command.results.content("outputText", bytes);
   const track = command.settings.track && trackLines(bytes);
   if (track) return track.forEach((line) => command.results.trackOutput.push(line));
   if (command.raw || command.results.collector.wantsBytes) return command.results.content("outputText", bytes);

@@ -7,7 +7,7 @@ import { NO_BYTES } from "../../wire/bytes.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { ProgressTask } from "../callbacks/progress.ts";
 import type { Callbacks, Command } from "../command.ts";
-import { hasDigest, localFile } from "./local-content.ts";
+import { hasDigest, type LocalFile, localFile } from "./local-content.ts";
 import { StagedFile } from "./staged-file.ts";
 import { isSet, refusal, Workspace } from "./workspace.ts";
 
@@ -113,6 +113,12 @@ async function printTo({ command }: Workspace, { type }: ContentFormat): Promise
   };
 }
 
+/** `print -o name/` must not replace the file `name`. Only a workspace file takes the place of an empty directory. */
+function namesDirectory({ command }: Workspace, name: string, { info, format }: LocalFile): boolean {
+  if (command.request.name !== "print") return false;
+  return info?.kind === "directory" || (format.windows ? /[\\/]\.?$/ : /\/\.?$/).test(name);
+}
+
 async function receiveFile(workspace: Workspace, message: RpcMessage): Promise<Receiver> {
   const { command, fileSystem } = workspace;
   const format = workspace.formatOf(message, message.text("type"));
@@ -121,6 +127,9 @@ async function receiveFile(workspace: Workspace, message: RpcMessage): Promise<R
   if ((format.windows ? /^nul:?$/i : /^\/dev\/null$/).test(name)) return { path: name, write() {}, close() {} };
   const existing = await localFile(workspace, name, format);
   const { path, info } = existing;
+  if (namesDirectory(workspace, name, existing)) {
+    throw new P4Error("FileError", `open for write: ${name}: Is a directory`);
+  }
   // With `digestType`, the digest is what the old file must have, not what the new one will.
   const digest = message.text("digest"), digestType = message.text("digestType");
   if (info && digestType && !await hasDigest(workspace, existing, [digest], digestType)) {

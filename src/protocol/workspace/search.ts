@@ -1,6 +1,6 @@
 // The search for new files, for reconcile, status and clean.
 import { P4Error } from "../../errors.ts";
-import type { FileInfo, FileSystem } from "../../files/file-system.ts";
+import { type FileInfo, type FileSystem, nameKey } from "../../files/file-system.ts";
 import type { IgnoreRules } from "../../files/ignore.ts";
 import { pathsFor } from "../../files/paths.ts";
 import { errorCode, removeTree } from "../../files/whole-files.ts";
@@ -70,12 +70,15 @@ export class Search {
 
   /**
    * A `summary` names each subdirectory once, in place of the new files in it. A symlink is a file, also when it is
-   * the directory that the server names, unless a separator follows its name.
+   * the directory that the server names, unless a separator follows its name. A scan that deletes nothing also goes
+   * through one that `cwd` is in, which is how a Root that is a symlink looks from here.
    */
   async *newFiles(traverse: boolean, summary: boolean): AsyncGenerator<NewFile> {
     const workspace = this.#workspace, { spelled, root } = this.#scope;
-    const follows = workspace.fileSystem.style === "posix" && /\/\.?$/.test(spelled);
-    const info = await (follows ? workspace.statTarget(root) : this.#describe(root));
+    const follows = (workspace.fileSystem.style === "posix" && /\/\.?$/.test(spelled)) ||
+      (!workspace.cleaning && workspace.paths.isWithin(root, workspace.command.settings.cwd));
+    const entry = await this.#describe(root);
+    const info = follows && entry?.kind === "symlink" ? await workspace.statTarget(root) : entry;
     if (info?.kind === "directory") return yield* this.#below(root, traverse, summary);
     const file = info && await this.#candidate(root, info);
     if (file) yield file;
@@ -139,7 +142,17 @@ export class Search {
       if (!(thrown instanceof PrivateFileError)) throw thrown;
       return void workspace.command.notify(`${path} - private file can't be added.`, 32);
     }
+    if (workspace.cleaning && this.#isDecomposed(path)) {
+      return void workspace.command.notify(`${path} - kept, as it may be opened under its composed name.`, 0);
+    }
     return { path, info, name: await this.#nameOf(path) };
+  }
+
+  /** The server spares an opened file only under the very name that it has, and macOS may list another. */
+  #isDecomposed(path: string): boolean {
+    const relative = this.#relative(path), { fileSystem } = this.#workspace;
+    return nameKey(fileSystem, relative) === nameKey(fileSystem, relative.normalize()) &&
+      relative !== relative.normalize();
   }
 
   #relative(path: string): string {

@@ -73,3 +73,31 @@ sessionTest("print -o - gives the content as results, and /dev/null drops it", a
   assert.deepEqual(await p4.run("print", "-q", "-o", "/dev/null", "text"), []);
   assert.deepEqual([Object.keys(await ws.tree()), await ws.fileSystem.stat("/dev")], [["text", "binary"], undefined]);
 });
+
+sessionTest("print -o replaces neither a directory nor a file that is named as one", async (t) => {
+  const ws = await workspace(t);
+  await ws.add({ a: "1\n" });
+  await ws.write({ mine: "keep\n" });
+  await ws.fileSystem.makeDirectory("/ws/empty");
+  for (const name of ["mine/", "mine/.", "empty", "new/"]) {
+    await refused(ws.p4.run("print", "-o", name, "a"), /Is a directory/);
+  }
+  assert.deepEqual(await ws.tree(), { a: "1\n", mine: "keep\n", empty: "/" });
+});
+
+sessionTest("under a Root that is a symlink, reconcile finds new files, and clean deletes none", CLEAN, async (t) => {
+  const ws = await workspace(t, "ws", { Root: "/link" }), p4 = ws.p4.with({ cwd: "/link", exceptionLevel: 0 });
+  await ws.fileSystem.makeLink("/link", "/ws");
+  await ws.write({ "dir/new": "n\n" });
+  await p4.runClean();
+  await p4.runReconcile();
+  assert.deepEqual([await ws.tree(), await ws.opened()], [{ "dir/new": "n\n" }, { "dir/new": "add" }]);
+});
+
+sessionTest("blanks other than spaces in an ignore rule never expose a file", CLEAN, async (t) => {
+  const ws = await workspace(t, "ws", {}, { ignoreFile: ".ignore" });
+  const kept = { ".ignore": ".ignore\n*.o\n\t!a.o\n!b.o\t\nmemo\u3000\n", "a.o": "", "b.o": "", "memo\u3000": "" };
+  await ws.write({ ...kept, stray: "" });
+  await ws.p4.runClean();
+  assert.deepEqual(Object.keys(await ws.tree()), Object.keys(kept));
+});
