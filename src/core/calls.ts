@@ -3,6 +3,7 @@ import type { SpecTypes } from "../forms/spec-types.ts";
 import type { Resolver } from "../settings/hooks.ts";
 import type { P4Result } from "../protocol/results.ts";
 import type { Ticket } from "../settings/ticket-store.ts";
+import type { RecordOf } from "../results/records.ts";
 import type { Bytes } from "../wire/bytes.ts";
 import type { Argument } from "./arguments.ts";
 import type { DepotFile } from "../results/filelog.ts";
@@ -32,6 +33,12 @@ export type ResultOf<Name> = Name extends keyof ResultTypes ? ResultTypes[Name] 
 
 /** An argument of `records`. A change is for `submit` and `shelve`, which send it as their form. */
 export type RecordsArgument = Argument | Partial<SpecTypes["change"]>;
+
+/** The records of a command with these arguments. Beside a `string`, a union of them would lose the `-o`. */
+export type RecordFor<Name extends string, Args extends readonly unknown[]> = RecordOf<
+  Name,
+  { [At in keyof Args]: Args[At] extends "-o" ? "-o" : never }[number]
+>;
 
 /** `T` with tagged output, and `Otherwise` without. */
 export type IfTagged<Tagged extends boolean, T, Otherwise = string> = Tagged extends true ? T : Otherwise;

@@ -26,8 +26,7 @@ export interface Download {
   text(): Promise<string>;
 }
 
-/** A file that is missing or cut short must fail, whatever the exception level. */
-const WHOLE_OR_NOTHING: Given = { tagged: true, exceptionLevel: 2, handler: undefined };
+const WHOLE_AND_TAGGED: Given = { tagged: true, handler: undefined };
 
 const failed = (text: string) => Effect.fail(new P4Error("CommandError", text));
 
@@ -38,8 +37,9 @@ export const download: (caller: Caller, path: unknown, scope: Scope.Closeable) =
       const text = "download takes the path of one file, without wildcards, such as //depot/a.png#3.";
       return yield* Effect.fail(new P4Error("UsageError", text));
     }
-    const source = openStream(changing(caller, WHOLE_OR_NOTHING), ["print", path], {
+    const source = openStream(changing(caller, WHOLE_AND_TAGGED), ["print", path], {
       collector: new PieceJoiner(true),
+      warnings: "always fail",
     });
     const pull = yield* Scope.provide(source, scope);
     let batch: P4Result[] | undefined = [];

@@ -14,7 +14,7 @@ import { conclude, type Ended } from "./outcome.ts";
 import type { Pool } from "./pool.ts";
 import type { Call } from "./queue.ts";
 
-export interface CallOptions extends Omit<Destination, "handler">, Pick<Ended, "emptyIsFine"> {
+export interface CallOptions extends Omit<Destination, "handler">, Pick<Ended, "warnings"> {
   /** Takes the place of the `input` setting. */
   readonly input?: Answer | Answer[] | undefined;
   /** What a login answers when the server asks for the password. */
@@ -46,7 +46,7 @@ export function execute(
     const results = new Results({ handler, collector: options.collector, consume: options.consume });
     if (logger) logStart(logger, line);
     const work = attempt(() => perform(caller, line, results, options));
-    const concluded = concluding(caller, work, { line, results, emptyIsFine: options.emptyIsFine });
+    const concluded = concluding(caller, work, { line, results, warnings: options.warnings });
     return caller.front.trace?.(concluded, line, caller) ?? concluded;
   });
 }
@@ -62,7 +62,7 @@ export function connect(caller: Caller): Effect.Effect<unknown, P4Failure> {
 
 function concluding(caller: Caller, work: Work, call: Omit<Ended, "thrown">): Effect.Effect<Outcome, P4Failure> {
   const end = (thrown: P4Error | undefined) => {
-    const outcome = conclude(caller, { line: call.line, results: call.results, emptyIsFine: call.emptyIsFine, thrown });
+    const outcome = conclude(caller, { line: call.line, results: call.results, warnings: call.warnings, thrown });
     return outcome instanceof P4Error ? Effect.fail(outcome) : Effect.succeed(outcome);
   };
   return Effect.matchEffect(abortable(work, caller.settings.values.signal), {
@@ -84,7 +84,7 @@ function perform(caller: Caller, line: CommandLine, results: Results, options: C
   const deliver = (): Work => {
     const { delivery } = results;
     results.handOver();
-    return delivery.stalledSince === undefined ? Effect.void : stoppable(delivery, delivery.drained());
+    return delivery.stalled ? stoppable(delivery, delivery.drained()) : Effect.void;
   };
   return Effect.matchEffect(work, {
     onFailure: (error) => Effect.andThen(deliver(), Effect.fail(error)),
@@ -121,15 +121,15 @@ function snapshot<T>(input: T): T {
 
 /** A command that the server refused before it began has changed nothing, so it can be sent again. */
 function runWithLogin(caller: Caller, pool: Pool, { request, results }: Call): Work {
-  const { session, front, settings } = caller, started = pool.logins.ended;
+  const { session, front, settings } = caller, turn = pool.logins.takeTurn();
   const logIn = Effect.suspend(() => front.logIn(settings.given.onLoginRequired!, changing(caller, FOR_LOGIN)));
-  const again = attempt(() => {
-    const pool = session.poolFor(settings);
-    results.clear();
-    return pool.run({ request: { ...request, retriesAfterLogin: false }, results });
-  });
-  return Effect.flatMap(
-    pool.run({ request, results }),
-    () => results.loginRefusal ? Effect.andThen(pool.logins.after(started, request, logIn), again) : Effect.void,
+  // The client may have disconnected while the call waited.
+  const send = (request: Request) => attempt(() => session.poolFor(settings).run({ request, results }));
+  const again = Effect.suspend(() => (results.clear(), send({ ...request, retriesAfterLogin: false })));
+  const first = Effect.flatMap(
+    send(request),
+    () => results.loginRefusal ? Effect.andThen(pool.logins.after(turn, settings, logIn), again) : Effect.void,
   );
+  const wait = pool.logins.keepOrder(turn, settings);
+  return wait ? Effect.andThen(wait, first) : first;
 }

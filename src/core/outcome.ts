@@ -23,13 +23,14 @@ export interface Ended {
   readonly results: Results;
   /** What cut the command short. */
   readonly thrown: P4Error | undefined;
-  /** Whether a warning that nothing matched, or that nothing was to do, is no reason to fail. */
-  readonly emptyIsFine?: boolean | undefined;
+  /** Lets warnings that nothing matched, or that nothing was to do, pass; or fails on any, whatever the level. */
+  readonly warnings?: "empty is fine" | "always fail" | undefined;
 }
 
 /** Reports and logs a command's end. Gives its outcome, or its error. */
-export function conclude(caller: Caller, { line, results, thrown, emptyIsFine }: Ended): Outcome | P4Failure {
-  const { logger, exceptionLevel } = caller.settings.values;
+export function conclude(caller: Caller, { line, results, thrown, warnings: policy }: Ended): Outcome | P4Failure {
+  const { values } = caller.settings, { logger } = values, emptyIsFine = policy === "empty is fine";
+  const exceptionLevel = policy === "always fail" ? 2 : values.exceptionLevel;
   const failure = thrown === CANCELLED ? undefined : thrown, tag = failure?._tag ?? "CommandError";
   if (results.loginRefusal) results.keepProblem(results.loginRefusal);
   if (failure) {
@@ -47,14 +48,14 @@ export function conclude(caller: Caller, { line, results, thrown, emptyIsFine }:
   if ((errors.length === 0 && !warns) || (exceptionLevel === 0 && QUIET_KINDS.includes(tag))) return outcome;
   // A failure of the link is shared by the calls that it ends, so each gets an error of its own.
   const cause = failure && "cause" in failure ? { cause: failure.cause } : undefined;
-  const error = new P4Error(tag, failure?.message ?? summarize(line!, results), cause);
+  const error = new P4Error(tag, failure?.message ?? summarize(line!, results, policy !== "always fail"), cause);
   return Object.assign(error, { output: outcome.output, errors, warnings, messages }) as P4Failure;
 }
 
-function summarize(line: CommandLine, { errors, warnings, advice }: Results): string {
+function summarize(line: CommandLine, { errors, warnings, advice }: Results, levelHelps: boolean): string {
   const problems = [...errors, ...warnings];
   const quoted = problems.slice(0, MAX_QUOTED_MESSAGES).map((text) => text.trim());
   if (problems.length > quoted.length) quoted.push(`… and ${problems.length - quoted.length} more`);
-  const [verb, more] = errors.length > 0 ? ["failed", advice] : ["gave a warning", WARNING_ADVICE];
+  const [verb, more] = errors.length > 0 ? ["failed", advice] : ["gave a warning", levelHelps && WARNING_ADVICE];
   return `"${describe(line)}" ${verb}: ${[...quoted, ...more ? [more] : []].join("\n")}`;
 }

@@ -61,7 +61,8 @@ export class Pool {
   #lend(call: Call, use: (connection: Connection, call: Call) => Work<Ending>): Work {
     return Effect.uninterruptibleMask((interruptible) => {
       const waiter = this.queue.enter(call);
-      const useNow = (connection: Connection) => interruptible(use(connection, waiter.call));
+      // A call that was interrupted while it could not be must not send its command.
+      const useNow = (connection: Connection) => interruptible(Effect.suspend(() => use(connection, waiter.call)));
       const start = (): Work<Ending> => {
         const slot = waiter.slot!, { request } = waiter.call;
         const ready = slot.connection ??= this.#takeIdle((connection) => connection.continues(request));

@@ -12,7 +12,7 @@ import type { Results } from "../protocol/results.ts";
 export const MAX_SPARES = 32;
 const MAX_PIPELINE_LENGTH = 128;
 /** How long a call that was queued before a stall keeps its place behind a command that reads, or may write. */
-const PATIENCE_MS = { read: 50, write: 1000 };
+export const PATIENCE_MS = { read: 50, write: 1000 };
 
 export interface Call {
   readonly request: Request;
@@ -30,6 +30,8 @@ export interface Waiter {
   call: Call;
   readonly order: number;
   readonly since: number;
+  /** When its command last began to wait for the caller's code, and how many calls had been made by then. */
+  stall?: { readonly since: number; readonly count: number };
   slot?: Slot | undefined;
   granted?: Deferred.Deferred<void, P4Failure>;
 }
@@ -70,8 +72,11 @@ export class Queue {
 
   /** Takes a place, which must be given up with `leave`. Without a `slot` yet, the call awaits `granted`. */
   enter(call: Call): Waiter {
-    const waiter: Waiter = { call, order: this.#count++, since: performance.now() };
-    call.results.delivery.onStall = this.#dispatch;
+    const waiter: Waiter = { call, order: this.#count++, since: Date.now() };
+    call.results.delivery.onStall = () => {
+      waiter.stall = { since: Date.now(), count: this.#count };
+      this.#dispatch();
+    };
     if (this.#slots.size < this.#size && !this.#next()) this.#grant(waiter, new Slot());
     else {
       waiter.granted = Deferred.makeUnsafe();
@@ -138,18 +143,17 @@ export class Queue {
   /** When every connection waits for the caller's code, that code may be waiting for a call in this queue. */
   #lendSpare(next: Waiter): boolean {
     let due = 0, latestStall = 0;
-    for (const { waiters: [{ call, since }] } of this.#slots) {
-      const { stalledSince } = call.results.delivery;
-      if (stalledSince === undefined) return false;
-      latestStall = Math.max(latestStall, stalledSince);
-      if (next.since >= stalledSince) continue;
-      due = Math.max(due, onlyReads(call.request) ? since + PATIENCE_MS.read : stalledSince + PATIENCE_MS.write);
+    for (const { waiters: [{ call, since, stall }] } of this.#slots) {
+      if (!stall || !call.results.delivery.stalled) return false;
+      latestStall = Math.max(latestStall, stall.since);
+      if (next.order >= stall.count) continue;
+      due = Math.max(due, onlyReads(call.request) ? since + PATIENCE_MS.read : stall.since + PATIENCE_MS.write);
     }
     const left = this.#size + MAX_SPARES - this.#slots.size;
     const taker = left > 1 ? next : left === 1 ? this.#queued().find(({ call }) => !canStall(call)) : undefined;
     if (!taker && this.#timeout === 0) return false;
-    const wait = (taker ? due : Math.max(latestStall, next.since) + this.#timeout) - performance.now();
-    if (wait > 0) this.#timer = setTimeout(() => this.#dispatch(), Math.ceil(wait));
+    const wait = (taker ? due : Math.max(latestStall, next.since) + this.#timeout) - Date.now();
+    if (wait > 0) this.#timer = setTimeout(() => this.#dispatch(), wait);
     else if (taker) this.#grant(taker, new Slot());
     else this.#refuse(next, this.#exhausted());
     return wait <= 0;

@@ -39,7 +39,7 @@ function prepare([name, ...given]: readonly unknown[]): [words: unknown[], optio
     ? takeChangeForm(given)
     : { args: given, input: undefined };
   const words = [name, args];
-  return [words, { input, collector: new RecordCollector(commandLine(words)), emptyIsFine: true }];
+  return [words, { input, collector: new RecordCollector(commandLine(words)), warnings: "empty is fine" }];
 }
 
 export function records(caller: Caller, words: readonly unknown[]): Effect.Effect<object[], P4Failure> {

@@ -2,12 +2,19 @@ import * as Effect from "npm:effect@4/Effect";
 import { P4Error, type P4Failure } from "../errors.ts";
 import { isOutsideRequest, PerRequest } from "../platform/per-request.ts";
 import { type ServerFacts, unknownServer } from "../protocol/connection.ts";
-import { type Given, LINK_SETTINGS } from "../settings/options.ts";
+import { type Given, LINK_SETTINGS, type P4Attributes } from "../settings/options.ts";
 import type { Settings } from "../settings/settings.ts";
 import { attempt } from "./effects.ts";
 import { Endpoint } from "./endpoint.ts";
 import { Pool } from "./pool.ts";
 import type { Call } from "./queue.ts";
+
+interface Open {
+  readonly endpoint: Endpoint;
+  readonly pools: PerRequest<Pool>;
+  /** How many calls of `connect` have not failed. */
+  connecting: number;
+}
 
 /** What a client and its views have in common: the connections, and what was learned on them. It holds no secret. */
 export class Session {
@@ -16,7 +23,7 @@ export class Session {
   /** Goes up whenever a call may have changed what the server would answer. */
   changes = 0;
   /** Present from `connect` to `disconnect`. */
-  #open: { readonly endpoint: Endpoint; readonly pools: PerRequest<Pool> } | undefined;
+  #open: Open | undefined;
 
   constructor(like?: Session) {
     this.definitions = like?.definitions ?? new Map();
@@ -33,7 +40,7 @@ export class Session {
 
   /** The pool for a call with these settings. Throws when only `connect` can go on. */
   poolFor(settings: Settings): Pool {
-    if (this.#open && !this.#movedAfterDrop(settings)) return this.#open.pools.get();
+    if (this.#open && !this.#movedAfterDrop(settings, "given")) return this.#open.pools.get();
     throw new P4Error("ConnectionError", "Not connected to a Perforce server. Call connect() first.");
   }
 
@@ -41,11 +48,13 @@ export class Session {
   connect(settings: Settings, call: Call): Effect.Effect<void, P4Failure> {
     return attempt(() => {
       if (this.connected) return Effect.void;
-      const closeOld = this.#movedAfterDrop(settings) ? this.#close() : Effect.void;
+      const closeOld = this.#movedAfterDrop(settings, "values") ? this.#close() : Effect.void;
       const open = this.#open ??= this.#begin(settings), { endpoint } = open;
       // A worker may open no socket as it starts, so its first call does.
       if (isOutsideRequest()) return Effect.sync(() => void (endpoint.established = true));
-      const giveUp = () => this.#open === open && !endpoint.established ? this.#close() : Effect.void;
+      const isLastTry = () => --open.connecting === 0 && this.#open === open;
+      const giveUp = () => isLastTry() && !endpoint.established ? this.#close() : Effect.void;
+      open.connecting++;
       return Effect.ensuring(Effect.onError(open.pools.get().connect(call), giveUp), closeOld);
     });
   }
@@ -65,16 +74,17 @@ export class Session {
   }
 
   /** After a drop, the way to the server may be changed. The old way must then not be taken again. */
-  #movedAfterDrop({ given }: Settings): boolean {
-    const used = this.linkSettings?.given;
-    if (!used || used === given) return false;
-    return LINK_SETTINGS.some((name) => given[name] !== used[name]) && this.#dropped;
+  #movedAfterDrop(settings: Settings, part: "given" | "values"): boolean {
+    const used = this.linkSettings?.[part], wanted = settings[part];
+    if (!used || used === wanted) return false;
+    const differs = (name: keyof P4Attributes) => wanted[name] !== used[name];
+    return (LINK_SETTINGS.some(differs) || (part === "values" && differs("connectTimeout"))) && this.#dropped;
   }
 
-  #begin(settings: Settings): { endpoint: Endpoint; pools: PerRequest<Pool> } {
+  #begin(settings: Settings): Open {
     const endpoint = new Endpoint(settings, this.definitions);
     this.server = endpoint.server;
-    return { endpoint, pools: new PerRequest(() => new Pool(endpoint), (pool) => pool.queue.busy) };
+    return { endpoint, connecting: 0, pools: new PerRequest(() => new Pool(endpoint), (pool) => pool.queue.busy) };
   }
 
   #close(): Effect.Effect<void> {

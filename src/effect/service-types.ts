@@ -8,7 +8,7 @@ import type { OutputHandler } from "../settings/hooks.ts";
 import type { WorkspaceFileSystem } from "../files/file-system.ts";
 import type { Bytes } from "../wire/bytes.ts";
 import type { Argument } from "../core/arguments.ts";
-import type { Calls, IfTagged, Listings, RecordsArgument, ResultOf } from "../core/calls.ts";
+import type { Calls, IfTagged, Listings, RecordFor, RecordsArgument, ResultOf } from "../core/calls.ts";
 import type { Outcome } from "../core/caller.ts";
 import type { Download } from "../core/download.ts";
 import type { OptionsFor } from "../core/options.ts";
@@ -41,7 +41,7 @@ export interface P4ClientCore<Tagged extends boolean = true> {
   records<Name extends string, const Args extends readonly RecordsArgument[]>(
     command: Name,
     ...args: Args
-  ): Effect<RecordOf<Name, Args[number]>[], P4Failure>;
+  ): Effect<RecordFor<Name, Args>[], P4Failure>;
   /** The same records as they arrive, in constant memory. */
   streamRecords<Name extends string>(command: Name, ...args: Argument[]): Stream<RecordOf<Name>, P4Failure>;
   /** One revision of a file. Its content can be read until the scope closes. */

@@ -2,7 +2,7 @@ import * as Effect from "npm:effect@4/Effect";
 import * as Scope from "npm:effect@4/Scope";
 import type { Argument } from "../core/arguments.ts";
 import type { Caller, Front, Report } from "../core/caller.ts";
-import type { Calls, FormShortcuts, Listings, RecordsArgument, ResultOf } from "../core/calls.ts";
+import type { Calls, FormShortcuts, Listings, RecordFor, RecordsArgument, ResultOf } from "../core/calls.ts";
 import { type Download, download } from "../core/download.ts";
 import { connect } from "../core/execute.ts";
 import { attributeOf, defineSpec, formatSpec, isIgnored, parseSpec } from "../core/local.ts";
@@ -180,7 +180,7 @@ export class P4 extends P4Constants {
   records<Name extends string, const Args extends readonly RecordsArgument[]>(
     command: Name,
     ...args: Args
-  ): Promise<RecordOf<Name, Args[number]>[]> {
+  ): Promise<RecordFor<Name, Args>[]> {
     return settle(this.#call((caller) => records(caller, [command, ...args]))) as never;
   }
 

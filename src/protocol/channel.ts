@@ -109,7 +109,9 @@ export class Channel {
 
   /** Sends what is queued without waiting, and ends the link. Pending waits fail with `reason`. */
   close(reason: P4Error, afterGoodbye = false): Awaitable<void> {
-    if (this.open && this.out.size > 0) this.flush()?.catch(() => {/* The link is going away. */});
+    if (this.open && this.out.size > 0) {
+      (async () => await this.#write())().catch(() => {/* The link is going away. */});
+    }
     this.#end(reason, afterGoodbye);
     return this.#closing;
   }

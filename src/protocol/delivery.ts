@@ -15,8 +15,8 @@ export class Delivery {
   stopped: P4Error | undefined;
   /** Set by whoever can end the command. */
   readonly onStop: Set<(reason: P4Error) => void> = new Set();
-  /** Since when the caller's code is being waited for, if it is. */
-  stalledSince: number | undefined;
+  /** Whether the caller's code is being waited for. */
+  stalled = false;
   onStall: (() => void) | undefined;
 
   #tasks: (() => unknown)[] = [];
@@ -91,10 +91,9 @@ export class Delivery {
   }
 
   #noteStall(): void {
-    if (!this.#busy && this.#questions === 0) return void (this.stalledSince = undefined);
-    if (this.stalledSince !== undefined) return;
-    this.stalledSince = performance.now();
-    this.onStall?.();
+    const before = this.stalled;
+    this.stalled = this.#busy || this.#questions > 0;
+    if (this.stalled && !before) this.onStall?.();
   }
 
   #sleep(): Promise<void> | undefined {

@@ -85,13 +85,14 @@ Deno.test("a refused connection names the port, or only shows at exception level
 
 /** A server with endless output, and the count of the bytes that the client has read. */
 function endless() {
-  const state = { read: 0 }, data = new Uint8Array(64 * 1024), peers = [];
-  const server = scriptedServer((peer) => peer.command.func === "user-print" ? (peers.push(peer), more(), never()) : 0);
-  const more = () => peers.at(-1)?.send("client-OutputBinary", { data });
+  const state = { read: 0 }, data = new Uint8Array(64 * 1024), printers = [];
+  const more = (peer) => peer?.send("client-OutputBinary", { data });
+  const server = scriptedServer((peer) =>
+    peer.command.func === "user-print" && (more(printers[server.links.opened] = peer), never())
+  );
   const open = async (signal) => {
-    const link = await server.open(signal);
-    peers.length = 0;
-    return { ...link, read: () => (state.read += data.length, more(), link.read()) };
+    const link = await server.open(signal), number = server.links.opened;
+    return { ...link, read: () => (state.read += data.length, more(printers[number]), link.read()) };
   };
   return Object.assign(state, { transport: { open }, links: server.links });
 }

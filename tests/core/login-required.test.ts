@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { memoryTicketStore } from "../../mod.ts";
+import { md5Hex } from "../../src/files/digest.ts";
 import { counterOf, failure, tick } from "../support/calls.ts";
 import { connectScripted, messageFields } from "../support/scripted.ts";
 import { sessionTest } from "../support/session.ts";
@@ -84,4 +85,35 @@ Deno.test("each user gets a login of their own, which outlasts the abort of the 
   controller.abort();
   await Promise.all([first, ...others]);
   assert.deepEqual([...loggedIn].sort(), ["ada", "bob"]);
+});
+
+/** A server that refuses everything but a login, until one with the password "right". */
+function guarded(onLoginRequired) {
+  const ran = [];
+  const p4 = connectScripted(async ({ command, send, ask }) => {
+    if (command.func !== "user-login") return ran.length ? ran.push(command.text("")) : send("client-Message", EXPIRED);
+    const answer = await ask("client-Prompt", { data: "Password: ", noecho: "", confirm: "dm-Login" });
+    if (answer.text("data") === md5Hex("right")) ran.push("login");
+    else send("client-OutputError", { data: "Password invalid." });
+  }, { onLoginRequired });
+  return p4.then((p4) => Object.assign(p4, { ran }));
+}
+
+Deno.test("one view's failed login is not another's", async () => {
+  await using p4 = await guarded((view) => view.runLogin());
+  const [wrong, right] = ["wrong", "right"].map((password) => p4.with({ password }).run("edit", password));
+  await Promise.all([failure(wrong, "CallbackError", /invalid/), right]);
+  assert.deepEqual(p4.ran, ["login", "right"]);
+});
+
+Deno.test("a call that is made during the login runs after those that were refused", async () => {
+  let later;
+  await using p4 = await guarded((view) => {
+    const login = view.with({ password: "right" }).runLogin();
+    later = p4.run("edit", "third");
+    return login;
+  });
+  await Promise.all([p4.run("edit", "first"), p4.run("edit", "second")]);
+  await later;
+  assert.deepEqual(p4.ran, ["login", "first", "second", "third"]);
 });

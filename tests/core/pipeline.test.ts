@@ -5,7 +5,7 @@ import { record, replay, startP4d } from "../../testing.ts";
 import { addUser, client, PASSWORD } from "../protocol/support.ts";
 import { counterOf, failure, tick } from "../support/calls.ts";
 import { liveTest } from "../support/live.ts";
-import { connectScripted } from "../support/scripted.ts";
+import { connectScripted, scriptedServer } from "../support/scripted.ts";
 import { checkPipelining, counting, LABELS, withLabels } from "./pipeline-checks.ts";
 
 function onServer(name, body) {
@@ -139,6 +139,50 @@ Deno.test("a question in the middle of a pipeline has the unanswered calls run a
   ]);
   const sent = p4.server.received.map((message) => message.text("") ?? message.func).join(" ");
   assert.equal(sent, "protocol a b c d e protocol c crypto d e");
+});
+
+/** A server that answers `counter NAME` with the name, but never `counter slow`, behind a link with these faults. */
+async function behindLink(change, settings) {
+  const server = scriptedServer(({ command, send }) =>
+    command.text("") === "slow" ? new Promise(() => {}) : send("client-FstatInfo", { value: command.text("") })
+  );
+  const transport = { open: async (signal) => change(await server.open(signal)) };
+  const p4 = await client("scripted.invalid:1666", { transport, ...settings }).connect();
+  await counterOf(p4, "first");
+  return p4;
+}
+
+Deno.test("a call that is aborted while it waits to be sent again is not sent", async () => {
+  const [first, second] = [new AbortController(), new AbortController()];
+  const slowToClose = (link) => ({
+    ...link,
+    close: () => tick().then(tick).then(() => second.abort()).then(tick).then(link.close),
+  });
+  await using p4 = await behindLink(slowToClose);
+  const aborted = [first, second].map(({ signal }, i) =>
+    failure(counterOf(p4.with({ signal }), i ? "b" : "slow"), "AbortError")
+  );
+  await tick();
+  first.abort();
+  await Promise.all(aborted);
+  assert.deepEqual([await counterOf(p4, "mine"), await counterOf(p4, "next")], ["mine", "next"]);
+});
+
+Deno.test("an abort while a write waits for room leaves no call hanging", async () => {
+  let full = false;
+  const controller = new AbortController();
+  await using p4 = await behindLink((link) => ({
+    ...link,
+    write: (bytes) => full ? new Promise(() => {}) : link.write(bytes),
+  }));
+  full = true;
+  const aborted = failure(counterOf(p4.with({ signal: controller.signal }), "a"), "AbortError"),
+    behind = counterOf(p4, "b");
+  await tick();
+  controller.abort();
+  full = false;
+  await aborted;
+  assert.equal(await behind, "b");
 });
 
 Deno.test("an error in an iteration comes at its place, after the specs before it", async () => {

@@ -5,7 +5,8 @@ import { P4 } from "../../mod.ts";
 import { MAX_SPARES } from "../../src/core/queue.ts";
 import { failure, tick } from "../support/calls.ts";
 import { connectScripted, scriptedServer } from "../support/scripted.ts";
-import { until } from "../transport/peers.ts";
+import { scratch } from "../support/scratch.ts";
+import { serve, until } from "../transport/peers.ts";
 
 const never = () => new Promise(() => {});
 const commandsOf = (server) => server.received.flatMap(({ func }) => func.match(/(?<=^user-).*/) ?? []);
@@ -107,6 +108,26 @@ Deno.test("after a drop the transport can change, and the old one is then not us
   await failure(p4.runInfo(), "ConnectionError", /Call connect/);
   await (await p4.connect()).runInfo();
   assert.deepEqual([commandsOf(p4.server), commandsOf(other)], [["drop"], ["info"]]);
+});
+
+Deno.test("after a drop, connect follows a port that the environment has changed", async () => {
+  using home = scratch();
+  await using first = await serve((socket) => socket.destroy()), second = await serve((socket) => socket.resume());
+  await using p4 = new P4({ p4enviroFile: home.join("enviro") });
+  p4.setEnv("P4PORT", `127.0.0.1:${first.number}`);
+  await p4.connect();
+  await until(() => !p4.connected());
+  p4.setEnv("P4PORT", `127.0.0.1:${second.number}`);
+  assert.deepEqual([(await p4.connect()).connected(), p4.port], [true, `127.0.0.1:${second.number}`]);
+});
+
+Deno.test("a connect that is aborted does not undo another", async () => {
+  const server = scriptedServer(script), controller = new AbortController();
+  await using p4 = new P4({ transport: { open: (signal) => tick().then(() => server.open(signal)) } });
+  const both = [failure(p4.with({ signal: controller.signal }).connect(), "AbortError"), p4.connect()];
+  controller.abort();
+  await Promise.all(both);
+  assert.deepEqual([p4.connected(), await p4.runInfo()], [true, [{ name: "user-info" }]]);
 });
 
 Deno.test("a long-lived signal has one listener while calls run, and none after them", async () => {

@@ -25,7 +25,8 @@ Deno.test("in strict TypeScript, our bytes fit the web's APIs, and each callback
     // @ts-expect-error: the view has a type.
     new P4({ onLoginRequired: (view) => view.noSuchThing });
     const name: string = await p4.tempClient("a", "b", (spec, view) => spec.Client + view.client);
-    console.log(name);
+    const email: string = (await p4.records("user", "-o", name))[0].Email;
+    console.log(email);
   `;
   assert.equal(await typeErrors(program.trim()), "");
 });
