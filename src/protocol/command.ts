@@ -7,6 +7,7 @@ import type { Fields, FrameWriter } from "../wire/frame-writer.ts";
 import type { RpcMessage } from "../wire/rpc-message.ts";
 import { localMessage, type P4Message, Severity } from "../wire/server-message.ts";
 import type { Connection, ServerFacts } from "./connection.ts";
+import { CwdRefusal } from "./cwd-refusal.ts";
 import type { Answer, CommandSettings } from "../settings/command-settings.ts";
 import type { Request } from "./request.ts";
 import type { Results } from "./results.ts";
@@ -43,6 +44,8 @@ export class Command {
   begun = false;
   /** A Unicode server refused the command unrun, because we did not know what it is. */
   needsUnicode = false;
+  /** Only where `cwd` has more than one spelling. */
+  readonly cwdRefusal: CwdRefusal | undefined;
 
   #encoding: TextCodec;
   #answers = 0;
@@ -56,6 +59,7 @@ export class Command {
     this.results = results;
     this.out = connection.channel.out;
     this.charset = this.settings.charset ?? (this.server.unicode ? this.settings.localeCharset : charsetById(0)!);
+    this.cwdRefusal = this.settings.otherCwds.length > 0 ? new CwdRefusal(this.settings) : undefined;
     this.#encoding = encoding;
   }
 

@@ -19,9 +19,10 @@ import { sendRequest } from "./send-request.ts";
 
 /**
  * How a command ended. One that was sent ahead is `unanswered` when the link went before its turn, and
- * `blocked a question` when the server asked something that commands behind it kept us from answering.
+ * `blocked a question` when the server asked something that commands behind it kept us from answering. It is
+ * `misspelled` when the server did nothing but refuse its `cwd`, and must then run again on its own.
  */
-export type Ending = "succeeded" | "failed" | "unanswered" | "blocked a question";
+export type Ending = "succeeded" | "failed" | "unanswered" | "blocked a question" | "misspelled";
 
 const PACE_BYTES = 256 * 1024;
 /** The callbacks that the server does not wait for. */
@@ -45,7 +46,7 @@ async function findRareCallback(func: string): Promise<Callback> {
 
 /** Sends the command, waits for its turn if it was sent ahead, and runs the server's callbacks. */
 async function converse(command: Command): Promise<Ending> {
-  const { connection, request } = command, { channel, pipeline } = connection;
+  const { connection, request, cwdRefusal } = command, { channel, pipeline } = connection;
   const { delivery, handOver } = command.results;
   const hangUp = (reason: P4Error) => void channel.close(reason);
   if (delivery.stopped) throw delivery.stopped;
@@ -78,12 +79,15 @@ async function converse(command: Command): Promise<Ending> {
         released = true;
         if (func === "release2") connection.spent = true;
         else if (pipeline.length <= 1) channel.listen();
+        if (cwdRefusal?.spelling) return "misspelled";
+        cwdRefusal?.held.forEach((problem) => command.report(problem));
         return command.failed ? "failed" : "succeeded";
       }
       if (place && !ONE_WAY.has(func) && !pipeline.mayAnswer()) return "blocked a question";
       unpaced += message.body.length;
       const pending = (callbacks.get(func) ?? await findRareCallback(func))(command, message);
       if (pending) await pending;
+      cwdRefusal?.count(func);
       command.begun ||= !PRELIMINARY.has(func);
       // A short request can have a long answer, so answers must not wait for the last request that has arrived.
       if (channel.out.size > WINDOW_BYTES) await channel.flush();
@@ -118,6 +122,10 @@ async function runWithChecks(connection: Connection, request: Request, results: 
   try {
     let ending = await converse(command);
     if (command.needsUnicode) ending = await converse(command = new Command(connection, request, results, codec));
+    if (ending === "misspelled" && !request.pipelined) {
+      const respelled = { ...settings, spelledCwd: command.cwdRefusal!.spelling!, otherCwds: [] };
+      ending = await converse(new Command(connection, { ...request, settings: respelled }, results, codec));
+    }
     // `info` runs without a proof.
     const settles = ending === "succeeded" && request.name !== "info" && onlyReads(request);
     if (settles) connection.settled = { request, codec, revocations };

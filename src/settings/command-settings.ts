@@ -19,6 +19,8 @@ export interface CommandSettings {
   readonly cwd: string;
   /** `cwd` for the server, which compares its text with the workspace's Root. */
   readonly spelledCwd: string;
+  /** Other spellings of that directory, for a Root that has one of them. */
+  readonly otherCwds: readonly string[];
   /** The password or ticket that was given in code. */
   readonly password: string | undefined;
   /** P4PASSWD. */

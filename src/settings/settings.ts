@@ -60,7 +60,9 @@ export class Settings {
     const onDisk = around.isDisk(given.fileSystem);
     const paths = given.fileSystem ? pathsFor(given.fileSystem.style) : hostPaths;
     this.given = given;
-    this.cwd = paths.resolve(onDisk ? around.entered : "/", given.cwd || ".");
+    // As for the system, `..` goes up from the real directory, and not from a symlink that led to it.
+    const base = given.cwd?.split(/[/\\]/).includes("..") ? around.directory : around.entered;
+    this.cwd = paths.resolve(onDisk ? base : "/", given.cwd || ".");
     this.configFrom = given.configFrom ?? (onDisk ? this.cwd : around.entered);
     const same = previous?.configFrom === this.configFrom && previous.given.p4enviroFile === given.p4enviroFile;
     this.environment = same && !reload ? previous.environment : this.readEnvironment();
@@ -108,7 +110,8 @@ export class Settings {
     return this.#command = {
       ...values,
       cwd: this.cwd,
-      spelledCwd: values.cwd,
+      spelledCwd: this.cwd,
+      otherCwds: this.#otherCwds(),
       password: given.password || undefined,
       ambientPassword: environment.get("P4PASSWD"),
       ambientPasswordIsFromRegistry: environment.sourceOf("P4PASSWD") === "registry",
@@ -129,11 +132,12 @@ export class Settings {
     };
   }
 
-  /** A `//` or `/./` in the given directory is likely to be in the Root too. The server cannot resolve `..` there. */
-  #spelledCwd(): string {
-    const { cwd = "" } = this.given, names = cwd.split(/[/\\]/);
-    const isUntidy = names.slice(2, -1).some((name) => name === "" || name === ".") && !names.includes("..");
-    return isUntidy && pathsFor(this.fileSystem.style).isAbsolute(cwd) ? cwd : this.cwd;
+  /** An absolute `cwd` as it was given, or a relative one without the symlinks that the process came by. */
+  #otherCwds(): string[] {
+    const { cwd = "", fileSystem } = this.given, paths = pathsFor(this.fileSystem.style);
+    if (paths.isAbsolute(cwd)) return cwd === this.cwd ? [] : [cwd];
+    const real = this.#around.isDisk(fileSystem) ? paths.resolve(this.#around.directory, cwd || ".") : this.cwd;
+    return real === this.cwd ? [] : [real];
   }
 
   get #isOnWindowsDisk(): boolean {
@@ -163,7 +167,7 @@ export class Settings {
       user: (given.user || environment.get("P4USER") || around.user).replaceAll(" ", "_"),
       client: given.client || environment.get("P4CLIENT") || clientNameFor(host),
       password: given.password || environment.get("P4PASSWD") || "",
-      cwd: this.#spelledCwd(),
+      cwd: this.cwd,
       charset: given.charset || environment.get("P4CHARSET") ||
         environment.get(`P4_${port.replaceAll("=", "@")}_CHARSET`) || "",
       encoding: given.encoding || "utf8",

@@ -3,7 +3,9 @@ import { Buffer } from "node:buffer";
 import fs from "node:fs";
 import process from "node:process";
 import { P4 } from "../../mod.ts";
+import { startP4d } from "../../testing.ts";
 import { failure, submit } from "../support/calls.ts";
+import { liveTest } from "../support/live.ts";
 import { sessionTest } from "../support/session.ts";
 import { sandboxed, write } from "./sandbox.ts";
 
@@ -46,14 +48,53 @@ Deno.test(
   }),
 );
 
-sessionTest("a cwd may be spelled as untidily as the Root", async (t) => {
+sessionTest("an untidy cwd fits a Root that is tidy, or spelled the same", async (t) => {
   const p4 = await t.connect();
-  for (const [Root, cwd] of [["/a//ws", "/a//ws"], ["/a/./ws", "/a/./ws/"], ["/a/ws", "/a/b/..//ws/."]]) {
-    await p4.saveClient({ ...await p4.fetchClient(), Root });
-    assert.equal(p4.with({ cwd }).cwd.replace(/\/$/, ""), Root);
-    assert.equal((await p4.with({ cwd }).runWhere("f"))[0].depotFile, "//depot/f", cwd);
+  for (const cwd of ["/a//ws", "/a/./ws/", "/a/b/../ws", "/a/ws/."]) {
+    for (const Root of [cwd, "/a/ws", "/a"]) {
+      await p4.saveClient({ ...await p4.fetchClient(), Root });
+      const view = p4.with({ cwd }), inDepot = Root === "/a" ? "//depot/ws" : "//depot";
+      const found = await Promise.all(["f", "//depot/g", "h"].map((name) => view.runWhere(name)));
+      assert.deepEqual(found.flat().map(({ depotFile }) => depotFile), [`${inDepot}/f`, "//depot/g", `${inDepot}/h`]);
+      assert.equal(view.cwd, "/a/ws");
+    }
   }
 });
+
+sessionTest("a command that has done something is not run again for its cwd", async (t) => {
+  const p4 = await t.connect({ cwd: "/a//ws", exceptionLevel: 0 });
+  await submit(p4, { a: "a\n", b: "b\n" });
+  await p4.saveClient({ ...await p4.fetchClient(), Root: "/a//ws" });
+  assert.deepEqual((await p4.runEdit("a", "//depot/b")).map(({ depotFile }) => depotFile), ["//depot/b"]);
+  assert.match(p4.errors.join(), /not under client's root/);
+  assert.deepEqual([(await p4.runEdit("a")).length, p4.errors], [1, []]);
+});
+
+liveTest(
+  "a process that came by a symlink works in a Root of either spelling",
+  "p4d",
+  sandboxed(async (root) => {
+    const before = { cwd: process.cwd(), PWD: process.env.PWD ?? "" };
+    write(`${root}/real/ws/file`, "");
+    fs.symlinkSync(`${root}/real/ws`, `${root}/link`, "junction");
+    await using server = await startP4d();
+    try {
+      process.chdir(process.env.PWD = `${root}/link`);
+      await using p4 = await new P4({ port: server.port, user: "dev", client: "ws" }).connect();
+      for (const Root of [`${root}/link`, `${root}/real/ws`]) {
+        await p4.saveClient({ ...await p4.fetchClient(), Root });
+        await p4.runReconcile();
+        const found = await Promise.all([1, 2, 3].map(() => p4.runOpened("file")));
+        assert.deepEqual(found.flat().map(({ action }) => action), ["add", "add", "add"]);
+        await p4.runRevert("file");
+      }
+      assert.equal(p4.with({ cwd: ".." }).cwd, `${root}/real`);
+    } finally {
+      process.chdir(before.cwd);
+      process.env.PWD = before.PWD;
+    }
+  }),
+);
 
 sessionTest("a client whose name has a space is the one that the server made of it", async (t) => {
   const p4 = await t.connect({ client: "my ws", host: "my box" });

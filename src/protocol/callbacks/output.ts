@@ -160,7 +160,7 @@ function outputMessage(command: Command, message: RpcMessage): void {
   const parsed = messageFromFields(command.fieldsOf(message));
   const guessedWrong = command.server.unicode && command.settings.charset === undefined && command.charset.id === 0;
   if (guessedWrong && parsed.msgid === UNICODE_CLIENTS_ONLY) command.needsUnicode = true;
-  else command.report(parsed);
+  else if (!command.cwdRefusal?.holds(parsed)) command.report(parsed);
   if (parsed.severity >= Severity.warning) forgetAnswers(command);
   if (parsed.severity >= Severity.fatal) command.connection.spent = true;
 }

@@ -93,7 +93,7 @@ async function compare(seed: number): Promise<number> {
     makeUntidy(home, round);
     const Root = `${top}/${round.root}`, before = await tree(diskFileSystem(), top);
     await ws.configure({ Root, Options: `noallwrite noclobber nocompress unlocked nomodtime ${round.rmdir}` });
-    await run(round.cwd === "root" && !Root.includes("..") ? Root : real);
+    await run(round.cwd === "root" ? Root : real);
     const files = await tree(diskFileSystem(), top), opened = byName(await p4.runOpened(), "action");
     return { files, opened, deletes: Object.keys(before).some((name) => !(name in files)) };
   }
