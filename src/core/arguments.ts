@@ -15,7 +15,7 @@ export interface CommandLine {
 const MAX_SHOWN = 300;
 
 export function commandLine(words: readonly unknown[]): CommandLine {
-  const args = words.flat(Infinity).map(toWord), name = args.shift();
+  const args = flatten(words, []), name = args.shift();
   if (typeof name !== "string" || !/^\w[\w-]*$/.test(name)) {
     throw new P4Error(
       "UsageError",
@@ -24,6 +24,12 @@ export function commandLine(words: readonly unknown[]): CommandLine {
     );
   }
   return { name, args };
+}
+
+/** Several times as fast as `flat`. */
+function flatten(values: readonly unknown[], words: (string | Uint8Array)[]): (string | Uint8Array)[] {
+  values.forEach((value) => Array.isArray(value) ? flatten(value, words) : words.push(toWord(value, words.length)));
+  return words;
 }
 
 export function isRecord(value: unknown): value is P4Record {
@@ -37,7 +43,9 @@ export function takeChangeForm(args: readonly unknown[]): { args: readonly unkno
 }
 
 function toWord(value: unknown, position: number): string | Uint8Array {
-  if (value instanceof Uint8Array) return value;
+  if (typeof value === "string" ? !value.includes("\0") : value instanceof Uint8Array) {
+    return value as string | Uint8Array;
+  }
   // A missing file name that became "undefined", or was dropped, would aim the command at something else.
   const meaningless = value === undefined || value === null || typeof value === "function" || Number.isNaN(value);
   const word = meaningless ? undefined : String(value);

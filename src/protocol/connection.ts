@@ -75,6 +75,7 @@ export class Connection {
   continues(request: Request): boolean {
     if (this.settled?.revocations !== this.shared.revocations || !this.usable) return false;
     const last = this.settled.request, a = last.settings, b = request.settings;
+    if (a === b) return last.credentials === request.credentials;
     return isSameIdentity(last, request) && this.#fitsHandshake(b) && a.encoding === b.encoding &&
       a.nameEncoding === b.nameEncoding && a.charset === b.charset && a.fingerprint === b.fingerprint &&
       a.trustStore === b.trustStore;
