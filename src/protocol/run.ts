@@ -4,7 +4,6 @@ import { P4Error } from "../errors.ts";
 import { UTF8 } from "../text/encodings.ts";
 import { loadSiteCodec } from "../text/site-codec.ts";
 import { yieldIfDue } from "../time-slice.ts";
-import { authCallbacks } from "./callbacks/auth.ts";
 import { flowCallbacks } from "./callbacks/flow.ts";
 import { inputCallbacks } from "./callbacks/input.ts";
 import { outputCallbacks } from "./callbacks/output.ts";
@@ -31,16 +30,22 @@ const ONE_WAY = new Set(["protocol", "compress1", ...Object.keys(outputCallbacks
 const PRELIMINARY = new Set(["protocol", "compress1", "flush1", "client-Crypto"]);
 
 const callbacks = new Map<string, Callback>(
-  Object.entries({ ...flowCallbacks, ...outputCallbacks, ...inputCallbacks, ...authCallbacks, ...progressCallbacks }),
+  Object.entries({ ...flowCallbacks, ...outputCallbacks, ...inputCallbacks, ...progressCallbacks }),
 );
 let trust: typeof import("./trust.ts") | undefined;
 
-/** Code for workspaces is loaded by the first command that needs it. */
+const LAZY_CALLBACKS = [
+  async () => (await import("./callbacks/auth.ts")).authCallbacks,
+  async () => (await import("./workspace/callbacks.ts")).workspaceCallbacks,
+];
+
+/** Code for passwords and for workspaces is loaded by the first command that needs it. */
 async function findRareCallback(func: string): Promise<Callback> {
-  const { workspaceCallbacks } = await import("./workspace/callbacks.ts");
-  for (const [name, callback] of Object.entries(workspaceCallbacks)) callbacks.set(name, callback);
-  const callback = callbacks.get(func);
-  if (callback) return callback;
+  for (const load of LAZY_CALLBACKS) {
+    for (const [name, callback] of Object.entries(await load())) callbacks.set(name, callback);
+    const callback = callbacks.get(func);
+    if (callback) return callback;
+  }
   throw new P4Error("ProtocolError", `The server asked for "${func}", a callback that p4wire does not have.`);
 }
 

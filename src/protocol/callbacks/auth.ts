@@ -9,18 +9,13 @@ import { md5Hex } from "../../files/digest.ts";
 import type { Callbacks, Command } from "../command.ts";
 import { inStore } from "../connection.ts";
 import { encrypt } from "../lucifer.ts";
+import { Dialogue, forgetAnswers } from "./dialogue.ts";
 
 /** From 2010.1, proofs cover the server's address, so that a man in the middle cannot pass them on. */
 const ADDRESS_BINDING_LEVEL = 29;
 /** Old servers keep only this much of a password. */
 const TRUNCATED_BYTES = 16;
 const MAX_SSO_BYTES = 128 * 1024;
-
-class Dialogue {
-  lastAnswer: Uint8Array = new Uint8Array(0);
-  /** The digest of the password that was just proved. It keys what follows: a new password, or the ticket. */
-  provedDigest: string | undefined = undefined;
-}
 
 /** The password that a login holds. It answers one prompt at most, and none once the ticket has come. */
 class StoredPassword {
@@ -35,11 +30,6 @@ class StoredPassword {
     this.#password = undefined;
     return password;
   }
-}
-
-/** After a warning or an error, the server expects the client to have dropped what it was told before. */
-export function forgetAnswers(command: Command): void {
-  Object.assign(command.state(Dialogue), new Dialogue());
 }
 
 function secretBytes(command: Command, secret: string | Uint8Array, message?: RpcMessage): Uint8Array {

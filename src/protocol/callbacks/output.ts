@@ -14,7 +14,7 @@ import { localMessage, messageFromFields, Severity } from "../../wire/server-mes
 import type { Callbacks, Command } from "../command.ts";
 import { isTextField } from "../free-text.ts";
 import { AnnotatedLines } from "./annotated-lines.ts";
-import { forgetAnswers } from "./auth.ts";
+import { forgetAnswers } from "./dialogue.ts";
 
 /** "Unicode server permits only unicode enabled clients." */
 const UNICODE_CLIENTS_ONLY = 7190;
