@@ -84,7 +84,23 @@ function sharing(field: string): (record: Fields) => void {
   };
 }
 
-/** The function that converts the records of one run of a command, in place and in order. */
+const MAX_SHAPES = 256;
+
+/** What the records with the same fields have in common. */
+interface Shape {
+  readonly fields: readonly string[];
+  readonly readers: readonly (Reader | undefined)[];
+  /** Has every field already. To add one to each record would take longer than all the rest. */
+  readonly template: Fields;
+}
+
+function shapeOf(fields: string[], flags: string[], readers: ReadonlyMap<string, Reader>): Shape {
+  const template = Object.fromEntries([...fields, ...flags].map((field) => [field, false]));
+  // Parsed JSON keeps its fields inside the object, which makes its copies smaller.
+  return { fields, readers: fields.map((field) => readers.get(field)), template: JSON.parse(JSON.stringify(template)) };
+}
+
+/** The function that converts the records of one run of a command, which must come in order. */
 export function converterFor(command: string, args: readonly Word[]): (record: P4Record) => object {
   const name = tableName(command);
   if (!Object.hasOwn(TABLE, name)) return (record) => record;
@@ -95,13 +111,22 @@ export function converterFor(command: string, args: readonly Word[]): (record: P
   const flags = fieldsWith("flag").filter((field) => chosen?.includes(field) ?? true);
   const lists = fieldsWith("[]"), shares = fieldsWith("!").map(sharing);
 
-  return (record: Fields) => {
-    if (chosen) nameSummaries(record);
-    for (const field in record) {
-      const read = readers.get(field);
-      if (read) record[field] = convert(record[field], read);
+  const shapes = new Map<string, Shape>();
+  let shape = shapeOf([], flags, readers);
+
+  return (sent: Fields) => {
+    if (chosen) nameSummaries(sent);
+    const fields = Object.keys(sent), values = Object.values(sent);
+    if (fields.length !== shape.fields.length || fields.some((field, i) => field !== shape.fields[i])) {
+      const key = fields.join();
+      if (shapes.size >= MAX_SHAPES) shapes.clear();
+      shapes.set(key, shape = shapes.get(key) ?? shapeOf(fields, flags, readers));
     }
-    for (const field of flags) record[field] ??= false;
+    const record = { ...shape.template };
+    for (let i = 0; i < fields.length; i++) {
+      const read = shape.readers[i];
+      record[fields[i]] = read ? convert(values[i], read) : values[i];
+    }
     for (const field of lists) record[field] ??= [];
     for (const share of shares) share(record);
     return record;
