@@ -24,6 +24,7 @@ import { sendRequest } from "./send-request.ts";
 export type Ending = "succeeded" | "failed" | "unanswered" | "blocked a question" | "misspelled";
 
 const PACE_BYTES = 256 * 1024;
+const REFILL_BYTES = 4 * 1024;
 /** The callbacks that the server does not wait for. */
 const ONE_WAY = new Set(["protocol", "compress1", ...Object.keys(outputCallbacks)]);
 /** What comes before the server has begun a command's work. */
@@ -69,6 +70,9 @@ async function converse(command: Command): Promise<Ending> {
   channel.idleTimeout = command.settings.idleTimeout;
   delivery.onStop.add(hangUp);
   try {
+    // The server can work on the next requests while we read the answers that it has given.
+    const room = turn && channel.out.size >= REFILL_BYTES && channel.flush();
+    if (room) await room.catch(() => {/* What has arrived may say why. */});
     for (let unpaced = 0;;) {
       if (delivery.stopped) throw delivery.stopped;
       const message = unpaced < PACE_BYTES ? channel.next() : null;
