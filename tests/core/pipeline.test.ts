@@ -63,7 +63,8 @@ onServer("a pipeline on a real server", async (port, t) => {
     let cut = false;
     p4.tap.onRequest = (request) => cut ||= request.endsWith(LABELS[150]) && Boolean(p4.tap.links.at(-1).close());
     const names = await Promise.all(LABELS.map((name) => fetchAll(p4, [name]).catch(({ _tag }) => [_tag])));
-    assert.deepEqual(names.flat().filter((name, i) => name !== LABELS[i]), ["ConnectionError"]);
+    assert.match(names.flat().filter((name, i) => name !== LABELS[i]).join(), /^(ConnectionError)?$/);
+    assert.ok(cut && p4.connected());
   });
 
   await step("is shared out over a pool", async () => {

@@ -48,10 +48,10 @@ releasedTest("an OPFS workspace of the released commit opens whole, and can be c
   const browser = await chromium.launch({ executablePath: chromiumPath, args: ["--no-proxy-server"] });
   try {
     const page = await browser.newPage();
-    async function inNewPage(version, work) {
+    const inNewPage = async (version, work) => {
       await page.goto(`http://127.0.0.1:${site.number}/`);
       return await page.evaluate(`import("/${version}.js").then(${work})`);
-    }
+    };
     await inNewPage("released", write);
     const written = await inNewPage("released", describe);
     assert.deepEqual([Object.keys(written).length, written["/ws/large.bin"].executable], [7, true]);
