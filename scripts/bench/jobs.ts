@@ -133,4 +133,5 @@ function variant(suffix: string, words: string, changes: Partial<Job>): (job: Jo
 export const asRecords = variant("records", "through `records`", { calling: "records" });
 export const streamed = variant("stream", "streamed", { calling: "stream" });
 export const readSlowly = variant("slow", "slow consumer", { calling: "slow" });
+export const downloaded = variant("download", "by `download`, in Chromium into OPFS", { calling: "download" });
 export const overTls = variant("tls", "streamed over TLS", { calling: "stream", route: "tls", peer: undefined });

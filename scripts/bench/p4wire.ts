@@ -6,6 +6,24 @@ const PAUSE_MS = 10;
 const PAUSE_EVERY = { print: 2 * 1024 * 1024, records: 2000 };
 const TICK_MS = 5;
 
+interface Storage {
+  getDirectory(): Promise<{
+    getFileHandle(name: string, options: object): Promise<{ createWritable(): Promise<WritableStream> }>;
+  }>;
+}
+
+/** Pipes a file into OPFS where there is one, and otherwise drops it. */
+async function download(p4: P4, path: string): Promise<number> {
+  const { storage } = (globalThis.navigator ?? {}) as { storage?: Storage };
+  const file = await (await storage?.getDirectory())?.getFileHandle("download", { create: true });
+  let count = 0;
+  const counter = new TransformStream({ transform: (piece, next) => (count += piece.length, next.enqueue(piece)) });
+  await (await p4.download(path)).body.pipeThrough(counter).pipeTo(
+    await file?.createWritable() ?? new WritableStream(),
+  );
+  return count;
+}
+
 async function work(p4: P4, { words: [name, ...args], times, calling }: Task): Promise<number> {
   const isPrint = name === "print";
   const sizeOf = (item: unknown) => isPrint ? (item instanceof Uint8Array ? item.length : 0) : 1;
@@ -20,6 +38,8 @@ async function work(p4: P4, { words: [name, ...args], times, calling }: Task): P
     case "iterate":
       for await (const _ of p4.iterateLabels()) count++;
       return count;
+    case "download":
+      return await download(p4, args[0]);
     case "stream":
     case "slow":
       for await (const item of p4.stream(name, args)) {

@@ -51,7 +51,7 @@ export const TABLES: readonly Table[] = [{
   figure: "ms",
   clients: ["Node, relay", "Deno, relay", "Chromium"],
   quick: [],
-  others: [counter, fstat, print, sync],
+  others: [counter, fstat, print, jobs.downloaded(print), sync],
 }, {
   name: "memory",
   title: "Megabytes added to the peak size",

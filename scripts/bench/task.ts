@@ -1,11 +1,11 @@
 /**
  * How a client makes its calls:
  * - `run` keeps the results, and `atOnce` also makes all its calls before it waits for one. `records` converts them.
- * - `stream` drops them as they come, and `slow` also pauses now and then.
+ * - `stream` drops them as they come, and `slow` also pauses now and then. `download` pipes one file.
  * - `iterate` fetches every label through the iterator, and `fetchAll` lists them and fetches them at once.
  * - `start` is a whole process that connects and runs the command.
  */
-export type Calling = "run" | "atOnce" | "records" | "stream" | "slow" | "iterate" | "fetchAll" | "start";
+export type Calling = "run" | "atOnce" | "records" | "stream" | "download" | "slow" | "iterate" | "fetchAll" | "start";
 
 /** One piece of work for one client, as the benchmark's processes pass it around in JSON. */
 export interface Task {
