@@ -45,7 +45,8 @@ export const download: (caller: Caller, path: unknown, scope: Scope.Closeable) =
     let batch: P4Result[] | undefined = [];
     // A trigger's or a broker's notice may come first.
     while (batch && !batch.some(isRecord)) batch = yield* pull;
-    if (!batch) return yield* failed(`"p4 print ${path}" gave no file.`);
+    // p4d 2012.1 says nothing at all of a deleted revision.
+    if (!batch) return yield* failed(`${path} has no content: the server sent no file, as for a deleted one.`);
     const at = batch.findIndex(isRecord);
     const header = converterFor("print", [path])(batch[at] as never) as Download["header"];
     if (/delete|purge|archive/.test(String(header.action))) {

@@ -31,7 +31,7 @@ sessionTest("a download of no file, a deleted one or a pattern fails at any exce
   await p4.runDelete("gone");
   await p4.runSubmit("-d", "Delete");
   await failure(p4.download("//depot/none"), "CommandError", /no such file/);
-  await failure(p4.download("//depot/gone"), "CommandError", /gone#2 has no content/);
+  await failure(p4.download("//depot/gone"), "CommandError", /gone(#2)? has no content.*delete/);
   for (const path of ["//depot/...", "//depot/*", "-o", "@1", "", undefined]) {
     await failure(p4.download(path), "UsageError", /one file/);
   }
