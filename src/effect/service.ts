@@ -7,7 +7,7 @@ import type { Caller, Front } from "../core/caller.ts";
 import { download } from "../core/download.ts";
 import { attempt } from "../core/effects.ts";
 import { connect, execute } from "../core/execute.ts";
-import { namesIdentity, shielded } from "../core/identity.ts";
+import { layOver, namesIdentity, shielded } from "../core/identity.ts";
 import { findIteration } from "../core/iterate.ts";
 import { attributeOf, defineSpec, formatSpec, isIgnored, parseSpec } from "../core/local.ts";
 import { findOperation, splitShortcut } from "../core/operations.ts";
@@ -37,7 +37,11 @@ function overlayOf(given: Given, below?: Overlay): Overlay {
 }
 
 function covered(caller: Caller, { given, credentials }: Overlay): Caller {
-  return { ...caller, settings: caller.settings.with(given), credentials: credentials ?? caller.credentials };
+  return {
+    ...caller,
+    settings: layOver(caller.settings, given).settings,
+    credentials: credentials ?? caller.credentials,
+  };
 }
 
 export function makeClient(session: Session, settings: Settings): P4Client {

@@ -1,5 +1,5 @@
 import type { Report } from "../core/caller.ts";
-import { namesIdentity, namesPerson, shielded } from "../core/identity.ts";
+import { layOver, namesIdentity, namesPerson, shielded } from "../core/identity.ts";
 import { P4Error } from "../errors.ts";
 import { isOutsideRequest, PerRequest } from "../platform/per-request.ts";
 import { Credentials } from "../protocol/credentials.ts";
@@ -39,12 +39,10 @@ export class Layer {
     if (namesPerson(given)) this.#last ??= noReport();
   }
 
-  over({ settings, credentials, last }: State): State {
-    return {
-      settings: settings.with(this.#given),
-      credentials: this.#credentials ?? credentials,
-      last: this.#last ?? last,
-    };
+  over(below: State): State {
+    const { settings, changesUser } = layOver(below.settings, this.#given);
+    const last = changesUser ? this.#last ??= noReport() : this.#last ?? below.last;
+    return { settings, credentials: this.#credentials ?? below.credentials, last };
   }
 }
 

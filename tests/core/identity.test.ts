@@ -7,6 +7,7 @@ import { startP4d } from "../../testing.ts";
 import { addUser, client, PASSWORD } from "../protocol/support.ts";
 import { counterOf, failure } from "../support/calls.ts";
 import { liveTest } from "../support/live.ts";
+import { scratch } from "../support/scratch.ts";
 import { connectScripted } from "../support/scripted.ts";
 import { sessionTest } from "../support/session.ts";
 import { wiretap } from "./wiretap.ts";
@@ -87,6 +88,19 @@ Deno.test("a view for another user sees nobody else's errors, warnings or input"
   await ada.with({ input: "hers" }).runInfo();
   assert.deepEqual([ada.errors, ada.warnings, bob.errors], [["Error of ada"], ["Warning of ada"], []]);
   assert.deepEqual([p4.errors, p4.input, ada.input], [["Error of dev"], "a secret form", undefined]);
+});
+
+Deno.test("nor does a view that a P4CONFIG file makes another user's", async () => {
+  using folder = scratch();
+  folder.write("bob/settings", "P4USER=bob\n");
+  const p4enviroFile = folder.write("enviro", "P4CONFIG=settings\nP4USER=ada\n");
+  const settings = { user: null, fileSystem: null, cwd: folder.path, p4enviroFile, exceptionLevel: 0 };
+  await using p4 = await connectScripted(({ send }) => send("client-OutputError", { data: "Hers" }), settings);
+  await p4.runInfo();
+  p4.input = "a secret form";
+  const [bob, ada] = [p4.with({ cwd: folder.join("bob") }), p4.with({ cwd: folder.join("other") })];
+  assert.deepEqual([bob.user, bob.errors, bob.input], ["bob", [], undefined]);
+  assert.deepEqual([ada.user, ada.errors, ada.input], ["ada", ["Hers"], "a secret form"]);
 });
 
 const USERS = ["ada", "bob"], PASSWORDS = ["First secret 1", "Second secret 2", "Third secret 3"];
