@@ -22,19 +22,18 @@ export function valueOf<A>(exit: Exit.Exit<A, unknown>): A {
   throw Cause.squash(exit.cause);
 }
 
-/** Waits for a command's work. Interruption stops the command, and waits until it has cleaned up. */
-export function stoppable<A>(delivery: Delivery, work: Promise<A>): Effect.Effect<A, P4Failure> {
-  let ended: Promise<void>;
-  const stop = Effect.promise(() => {
-    delivery.stop(new P4Error("AbortError", "The command was interrupted."));
-    return ended;
-  });
+/** Starts a command's work, and goes on with its result. Interruption stops it, and waits until it has cleaned up. */
+export function stoppable<A, B>(
+  delivery: Delivery,
+  start: () => Promise<A>,
+  next: (value: A) => Effect.Effect<B, P4Failure>,
+): Effect.Effect<B, P4Failure> {
   return Effect.callback((resume) => {
-    ended = work.then(
-      (value) => resume(Effect.succeed(value)),
+    const ended = start().then(
+      (value) => resume(next(value)),
       (thrown) => resume(Effect.fail(toP4Error(thrown, "ProtocolError", "The command could not be followed"))),
     );
-    return stop;
+    return Effect.promise(() => (delivery.stop(new P4Error("AbortError", "The command was interrupted.")), ended));
   });
 }
 

@@ -35,10 +35,11 @@ export class Endpoint implements SharedState {
   async runAlongside(request: Request, results: Results): Promise<boolean> {
     const { delivery } = results, opening = new AbortController();
     const giveUp = () => opening.abort();
-    const run = (connection: Connection) => stoppable(delivery, runCommand(connection, request, results));
-    delivery.onStop.add(giveUp);
+    const run = (connection: Connection) =>
+      stoppable(delivery, () => runCommand(connection, request, results), Effect.succeed);
+    delivery.watch(giveUp);
     const exit = await Effect.runPromiseExit(Effect.scoped(Effect.flatMap(this.connection, run)), opening);
-    delivery.onStop.delete(giveUp);
+    delivery.unwatch(giveUp);
     return !Exit.hasInterrupts(exit) && valueOf(exit) === "succeeded";
   }
 }

@@ -23,7 +23,7 @@ export interface CallOptions extends Omit<Destination, "handler">, Pick<Ended, "
 
 type Work = Effect.Effect<void, P4Failure>;
 
-/** A whole pipeline of requests has to fit in the link's buffers, as the server reads none while it answers. */
+/** A longer request would leave little of a pipeline's room for others. */
 const MAX_PIPELINED_ARGUMENTS_LENGTH = 1024;
 /** These do not get a second try after `onLoginRequired`: they are how it does its work. */
 const ABOUT_LOGIN = new Set(["login", "login2", "logout", "passwd", "password"]);
@@ -72,19 +72,19 @@ function concluding(caller: Caller, work: Work, call: Omit<Ended, "thrown">): Ef
 }
 
 function perform(caller: Caller, line: CommandLine, results: Results, options: CallOptions): Work {
-  const { session } = caller, pool = session.poolFor(caller.settings), reads = onlyReads(line);
-  const request = requestFor(caller, line, options, reads && results.collectedOnly), call = { request, results };
+  const { session } = caller, pool = session.poolFor(caller.settings);
+  const request = requestFor(caller, line, results, options), call = { request, results };
   let work = request.retriesAfterLogin ? runWithLogin(caller, pool, call) : pool.run(call);
-  if (!reads) {
+  if (!request.onlyReads) {
     session.changes++;
     work = Effect.ensuring(work, Effect.sync(() => session.changes++));
   }
-  if (results.collectedOnly && !request.settings.progress && reads) return work;
+  if (results.collectedOnly && !request.settings.progress && request.onlyReads) return work;
   // The connection is free by now, so a handler that is still busy holds none.
   const deliver = (): Work => {
     const { delivery } = results;
     results.handOver();
-    return delivery.stalled ? stoppable(delivery, delivery.drained()) : Effect.void;
+    return delivery.stalled ? stoppable(delivery, () => delivery.drained(), Effect.succeed) : Effect.void;
   };
   return Effect.matchEffect(work, {
     onFailure: (error) => Effect.andThen(deliver(), Effect.fail(error)),
@@ -92,10 +92,10 @@ function perform(caller: Caller, line: CommandLine, results: Results, options: C
   });
 }
 
-function requestFor(caller: Caller, { name, args }: CommandLine, options: CallOptions, isPlainRead: boolean): Request {
-  const { session, credentials, settings: { command, values, given } } = caller;
+function requestFor(caller: Caller, line: CommandLine, results: Results, options: CallOptions): Request {
+  const { session, credentials, settings: { values, given } } = caller, { name, args } = line, reads = onlyReads(line);
   // Another directory's P4CONFIG can name another port, but the connection stays where it is.
-  const { port } = session.linkSettings!.values, settings = command.port === port ? command : { ...command, port };
+  const settings = caller.settings.commandAt(session.linkSettings!.values.port);
   const input = snapshot(options.input ?? values.input);
   // One text answers every prompt. In a login it is the password, which no other question may get.
   const isPassword = name === "login" && typeof input === "string";
@@ -106,7 +106,8 @@ function requestFor(caller: Caller, { name, args }: CommandLine, options: CallOp
     credentials,
     input: isPassword ? undefined : input,
     password: isPassword ? input : input === undefined ? options.password : undefined,
-    pipelined: isPlainRead && values.pipeline && session.server.pipelines &&
+    onlyReads: reads,
+    pipelined: reads && results.collectedOnly && values.pipeline && session.server.pipelines &&
       args.reduce((length, arg) => length + arg.length, 0) <= MAX_PIPELINED_ARGUMENTS_LENGTH,
     retriesAfterLogin: given.onLoginRequired !== undefined && !ABOUT_LOGIN.has(name),
   };

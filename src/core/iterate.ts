@@ -2,6 +2,7 @@
 import * as Effect from "npm:effect@4/Effect";
 import * as Fiber from "npm:effect@4/Fiber";
 import type { P4Failure } from "../errors.ts";
+import { BATCH_LENGTH } from "../protocol/pipeline.ts";
 import type { P4Result } from "../protocol/results.ts";
 import type { Given } from "../settings/options.ts";
 import { isRecord } from "./arguments.ts";
@@ -26,7 +27,7 @@ const LISTINGS = new Map([
 
 const AS_RECORDS: Given = { tagged: true, handler: undefined };
 /** The window of specs that are fetched ahead starts small, as a loop may end early, and grows as they are taken. */
-const FIRST_WINDOW = 16, MAX_WINDOW = 128;
+const FIRST_WINDOW = 16;
 /** A spec that has waited this long for the loop is fetched again: someone else may have changed it. */
 const MAX_AGE_MS = 2000;
 
@@ -79,7 +80,7 @@ function fetchEach(caller: Caller, type: string, names: readonly unknown[]): Pul
     }
     const starting = names.slice(taken + ahead.length, taken + window).map(prefetch), spec = ahead.shift()!;
     taken++;
-    window = Math.min(window + 1, MAX_WINDOW);
+    window = Math.min(window + 1, BATCH_LENGTH);
     const report = Effect.sync(() => spec.ended && caller.onReport?.(spec.ended.report));
     const result = Effect.flatMap(Effect.all(starting, { discard: true }), () => Fiber.join(spec.fiber!));
     return abortable(Effect.ensuring(result, report), signal);

@@ -4,14 +4,16 @@ import * as Exit from "npm:effect@4/Exit";
 import * as Scope from "npm:effect@4/Scope";
 import type { P4Failure } from "../errors.ts";
 import type { Connection } from "../protocol/connection.ts";
+import type { Ending } from "../protocol/conversation.ts";
 import type { Request } from "../protocol/request.ts";
-import { type Ending, runCommand } from "../protocol/run.ts";
+import { runCommand } from "../protocol/run.ts";
 import { stoppable } from "./effects.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { Logins } from "./logins.ts";
-import { type Call, Queue, type Slot, type Waiter } from "./queue.ts";
+import { type Call, Queue, removeAt, type Slot, type Waiter } from "./queue.ts";
 
 type Work<A = void> = Effect.Effect<A, P4Failure>;
+type Use = (connection: Connection, waiter: Waiter) => Work;
 type Interruptible = <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>;
 
 /** The connections to one server. They open as calls need them, and one that has dropped is replaced. */
@@ -42,15 +44,12 @@ export class Pool {
 
   /** Makes sure of an open connection, in the order of the calls. */
   connect(call: Call): Work {
-    return this.#lend(call, () => Effect.succeed("succeeded"));
+    return this.#lend(call, () => Effect.void);
   }
 
   /** Runs a command, once those before it have started. */
   run(call: Call): Work {
-    return this.#lend(
-      call,
-      (connection, { request, results }) => stoppable(results.delivery, runCommand(connection, request, results)),
-    );
+    return this.#lend(call, this.#send);
   }
 
   /** Lets the commands that were called finish, and closes every connection. */
@@ -58,37 +57,38 @@ export class Pool {
     Effect.suspend(() => Effect.andThen(this.queue.drain, Scope.close(this.#scope, Exit.void))),
   );
 
-  #lend(call: Call, use: (connection: Connection, call: Call) => Work<Ending>): Work {
-    return Effect.uninterruptibleMask((interruptible) => {
-      const waiter = this.queue.enter(call);
-      // A call that was interrupted while it could not be must not send its command.
-      const useNow = (connection: Connection) => interruptible(Effect.suspend(() => use(connection, waiter.call)));
-      const start = (): Work<Ending> => {
-        const slot = waiter.slot!, { request } = waiter.call;
-        const ready = slot.connection ??= this.#takeIdle((connection) => connection.continues(request));
-        return ready ? useNow(ready) : Effect.flatMap(this.#fill(slot, request, interruptible), useNow);
-      };
-      const attempt = (): Work =>
-        Effect.matchCauseEffect(
-          waiter.slot ? start() : Effect.flatMap(interruptible(Deferred.await(waiter.granted!)), start),
-          {
-            onFailure: (cause) => Effect.andThen(this.#giveBack(waiter), Effect.failCause(cause)),
-            onSuccess: (ending) => {
-              if (ending === "succeeded" || ending === "failed") return this.#giveBack(waiter);
-              const { request, results } = waiter.call;
-              results.clear();
-              const again = { results, request: { ...request, pipelined: ending === "unanswered" } };
-              return Effect.flatMap(this.#giveBack(waiter, again), attempt);
-            },
-          },
-        );
-      return attempt();
-    });
+  #lend(call: Call, use: Use): Work {
+    let waiter: Waiter | undefined;
+    return Effect.onExit(
+      Effect.suspend(() => this.#inTurn(waiter = this.queue.enter(call), use)),
+      () => waiter ? this.#giveBack(waiter) : Effect.void,
+    );
+  }
+
+  #inTurn(waiter: Waiter, use: Use): Work {
+    const { slot, call: { request } } = waiter;
+    if (!slot) return Effect.flatMap(Deferred.await(waiter.granted!), () => this.#inTurn(waiter, use));
+    const ready = slot.connection ??= this.#takeIdle((connection) => connection.continues(request));
+    if (ready) return use(ready, waiter);
+    const filled = Effect.uninterruptibleMask((interruptible) => this.#fill(slot, request, interruptible));
+    return Effect.flatMap(filled, (connection) => use(connection, waiter));
+  }
+
+  readonly #send: Use = (connection, waiter) => {
+    const { request, results } = waiter.call;
+    const next = (ending: Ending) => typeof ending === "string" ? Effect.void : this.#resend(waiter, ending);
+    return stoppable(results.delivery, () => runCommand(connection, request, results), next);
+  };
+
+  #resend(waiter: Waiter, request: Request): Work {
+    const { results } = waiter.call;
+    const queueAgain = Effect.suspend(() => (results.clear(), this.#giveBack(waiter, { request, results })));
+    return Effect.flatMap(Effect.uninterruptible(queueAgain), () => this.#inTurn(waiter, this.#send));
   }
 
   #takeIdle(fits: (connection: Connection) => boolean): Connection | undefined {
     const at = this.#idle.findLastIndex(fits);
-    return at < 0 ? undefined : this.#idle.splice(at, 1)[0];
+    return at < 0 ? undefined : removeAt(this.#idle, at);
   }
 
   /** Gives a slot an idle connection that may serve the request, or else a new one in its place. */
@@ -136,15 +136,18 @@ export class Pool {
 
   /** The last call of a slot hands its connection back. One that is of no more use closes before the next opens. */
   #giveBack(waiter: Waiter, again?: Call): Effect.Effect<void> {
-    const connection = waiter.slot?.waiters.size === 1 ? waiter.slot.connection : undefined;
-    const leave = () => (this.queue.leave(waiter, again), this.#closeSpares());
-    if (connection && !connection.usable) return Effect.flatMap(this.#discard(connection), leave);
-    if (connection) this.#idle.push(connection);
-    return leave();
+    const connection = waiter.slot?.waiters.length === 1 ? waiter.slot.connection : undefined;
+    if (connection?.usable) this.#idle.push(connection);
+    else if (connection) return Effect.flatMap(this.#discard(connection), () => this.#leave(waiter, again));
+    return this.#leave(waiter, again);
+  }
+
+  #leave(waiter: Waiter, again: Call | undefined): Effect.Effect<void> {
+    this.queue.leave(waiter, again);
+    return this.#connections.size > this.#endpoint.settings.values.poolSize ? this.#closeSpares() : Effect.void;
   }
 
   #closeSpares(): Effect.Effect<void> {
-    if (this.#connections.size <= this.#endpoint.settings.values.poolSize) return Effect.void;
     const spares = this.#idle.splice(0, Math.max(0, this.#idle.length - Math.max(0, this.queue.idleLimit)));
     // A goodbye takes a round trip, which is no concern of the call that has ended.
     const closing = spares.map((spare) =>

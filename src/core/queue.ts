@@ -3,14 +3,12 @@ import * as Deferred from "npm:effect@4/Deferred";
 import * as Effect from "npm:effect@4/Effect";
 import * as Latch from "npm:effect@4/Latch";
 import { P4Error, type P4Failure } from "../errors.ts";
-import { onlyReads } from "../protocol/command-kinds.ts";
 import type { Connection } from "../protocol/connection.ts";
 import type { Request } from "../protocol/request.ts";
 import type { Results } from "../protocol/results.ts";
 
 /** How many connections may be lent beyond `poolSize`. The last is kept for calls that cannot stall in their turn. */
 export const MAX_SPARES = 32;
-const MAX_PIPELINE_LENGTH = 128;
 /** How long a call that was queued before a stall keeps its place behind a command that reads, or may write. */
 export const PATIENCE_MS = { read: 50, write: 1000 };
 
@@ -21,8 +19,13 @@ export interface Call {
 
 /** The right to use one connection: for one call, or for a pipeline of them. */
 export class Slot {
-  readonly waiters = new Set<Waiter>();
+  readonly waiters: Waiter[] = [];
   connection: Connection | undefined;
+
+  /** Whether a read may be sent behind the calls that are under way. */
+  takes(request: Request): boolean {
+    return this.connection?.pipeline.open === true && this.connection.continues(request);
+  }
 }
 
 /** A call's place in the queue, and then in a slot. */
@@ -31,21 +34,30 @@ export interface Waiter {
   readonly order: number;
   readonly since: number;
   /** When its command last began to wait for the caller's code, and how many calls had been made by then. */
-  stall?: { readonly since: number; readonly count: number };
-  slot?: Slot | undefined;
-  granted?: Deferred.Deferred<void, P4Failure>;
+  stall: { readonly since: number; readonly count: number } | undefined;
+  slot: Slot | undefined;
+  granted: Deferred.Deferred<void, P4Failure> | undefined;
+}
+
+/** Takes an item out. At either end, where it nearly always is, that is much quicker than `splice`. */
+export function removeAt<Item>(items: Item[], at: number): Item {
+  return at === items.length - 1 ? items.pop()! : at === 0 ? items.shift()! : items.splice(at, 1)[0];
 }
 
 function canStall({ request, results }: Call): boolean {
   const { progress, resolver, onPrompt, onSingleSignOn, onOpenUrl } = request.settings;
   const hasHooks = Boolean(progress ?? resolver ?? onPrompt ?? onSingleSignOn ?? onOpenUrl);
-  return !results.collectedOnly || (hasHooks && !onlyReads(request));
+  return !results.collectedOnly || (hasHooks && !request.onlyReads);
+}
+
+function hasStalled({ waiters }: Slot): boolean {
+  return waiters[0].stall !== undefined && waiters[0].call.results.delivery.stalled;
 }
 
 export class Queue {
   readonly #size: number;
   readonly #timeout: number;
-  readonly #slots = new Set<Slot>();
+  readonly #slots: Slot[] = [];
   readonly #waiting = new Set<Waiter>();
   /** Calls that were sent ahead in vain. They come before those that wait. */
   #resending: Waiter[] = [];
@@ -61,23 +73,30 @@ export class Queue {
   }
 
   get busy(): boolean {
-    return this.#slots.size > 0;
+    return this.#slots.length > 0;
   }
 
   /** How many connections are worth keeping idle. A call that can stall may need its spare again. */
   get idleLimit(): number {
     const stalling = this.#running().filter(({ call }) => canStall(call)).length;
-    return this.#size + stalling - this.#slots.size;
+    return this.#size + stalling - this.#slots.length;
   }
 
   /** Takes a place, which must be given up with `leave`. Without a `slot` yet, the call awaits `granted`. */
   enter(call: Call): Waiter {
-    const waiter: Waiter = { call, order: this.#count++, since: Date.now() };
+    const waiter: Waiter = {
+      call,
+      order: this.#count++,
+      since: Date.now(),
+      stall: undefined,
+      slot: undefined,
+      granted: undefined,
+    };
     call.results.delivery.onStall = () => {
       waiter.stall = { since: Date.now(), count: this.#count };
       this.#dispatch();
     };
-    if (this.#slots.size < this.#size && !this.#next()) this.#grant(waiter, new Slot());
+    if (this.#slots.length < this.#size && !this.#next()) this.#grant(waiter, new Slot());
     else {
       waiter.granted = Deferred.makeUnsafe();
       this.#waiting.add(waiter);
@@ -89,8 +108,9 @@ export class Queue {
   /** Gives up a place. With `again`, the call waits once more, ahead of all that were made after it. */
   leave(waiter: Waiter, again?: Call): void {
     const { slot } = waiter;
-    if (!slot) this.#remove(waiter);
-    else if (slot.waiters.delete(waiter) && slot.waiters.size === 0) this.#slots.delete(slot);
+    if (slot) removeAt(slot.waiters, slot.waiters.indexOf(waiter));
+    else this.#remove(waiter);
+    if (slot?.waiters.length === 0) removeAt(this.#slots, this.#slots.indexOf(slot));
     if (again) {
       Object.assign(waiter, { call: again, slot: undefined, granted: Deferred.makeUnsafe() });
       this.#resending = [...this.#resending, waiter].sort((a, b) => a.order - b.order);
@@ -116,40 +136,35 @@ export class Queue {
     this.#dispatching = true;
     if (this.#timer !== undefined) this.#timer = void clearTimeout(this.#timer);
     for (let next; (next = this.#next());) {
-      const slot = this.#slots.size < this.#size ? new Slot() : this.#pipelineFor(next, answered);
+      const slot = this.#slots.length < this.#size ? new Slot() : this.#pipelineFor(next, answered);
       if (slot) this.#grant(next, answered = slot);
-      else if (!this.#lendSpare(next)) break;
+      else if (!this.#slots.every(hasStalled) || !this.#lendSpare(next)) break;
     }
     this.#dispatching = false;
-    if (this.#slots.size === 0) this.#empty.openUnsafe();
+    if (this.#slots.length === 0) this.#empty.openUnsafe();
   };
 
   #pipelineFor({ call: { request } }: Waiter, answered: Slot | undefined): Slot | undefined {
     if (!request.pipelined) return undefined;
-    const takes = ({ connection }: Slot, most: number) =>
-      connection?.pipeline.open && connection.pipeline.length < most && connection.continues(request);
-    if (this.#size === 1) {
-      for (const slot of this.#slots) if (takes(slot, MAX_PIPELINE_LENGTH)) return slot;
-      return undefined;
-    }
+    if (this.#size === 1) return this.#slots.find((slot) => slot.takes(request));
     // In a pool, a call must not wait behind a slow one while another connection could have run it.
-    const [first] = answered?.waiters ?? [];
-    if (first?.call.request.name !== request.name) return undefined;
-    let calls = this.#waiting.size + this.#resending.length;
-    for (const slot of this.#slots) calls += slot.waiters.size;
-    return takes(answered!, Math.min(Math.floor(calls / this.#size), MAX_PIPELINE_LENGTH)) ? answered : undefined;
+    if (answered?.waiters[0]?.call.request.name !== request.name || !answered.takes(request)) return undefined;
+    const calls = this.#slots.reduce(
+      (sum, slot) => sum + slot.waiters.length,
+      this.#waiting.size + this.#resending.length,
+    );
+    return answered.connection!.pipeline.length < Math.floor(calls / this.#size) ? answered : undefined;
   }
 
   /** When every connection waits for the caller's code, that code may be waiting for a call in this queue. */
   #lendSpare(next: Waiter): boolean {
     let due = 0, latestStall = 0;
     for (const { waiters: [{ call, since, stall }] } of this.#slots) {
-      if (!stall || !call.results.delivery.stalled) return false;
-      latestStall = Math.max(latestStall, stall.since);
-      if (next.order >= stall.count) continue;
-      due = Math.max(due, onlyReads(call.request) ? since + PATIENCE_MS.read : stall.since + PATIENCE_MS.write);
+      latestStall = Math.max(latestStall, stall!.since);
+      if (next.order >= stall!.count) continue;
+      due = Math.max(due, call.request.onlyReads ? since + PATIENCE_MS.read : stall!.since + PATIENCE_MS.write);
     }
-    const left = this.#size + MAX_SPARES - this.#slots.size;
+    const left = this.#size + MAX_SPARES - this.#slots.length;
     const taker = left > 1 ? next : left === 1 ? this.#queued().find(({ call }) => !canStall(call)) : undefined;
     if (!taker && this.#timeout === 0) return false;
     const wait = (taker ? due : Math.max(latestStall, next.since) + this.#timeout) - Date.now();
@@ -162,17 +177,18 @@ export class Queue {
   #exhausted(): P4Failure {
     return new P4Error(
       "TimeoutError",
-      `No connection within ${this.#timeout} ms (connectTimeout): ${this.#slots.size} commands wait for your streams, ` +
+      `No connection within ${this.#timeout} ms (connectTimeout): ${this.#slots.length} commands wait for your streams, ` +
         "downloads, handlers or prompts. Finish or cancel those, or raise `poolSize`.",
     );
   }
 
   #grant(waiter: Waiter, slot: Slot): void {
-    this.#remove(waiter);
     this.#empty.closeUnsafe();
-    this.#slots.add(waiter.slot = slot);
-    slot.waiters.add(waiter);
-    if (waiter.granted) Deferred.doneUnsafe(waiter.granted, Effect.void);
+    waiter.slot = slot;
+    if (slot.waiters.push(waiter) === 1) this.#slots.push(slot);
+    if (!waiter.granted) return;
+    this.#remove(waiter);
+    Deferred.doneUnsafe(waiter.granted, Effect.void);
   }
 
   #refuse(waiter: Waiter, error: P4Failure): void {
@@ -194,6 +210,6 @@ export class Queue {
   }
 
   #running(): Waiter[] {
-    return [...this.#slots].flatMap(({ waiters }) => [...waiters]);
+    return this.#slots.flatMap(({ waiters }) => waiters);
   }
 }

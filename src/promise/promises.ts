@@ -15,6 +15,8 @@ export interface CallSite {
   readonly stack?: string | undefined;
 }
 
+type Method = (...args: never[]) => unknown;
+
 const { captureStackTrace } = Error as { captureStackTrace?(holder: object, below: unknown): void };
 
 /** The stack below a function that is running. */
@@ -30,10 +32,12 @@ function placedAt(error: unknown, { stack }: CallSite): unknown {
   return error;
 }
 
-/** Starts the effect at once, so that calls keep their order. */
-export function settle<A>(effect: Effect.Effect<A, P4Failure>, site: CallSite = callSite(settle)): Promise<A> {
+/** Starts the effect at once, so that calls keep their order. `origin` is a call site, or the function above one. */
+export function settle<A>(effect: Effect.Effect<A, P4Failure>, origin: CallSite | Method = settle): Promise<A> {
+  // The request goes first: the server can work while the stack is taken.
+  const fiber = Effect.runFork(effect), site = typeof origin === "function" ? callSite(origin) : origin;
   return new Promise((resolve, reject) => {
-    Effect.runFork(effect).addObserver((exit) =>
+    fiber.addObserver((exit) =>
       Exit.isSuccess(exit) ? resolve(exit.value) : reject(placedAt(Cause.squash(exit.cause), site))
     );
   });

@@ -26,6 +26,10 @@ export class Channel {
   idleTimeout = 0;
   /** Whether the link or the peer ended the channel, and not our side. */
   lost = false;
+  /** Whether `receive` leaves what is queued where it is. */
+  corked = false;
+  /** How often what was queued has been sent. */
+  writes = 0;
 
   #reader = new FrameReader();
   #deflate: ((bytes: Uint8Array) => Uint8Array) | undefined;
@@ -35,7 +39,8 @@ export class Channel {
   #heard = false;
   #failure: P4Error | undefined;
   #closing: Awaitable<void> = undefined;
-  #wake: (() => void) | undefined;
+  #sleeper: (() => void) | undefined;
+  #timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(link: Link) {
     this.link = link;
@@ -48,30 +53,29 @@ export class Channel {
   /** The next message that has already arrived. */
   next(): RpcMessage | undefined {
     try {
-      return this.#reader.next();
+      for (;;) {
+        const message = this.#reader.next();
+        if (message || this.#arrived.length === 0) return message;
+        const chunk = this.#arrived.shift()!;
+        this.#arrivedBytes -= chunk.length;
+        this.#reader.push(chunk);
+      }
     } catch (thrown) {
       throw this.#lose(thrown);
     }
   }
 
-  /** Sends what is queued, and waits for more bytes. Call it when `next` gives nothing. */
-  async receive(): Promise<void> {
-    for (;;) {
-      const room = this.out.size > 0 && this.open && this.flush();
-      if (room) await room.catch(() => {/* What has arrived may say why. */});
-      if (this.#arrived.length > 0) break;
-      if (room) continue;
-      this.listen();
-      await this.#change();
-    }
-    const chunk = this.#arrived.shift()!;
-    this.#arrivedBytes -= chunk.length;
-    this.#reader.push(chunk);
+  /** Sends what is queued, and waits until `next` is worth calling again. Call it when `next` has given nothing. */
+  receive(): Promise<void> {
+    const room = this.out.size > 0 && !this.corked && this.open && this.flush();
+    if (room) return room.catch(() => {/* What has arrived may say why. */});
+    this.listen();
+    return this.#change();
   }
 
   /** Has a `receive` that waits send what was queued meanwhile. */
   nudge(): void {
-    this.#wake?.();
+    this.#wake();
   }
 
   /** Keeps a read pending, which also notices a drop between commands. */
@@ -95,6 +99,11 @@ export class Channel {
     }
   }
 
+  /** Sends what is queued, without waiting for room. A failure shows when what has arrived is read. */
+  send(): void {
+    if (this.open && this.out.size > 0) (async () => await this.#write())().catch(this.#lose);
+  }
+
   /** Answers `compress1`. Everything after it, and after our answer, is deflated. */
   async compress(): Promise<void> {
     // The server asks again with each command.
@@ -109,15 +118,14 @@ export class Channel {
 
   /** Sends what is queued without waiting, and ends the link. Pending waits fail with `reason`. */
   close(reason: P4Error, afterGoodbye = false): Awaitable<void> {
-    if (this.open && this.out.size > 0) {
-      (async () => await this.#write())().catch(() => {/* The link is going away. */});
-    }
+    this.send();
     this.#end(reason, afterGoodbye);
     return this.#closing;
   }
 
   #write(): Awaitable<void> {
     const bytes = this.out.take();
+    this.writes++;
     return bytes.length === 0 ? undefined : this.link.write(this.#deflate?.(bytes) ?? bytes);
   }
 
@@ -125,7 +133,7 @@ export class Channel {
     let sent = false;
     room.then(() => {
       sent = true;
-      this.#wake?.();
+      this.#wake();
     }, this.#lose);
     while (!sent) {
       this.listen();
@@ -135,14 +143,14 @@ export class Channel {
 
   #change(): Promise<void> {
     if (this.#failure) return Promise.reject(this.#failure);
-    const timer = this.idleTimeout > 0 ? setTimeout(this.#onTimeout, this.idleTimeout) : undefined;
-    return new Promise((resolve) => {
-      this.#wake = () => {
-        if (timer !== undefined) clearTimeout(timer);
-        this.#wake = undefined;
-        resolve();
-      };
-    });
+    if (this.idleTimeout > 0) this.#timer = setTimeout(this.#onTimeout, this.idleTimeout);
+    return new Promise((resolve) => this.#sleeper = resolve);
+  }
+
+  #wake(): void {
+    if (this.#timer !== undefined) this.#timer = void clearTimeout(this.#timer);
+    this.#sleeper?.();
+    this.#sleeper = undefined;
   }
 
   #onRead = (chunk: Uint8Array | null): void => {
@@ -151,7 +159,7 @@ export class Channel {
     this.#heard = true;
     this.#arrived.push(chunk);
     this.#arrivedBytes += chunk.length;
-    this.#wake?.();
+    this.#wake();
   };
 
   #onTimeout = (): void => {
@@ -169,6 +177,6 @@ export class Channel {
     if (this.#failure) return;
     this.#failure = reason;
     this.#closing = (async () => await this.link.close(afterGoodbye))().catch(() => {/* It is closed all the same. */});
-    this.#wake?.();
+    this.#wake();
   }
 }

@@ -6,6 +6,7 @@ type Words = Pick<Request, "name" | "args">;
 
 const names = (list: string) => new Set(list.split(" "));
 const textOf = (arg: string | Uint8Array) => typeof arg === "string" ? arg : decodeUtf8(arg);
+const hasFlag = (args: Words["args"], flag: RegExp) => args.some((arg) => flag.test(textOf(arg)));
 
 const REPORTS = names(
   "annotate branches changelists changes clients counters cstat depots describe diff2 dirs filelog files fixes fstat " +
@@ -19,12 +20,11 @@ const FORMS = names(
 /** Whether a command is known to change nothing, on the server or in the workspace. */
 export function onlyReads({ name, args }: Words): boolean {
   if (REPORTS.has(name)) return true;
-  const flagsFrom = (start: number, flag: RegExp) => args.some((arg, i) => i >= start && flag.test(textOf(arg)));
-  if (name === "counter" || name === "key") return args.length === 1 && !flagsFrom(0, /^-/);
+  if (name === "counter" || name === "key") return args.length === 1 && textOf(args[0])[0] !== "-";
   // `print -o` writes a file, and `jobs -R` rebuilds an index.
-  if (name === "print") return !flagsFrom(0, /^-.*o/s);
-  if (name === "jobs") return !flagsFrom(0, /^-.*R/s);
-  return FORMS.has(name) && args[0] === "-o" && !flagsFrom(1, /^-(?![tSv]$)/);
+  if (name === "print") return !hasFlag(args, /^-.*o/s);
+  if (name === "jobs") return !hasFlag(args, /^-.*R/s);
+  return FORMS.has(name) && args[0] === "-o" && !hasFlag(args.slice(1), /^-(?![tSv]$)/);
 }
 
 /** Whether a command may have made a password or a ticket worthless. */

@@ -35,8 +35,6 @@ export class Command {
   readonly out: FrameWriter;
   /** The charset of the workspace's `unicode` files, as it was announced. */
   readonly charset: Charset;
-  /** Handles whose work has failed since they were last acknowledged. */
-  readonly failedHandles: Set<string> = new Set();
   /** Finds the time of the file that was just written, if an acknowledgement follows and needs it. */
   findSyncTime: (() => Awaitable<number | undefined>) | undefined;
   failed = false;
@@ -49,7 +47,9 @@ export class Command {
 
   #encoding: TextCodec;
   #answers = 0;
-  #states = new Map<unknown, CommandState>();
+  #failedHandles: Set<string> | undefined;
+  /** There are a handful at most, so a search is quicker than a map. */
+  readonly #states: CommandState[] = [];
 
   constructor(connection: Connection, request: Request, results: Results, encoding: TextCodec) {
     this.connection = connection;
@@ -61,6 +61,11 @@ export class Command {
     this.charset = this.settings.charset ?? (this.server.unicode ? this.settings.localeCharset : charsetById(0)!);
     this.cwdRefusal = this.settings.otherCwds.length > 0 ? new CwdRefusal(this.settings) : undefined;
     this.#encoding = encoding;
+  }
+
+  /** Handles whose work has failed since they were last acknowledged. */
+  get failedHandles(): Set<string> {
+    return this.#failedHandles ??= new Set();
   }
 
   /** The encoding of everything but file names and file content. */
@@ -99,9 +104,14 @@ export class Command {
 
   /** The command's one instance of a state class. */
   state<State extends object>(Kind: new (command: Command) => State): State {
-    let state = this.#states.get(Kind);
-    if (!state) this.#states.set(Kind, state = new Kind(this));
-    return state as State;
+    let state = this.stateIfAny(Kind);
+    if (!state) this.#states.push(state = new Kind(this));
+    return state;
+  }
+
+  stateIfAny<State extends object>(Kind: new (command: Command) => State): State | undefined {
+    const states = this.#states;
+    for (let i = 0; i < states.length; i++) if (states[i].constructor === Kind) return states[i] as State;
   }
 
   /** Calls back the server's function, with the request's fields and these. */
@@ -145,10 +155,13 @@ export class Command {
     return new P4Error("UsageError", `"p4 ${this.request.name}" asked for ${what}, but \`input\` has none to give.`);
   }
 
-  dispose(): Awaitable<unknown> {
-    const pending: Awaitable<void>[] = [];
-    this.#states.forEach((state) => pending.push(state.dispose?.()));
-    return pending.some(Boolean) ? Promise.allSettled(pending) : undefined;
+  dispose(): Promise<unknown> | undefined {
+    let pending: Promise<void>[] | undefined;
+    for (let i = 0; i < this.#states.length; i++) {
+      const cleaning = this.#states[i].dispose?.();
+      if (cleaning) (pending ??= []).push(cleaning);
+    }
+    return pending && Promise.allSettled(pending);
   }
 }
 

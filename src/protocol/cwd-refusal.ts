@@ -1,6 +1,7 @@
 // The server compares `cwd` with the workspace's Root as text, and only its refusal tells how the Root is spelled.
 import type { CommandSettings } from "../settings/command-settings.ts";
 import { type P4Message, Severity } from "../wire/server-message.ts";
+import type { Request } from "./request.ts";
 
 /** "Path '…' is not under client's root '…'." */
 const NOT_UNDER_ROOT = 4135;
@@ -21,6 +22,10 @@ export class CwdRefusal {
   /** The spelling to run the command again with, if all that it has come to is held here. */
   get spelling(): string | undefined {
     return this.held.length === this.#callbacks ? this.#spelling : undefined;
+  }
+
+  respell(request: Request): Request {
+    return { ...request, settings: { ...request.settings, spelledCwd: this.#spelling!, otherCwds: [] } };
   }
 
   /** Counts a callback that has run. */

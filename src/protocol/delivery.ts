@@ -4,6 +4,10 @@ import { P4Error, reasonOf } from "../errors.ts";
 /** How much output is kept for a consumer that has paused when the client disconnects. */
 const BYTES_KEPT_AT_DISCONNECT = 64 * 1024 * 1024;
 
+type Watcher = (reason: P4Error) => void;
+
+const NONE: readonly Watcher[] = [];
+
 const disconnected = () => new P4Error("ConnectionError", "The connection was closed before the command had ended.");
 
 /**
@@ -13,29 +17,38 @@ const disconnected = () => new P4Error("ConnectionError", "The connection was cl
 export class Delivery {
   /** Why the command has to end early. */
   stopped: P4Error | undefined;
-  /** Set by whoever can end the command. */
-  readonly onStop: Set<(reason: P4Error) => void> = new Set();
   /** Whether the caller's code is being waited for. */
   stalled = false;
   onStall: (() => void) | undefined;
 
-  #tasks: (() => unknown)[] = [];
+  #watchers: readonly Watcher[] = NONE;
+  #tasks: (() => unknown)[] | undefined;
   #busy = false;
   #questions = 0;
   /** How many bytes the command has read, and may read, while the caller's code is busy. */
   #ahead = 0;
   #maxAhead: number;
   #closing = false;
-  #sleepers: (() => void)[] = [];
+  #sleepers: (() => void)[] | undefined;
 
   constructor(maxAhead: number) {
     this.#maxAhead = maxAhead;
   }
 
+  /** Tells whoever can end the command when it has to. */
+  watch(watcher: Watcher): void {
+    this.#watchers = this.#watchers.length === 0 ? [watcher] : [...this.#watchers, watcher];
+  }
+
+  unwatch(watcher: Watcher): void {
+    const isOnly = this.#watchers.length === 1 && this.#watchers[0] === watcher;
+    this.#watchers = isOnly ? NONE : this.#watchers.filter((other) => other !== watcher);
+  }
+
   /** Runs a task now, or after those before it. If it throws, the command stops. */
   run(task: () => unknown): void {
     if (this.stopped) return;
-    if (this.#busy) return void this.#tasks.push(task);
+    if (this.#busy) return void (this.#tasks ??= []).push(task);
     try {
       const pending = task();
       if (isPending(pending)) this.#drain(pending);
@@ -52,13 +65,13 @@ export class Delivery {
       if (this.stopped) throw this.stopped;
       this.#noteStall();
       return await new Promise<T>((resolve, reject) => {
-        this.onStop.add(abandon = reject);
+        this.watch(abandon = reject);
         (async () => await question())().then(resolve, (thrown) => reject(callbackError(thrown)));
       });
     } finally {
       this.#questions--;
       this.#noteStall();
-      this.onStop.delete(abandon);
+      this.unwatch(abandon);
     }
   }
 
@@ -86,7 +99,7 @@ export class Delivery {
   stop(reason: P4Error): void {
     if (this.stopped) return;
     this.stopped = reason;
-    for (const listener of this.onStop) listener(reason);
+    for (const watcher of this.#watchers) watcher(reason);
     this.#wake();
   }
 
@@ -97,11 +110,11 @@ export class Delivery {
   }
 
   #sleep(): Promise<void> | undefined {
-    return this.stopped ? undefined : new Promise((resolve) => this.#sleepers.push(resolve));
+    return this.stopped ? undefined : new Promise((resolve) => (this.#sleepers ??= []).push(resolve));
   }
 
   #wake(): void {
-    for (const sleeper of this.#sleepers.splice(0)) sleeper();
+    for (const sleeper of this.#sleepers?.splice(0) ?? []) sleeper();
   }
 
   async #drain(first: Promise<unknown>): Promise<void> {
@@ -109,7 +122,7 @@ export class Delivery {
     this.#noteStall();
     try {
       await first;
-      while (this.#tasks.length > 0) {
+      while (this.#tasks?.length) {
         for (const task of this.#tasks.splice(0)) if (!this.stopped) await task();
       }
     } catch (thrown) {

@@ -3,19 +3,40 @@ import { inNextTask } from "../time-slice.ts";
 import type { Channel } from "./channel.ts";
 import type { Delivery } from "./delivery.ts";
 
-/** A command that was sent, and whose answer comes after those of the ones before it. */
+/** How many requests go in one write. A pipeline holds two batches: the server works on one while we read the other. */
+export const BATCH_LENGTH = 128;
+/** A batch can come out a little short, when its last calls were still on their way. */
+const FULL_LENGTH = 96;
+/** All requests have to fit in the link's buffers, as the server reads none while it answers. */
+const MAX_BYTES = 128 * 1024;
+
+/** A command whose answer comes after those of the ones before it. */
 export interface Place {
-  abandoned?: boolean;
-  wake?(): void;
+  readonly size: number;
+  abandoned: boolean;
+  /** Whether its turn came in the task in which the command before it ended. */
+  sharesTask: boolean;
+  wake: (() => void) | undefined;
 }
 
-/** The commands that one connection has sent ahead. The first reads its answer, and the others wait. */
+/**
+ * The commands that one connection sends ahead. The first reads its answer, and the others wait.
+ *
+ * After a full batch, requests gather until its first answer has come. Small writes would have the server answer twice
+ * in a row at the end, and on plain TCP its second write then waits 40 ms or more for our delayed ACK.
+ */
 export class Pipeline {
   /** Whether the server asked a question that could not be answered, because later commands were in its way. */
   brokenByQuestion = false;
 
   readonly #channel: Channel;
   readonly #places: Place[] = [];
+  #bytes = 0;
+  /** How many requests have been queued since the channel's count of writes was `#writes`. */
+  #gathered = 0;
+  #writes = 0;
+  /** The first of a full batch, while it has no answer. */
+  #awaited: Place | undefined;
   #sealed = false;
 
   constructor(channel: Channel) {
@@ -28,23 +49,29 @@ export class Pipeline {
 
   /** Whether one more command may follow those that are under way. */
   get open(): boolean {
-    return this.#places.length > 0 && !this.#sealed && this.#channel.open;
+    const { length } = this.#places;
+    return length > 0 && length < 2 * BATCH_LENGTH && this.#bytes < MAX_BYTES && !this.#sealed && this.#channel.open;
   }
 
-  /** Takes the next place, for the command that was just queued on the channel. */
-  enter(): Place {
-    const place = {};
+  /** Takes the next place, for the command that has just queued `size` bytes on the channel. */
+  enter(size: number): Place {
+    const place = { size, abandoned: false, sharesTask: false, wake: undefined };
+    this.#bytes += size;
+    this.#gathered = this.#unsent + 1;
+    this.#writes = this.#channel.writes;
     if (this.#places.push(place) === 1) this.#sealed = false;
-    else this.#channel.nudge();
+    else if (this.#awaited) return place;
+    else if (this.#gathered < BATCH_LENGTH) this.#channel.nudge();
+    else this.#sendBatch();
     return place;
   }
 
   /** Resolves when the answer is next, the link is gone or the command is stopped. */
-  waitFor(place: Place, { onStop }: Delivery): Promise<void> | undefined {
+  waitFor(place: Place, delivery: Delivery): Promise<void> | undefined {
     if (this.#places[0] === place) return undefined;
     return new Promise((resolve) => {
-      const wake = place.wake = () => (onStop.delete(wake), resolve());
-      onStop.add(wake);
+      const wake = place.wake = () => (delivery.unwatch(wake), resolve());
+      delivery.watch(wake);
     });
   }
 
@@ -54,18 +81,45 @@ export class Pipeline {
     return !(this.brokenByQuestion = this.#places.length > 1);
   }
 
-  /** Gives up a place. `inStep` says that its answer was read to the end, and that the server goes on. */
-  leave(place: Place, inStep: boolean): void {
-    if (this.#places[0] !== place) {
-      // The answers before it are still good.
-      place.abandoned = this.#sealed = true;
-      return;
-    }
-    this.#places.shift();
-    const next: Place | undefined = this.#places[0];
-    // A task for each answer lets a caller read `errors` before the next command replaces them.
-    if (inStep && !next?.abandoned) return next && inNextTask(next.wake!);
+  /**
+   * Gives up the first place. `inStep` says that its answer was read to the end, and that the server goes on.
+   * A command that `reports` ends in a task of its own, so that each caller finds its own command's `errors`.
+   */
+  finish(place: Place, inStep: boolean, reports: boolean): Promise<void> | undefined {
+    if (!reports || !place.sharesTask) return void this.#advance(inStep, reports);
+    return new Promise((resolve) => inNextTask(() => resolve(this.#advance(inStep, reports))));
+  }
+
+  /** Gives up a place whose answer will not be read. */
+  abandon(place: Place): void {
+    if (this.#places[0] === place) this.#break();
+    // The answers before it are still good.
+    else place.abandoned = this.#sealed = true;
+  }
+
+  get #unsent(): number {
+    return this.#writes === this.#channel.writes ? this.#gathered : 0;
+  }
+
+  #sendBatch(): void {
+    this.#awaited = this.#unsent >= FULL_LENGTH ? this.#places.at(-this.#unsent) : undefined;
+    this.#channel.corked = this.#awaited !== undefined;
+    this.#channel.send();
+  }
+
+  #advance(inStep: boolean, reports: boolean): void {
+    const done = this.#places.shift()!, next: Place | undefined = this.#places[0];
+    this.#bytes -= done.size;
+    if (!inStep || next?.abandoned) return this.#break();
+    if (done === this.#awaited) this.#sendBatch();
+    if (!next) return;
+    next.sharesTask = !reports;
+    if (reports) inNextTask(next.wake!);
+    else next.wake!();
+  }
+
+  #break(): void {
     this.#channel.close(new P4Error("ConnectionError", "The command was abandoned."));
-    for (const waiting of this.#places.splice(0)) waiting.wake!();
+    for (const waiting of this.#places.splice(0)) waiting.wake?.();
   }
 }

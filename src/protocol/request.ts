@@ -16,6 +16,8 @@ export interface Request extends Identity {
   readonly settings: CommandSettings;
   /** What a login answers when the server asks for the password. */
   readonly password?: string | undefined;
+  /** Whether it is known to change nothing, on the server or in the workspace. */
+  readonly onlyReads?: boolean;
   /** Whether it may share a round trip with others. */
   readonly pipelined?: boolean;
   /** Whether a refusal for want of a login is kept from the results, as the caller will log in and try again. */

@@ -76,6 +76,11 @@ export class Results {
     return !this.#handler && !this.#consume;
   }
 
+  /** Whether there is anything for `errors`, `warnings`, `messages` or `trackOutput`. */
+  get hasReport(): boolean {
+    return this.messages.length > 0 || this.trackOutput.length > 0;
+  }
+
   record(record: P4Record): void {
     this.latest = record;
     if (this.#handler) this.#offer("outputStat", record, () => this.collector.add(record));

@@ -2,7 +2,7 @@
 import type { SpecTypes } from "../forms/spec-types.ts";
 import { decodeUtf8 } from "../wire/bytes.ts";
 import type { P4Message } from "../wire/message-types.ts";
-import type { P4Record } from "../wire/records.ts";
+import { blankRecord, type P4Record } from "../wire/records.ts";
 import { type Kind, type Kinds, type Reader, READERS } from "./kinds.ts";
 import { ALIASES, type Rule, type Sent, TABLE } from "./table.ts";
 
@@ -86,18 +86,45 @@ function sharing(field: string): (record: Fields) => void {
 
 const MAX_SHAPES = 256;
 
-/** What the records with the same fields have in common. */
-interface Shape {
-  readonly fields: readonly string[];
-  readonly readers: readonly (Reader | undefined)[];
+/** The latest of the records with the same fields. The next is a copy of it, once the values that differ are put in. */
+class Shape {
+  readonly #fields: readonly string[];
+  readonly #readers: readonly (Reader | undefined)[];
   /** Has every field already. To add one to each record would take longer than all the rest. */
-  readonly template: Fields;
-}
+  readonly #latest: Fields;
+  /** By position, its values as they were sent, and those that became times. */
+  readonly #sent: unknown[];
+  readonly #times: (number | undefined)[];
 
-function shapeOf(fields: string[], flags: string[], readers: ReadonlyMap<string, Reader>): Shape {
-  const template = Object.fromEntries([...fields, ...flags].map((field) => [field, false]));
-  // Parsed JSON keeps its fields inside the object, which makes its copies smaller.
-  return { fields, readers: fields.map((field) => readers.get(field)), template: JSON.parse(JSON.stringify(template)) };
+  constructor(fields: string[], flags: string[], readers: ReadonlyMap<string, Reader>) {
+    this.#fields = fields;
+    this.#readers = fields.map((field) => readers.get(field));
+    this.#latest = blankRecord([...fields, ...flags], false);
+    this.#sent = fields.map(() => undefined);
+    this.#times = fields.map(() => undefined);
+  }
+
+  /** Converts a record, if it has these fields. */
+  convert(sent: Fields): Fields | undefined {
+    let at = 0;
+    for (const field in sent) {
+      if (!Object.hasOwn(sent, field)) continue;
+      if (at === this.#fields.length || field !== this.#fields[at]) return undefined;
+      const value = sent[field], time = this.#times[at];
+      if (value !== this.#sent[at]) this.#latest[field] = this.#read(value, at);
+      // A Date can be changed, so each record gets its own.
+      else if (time !== undefined) this.#latest[field] = new Date(time);
+      at++;
+    }
+    return at === this.#fields.length ? { ...this.#latest } : undefined;
+  }
+
+  #read(value: unknown, at: number): unknown {
+    const read = this.#readers[at], converted = read ? convert(value, read) : value;
+    this.#sent[at] = value;
+    this.#times[at] = converted instanceof Date ? converted.getTime() : undefined;
+    return converted;
+  }
 }
 
 /** The function that converts the records of one run of a command, which must come in order. */
@@ -112,21 +139,18 @@ export function converterFor(command: string, args: readonly Word[]): (record: P
   const lists = fieldsWith("[]"), shares = fieldsWith("!").map(sharing);
 
   const shapes = new Map<string, Shape>();
-  let shape = shapeOf([], flags, readers);
+  let shape: Shape | undefined;
+
+  function shapeOf(sent: Fields): Shape {
+    const fields = Object.keys(sent), key = fields.join("\0");
+    if (shapes.size >= MAX_SHAPES) shapes.clear();
+    shapes.set(key, shape = shapes.get(key) ?? new Shape(fields, flags, readers));
+    return shape;
+  }
 
   return (sent: Fields) => {
     if (chosen) nameSummaries(sent);
-    const fields = Object.keys(sent), values = Object.values(sent);
-    if (fields.length !== shape.fields.length || fields.some((field, i) => field !== shape.fields[i])) {
-      const key = fields.join();
-      if (shapes.size >= MAX_SHAPES) shapes.clear();
-      shapes.set(key, shape = shapes.get(key) ?? shapeOf(fields, flags, readers));
-    }
-    const record = { ...shape.template };
-    for (let i = 0; i < fields.length; i++) {
-      const read = shape.readers[i];
-      record[fields[i]] = read ? convert(values[i], read) : values[i];
-    }
+    const record = shape?.convert(sent) ?? shapeOf(sent).convert(sent)!;
     for (const field of lists) record[field] ??= [];
     for (const share of shares) share(record);
     return record;

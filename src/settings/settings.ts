@@ -54,6 +54,7 @@ export class Settings {
   #derived: WeakMap<Given, Settings> | undefined;
   #values: P4Attributes | undefined;
   #command: CommandSettings | undefined;
+  #elsewhere: CommandSettings | undefined;
 
   constructor(given: Given, previous?: Settings, reload = false) {
     const around = this.#around = previous ? previous.#around : new Surroundings();
@@ -130,6 +131,13 @@ export class Settings {
       configName: environment.get("P4CONFIG"),
       tunable: environment.tunable,
     };
+  }
+
+  /** The same for a connection to this port. It stays one object, by which later steps know what they have seen. */
+  commandAt(port: string): CommandSettings {
+    const { command } = this;
+    if (command.port === port) return command;
+    return this.#elsewhere?.port === port ? this.#elsewhere : this.#elsewhere = { ...command, port };
   }
 
   /** An absolute `cwd` as it was given, or a relative one without the symlinks that the process came by. */

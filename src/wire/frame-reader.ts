@@ -2,6 +2,7 @@
 // then the message's length, little-endian.
 import { P4Error } from "../errors.ts";
 import { copy, decodeUtf8, NO_BYTES, readUint32 } from "./bytes.ts";
+import { Layouts } from "./layout.ts";
 import { RpcMessage } from "./rpc-message.ts";
 
 export const HEADER_BYTES = 5;
@@ -38,8 +39,7 @@ export class FrameReader {
   /** The length of the message being read, once its header is complete. */
   #length: number | undefined;
   #first = true;
-  /** What the last message of each kind looked like. They hold no view. */
-  #usual = new Map<number, Pick<RpcMessage, "names" | "func">>();
+  readonly #layouts = new Layouts();
 
   push(chunk: Uint8Array): void {
     if (this.#inflater) this.#inflater.push(copy(chunk));
@@ -60,10 +60,14 @@ export class FrameReader {
   }
 
   next(): RpcMessage | undefined {
-    if (this.#length === undefined && this.#heldSize === 0 && this.#at + HEADER_BYTES <= this.#chunk.length) {
-      this.#length = this.#lengthIn(this.#chunk, this.#at);
-      this.#at += HEADER_BYTES;
-    } else if (this.#length === undefined) {
+    const chunk = this.#chunk, start = this.#at + HEADER_BYTES;
+    if (this.#length !== undefined || this.#heldSize > 0 || start > chunk.length) return this.#nextInPieces();
+    const end = start + this.#lengthIn(chunk, this.#at);
+    return end > chunk.length ? this.#nextInPieces() : new RpcMessage(chunk, start, this.#at = end, this.#layouts);
+  }
+
+  #nextInPieces(): RpcMessage | undefined {
+    if (this.#length === undefined) {
       const header = this.#take(HEADER_BYTES);
       if (!header) return undefined;
       this.#length = this.#lengthIn(header, 0);
@@ -71,17 +75,7 @@ export class FrameReader {
     const body = this.#take(this.#length);
     if (!body) return undefined;
     this.#length = undefined;
-    this.#first = false;
-    return this.#parse(body);
-  }
-
-  #parse(body: Uint8Array): RpcMessage {
-    // A message ends with its function's name, so a few bytes there are a good guess at its kind.
-    const kind = (body[body.length - 6] + 3 * body[body.length - 7]) & 63, usual = this.#usual.get(kind);
-    const message = new RpcMessage(body, usual), { names, func } = message;
-    const isNew = names !== usual?.names || func !== usual.func;
-    if (isNew && isWorthKeeping(names)) this.#usual.set(kind, { names, func });
-    return message;
+    return new RpcMessage(body, 0, body.length, this.#layouts);
   }
 
   #use(chunk: Uint8Array): void {
@@ -120,20 +114,21 @@ export class FrameReader {
   }
 
   #lengthIn(bytes: Uint8Array, at: number): number {
-    const length = readUint32(bytes, at + 1);
-    if (bytes[at] !== (bytes[at + 1] ^ bytes[at + 2] ^ bytes[at + 3] ^ bytes[at + 4]) || length < MIN_MESSAGE_BYTES) {
-      const header = bytes.subarray(at, at + HEADER_BYTES);
-      throw new P4Error("ProtocolError", this.#first ? describeStranger(header) : "A message has a bad checksum.");
-    }
-    if (length > MAX_MESSAGE_BYTES) {
-      throw new P4Error("ProtocolError", `A message of ${length} bytes is over the limit of ${MAX_MESSAGE_BYTES}.`);
-    }
+    const length = readUint32(bytes, at + 1), checksum = bytes[at + 1] ^ bytes[at + 2] ^ bytes[at + 3] ^ bytes[at + 4];
+    if (bytes[at] !== checksum || length < MIN_MESSAGE_BYTES) throw this.#badHeader(bytes, at);
+    if (length > MAX_MESSAGE_BYTES) throw tooLong(length);
+    this.#first = false;
     return length;
+  }
+
+  #badHeader(bytes: Uint8Array, at: number): P4Error {
+    const header = bytes.subarray(at, at + HEADER_BYTES);
+    return new P4Error("ProtocolError", this.#first ? describeStranger(header) : "A message has a bad checksum.");
   }
 }
 
-function isWorthKeeping(names: readonly string[]): boolean {
-  return names.length <= 100 && names.every((name) => name.length < 64);
+function tooLong(length: number): P4Error {
+  return new P4Error("ProtocolError", `A message of ${length} bytes is over the limit of ${MAX_MESSAGE_BYTES}.`);
 }
 
 function describeStranger(header: Uint8Array): string {

@@ -1,10 +1,13 @@
 // The records of one command mostly have the same fields, and often the same values. The reader makes use of both.
 import { copy, decodeUtf8 } from "./bytes.ts";
-import { type P4Record, RecordBuilder } from "./records.ts";
-import { type RpcMessage, spells } from "./rpc-message.ts";
+import type { Layout } from "./layout.ts";
+import { blankRecord, type P4Record, RecordBuilder } from "./records.ts";
+import type { RpcMessage } from "./rpc-message.ts";
+import { sharedText, spells } from "./shared-text.ts";
 
-/** Up to this length, a loop makes a string faster than a call of the decoder. */
+/** Values up to this length, such as actions, types and revisions, are mostly few. */
 const SHORT_BYTES = 12;
+const MAX_SHAPES = 64;
 
 export const isField = (name: string): boolean => name !== "func" && name !== "";
 
@@ -15,15 +18,21 @@ interface ReaderOptions {
   readonly isFlat?: boolean;
 }
 
+/** The latest record of a layout. The next is a copy of it, once the values that differ are put in. */
+interface Shape {
+  readonly latest: Record<string, string>;
+  /** The same values, by position. */
+  readonly values: string[];
+}
+
 /** Turns messages into records. */
 export class RecordReader {
   readonly #decode: ((bytes: Uint8Array, field: string) => string) | undefined;
   readonly #isFlat: boolean;
-  #names: readonly string[] = [];
-  /** A record with the fields of `#names`, or `null` if they need more than a copy. Made when they first repeat. */
-  #template: Record<string, unknown> | null | undefined;
-  /** By position, the values of the record before. */
-  #values: string[] = [];
+  #layout: Layout | undefined;
+  /** It is made when a layout comes again, and is `null` if the fields need more than a copy. */
+  #shape: Shape | null | undefined;
+  #others: Map<Layout, Shape | null | undefined> | undefined;
 
   constructor({ decode = decodeUtf8, isFlat = false }: ReaderOptions = {}) {
     this.#decode = decode === "raw" ? undefined : decode;
@@ -31,44 +40,53 @@ export class RecordReader {
   }
 
   read(message: RpcMessage): P4Record {
-    const { names } = message;
-    if (names !== this.#names) {
-      this.#names = names;
-      this.#template = undefined;
-    } else if (this.#template === undefined) this.#template = templateFor(names);
+    if (message.layout !== this.#layout || this.#shape === undefined) this.#turnTo(message.layout);
+    return this.#shape ? this.#update(this.#shape, message) : this.#build(message);
+  }
 
-    if (!this.#template) {
-      const builder = new RecordBuilder(names.length, this.#isFlat);
-      for (let i = 0; i < names.length; i++) if (isField(names[i])) builder.add(names[i], this.#value(message, i));
-      return builder.record as P4Record;
+  #turnTo(layout: Layout): void {
+    if (this.#layout) {
+      if (!this.#others || this.#others.size >= MAX_SHAPES) this.#others = new Map();
+      this.#shape = this.#others.set(this.#layout, this.#shape).get(layout);
+      if (this.#shape === undefined && this.#others.has(layout)) this.#shape = this.#decode ? shapeOf(layout) : null;
     }
-    const record = { ...this.#template };
-    for (let i = 0; i < names.length; i++) if (isField(names[i])) record[names[i]] = this.#value(message, i);
-    return record as P4Record;
+    this.#layout = layout;
   }
 
-  #value(message: RpcMessage, position: number): unknown {
-    if (!this.#decode) return copy(message.valueAt(position));
-    const { body, spans } = message, start = spans[2 * position], end = spans[2 * position + 1];
-    const before = this.#values[position];
-    if (before?.length === end - start && spells(body, start, before)) return before;
-    return this.#values[position] = shortAscii(body, start, end) ??
-      this.#decode(body.subarray(start, end), message.names[position]);
+  #build(message: RpcMessage): P4Record {
+    const { names } = message, builder = new RecordBuilder(names.length, this.#isFlat);
+    for (let i = 0; i < names.length; i++) {
+      if (isField(names[i])) builder.add(names[i], this.#decode ? this.#text(message, i) : copy(message.valueAt(i)));
+    }
+    return builder.record as P4Record;
+  }
+
+  #update({ latest, values }: Shape, message: RpcMessage): P4Record {
+    const { source, spans, names } = message;
+    for (let i = 0; i < values.length; i++) {
+      const start = spans[2 * i],
+        isSame = values[i].length === spans[2 * i + 1] - start && spells(source, start, values[i]);
+      if (!isSame) latest[names[i]] = values[i] = this.#text(message, i);
+    }
+    return { ...latest };
+  }
+
+  #text(message: RpcMessage, position: number): string {
+    const { source, spans } = message, start = spans[2 * position], end = spans[2 * position + 1];
+    return isShortAscii(source, start, end)
+      ? sharedText(source, start, end)
+      : this.#decode!(source.subarray(start, end), message.names[position]);
   }
 }
 
-function templateFor(names: readonly string[]): Record<string, unknown> | null {
-  if (names.some((name) => /\d$|^__proto__$/.test(name))) return null;
-  // Parsed JSON keeps its fields inside the object, which makes its copies smaller.
-  return JSON.parse(JSON.stringify(Object.fromEntries(names.filter(isField).map((name) => [name, ""]))));
+function shapeOf({ names }: Layout): Shape | null {
+  const fields = names.slice(0, -1);
+  const isPlain = fields.every((name) => isField(name) && !/\d$/.test(name)) && new Set(fields).size === fields.length;
+  return isPlain ? { latest: blankRecord(fields, ""), values: fields.map(() => "") } : null;
 }
 
-function shortAscii(bytes: Uint8Array, start: number, end: number): string | undefined {
-  if (end - start > SHORT_BYTES) return undefined;
-  let text = "";
-  for (let at = start; at < end; at++) {
-    if (bytes[at] > 0x7f) return undefined;
-    text += String.fromCharCode(bytes[at]);
-  }
-  return text;
+function isShortAscii(bytes: Uint8Array, start: number, end: number): boolean {
+  if (end - start > SHORT_BYTES) return false;
+  for (let at = start; at < end; at++) if (bytes[at] > 0x7f) return false;
+  return true;
 }

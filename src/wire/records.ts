@@ -16,6 +16,11 @@ const INDEXED = /^(0|[1-9]\d*)(,(0|[1-9]\d*)){0,3}$/;
 /** `attr-`, `attrDigest-`, `openattrProp-` and the like are followed by a name that a user chose. */
 const ATTRIBUTE = /^(open)?attr\w*-/;
 
+/** A record to make copies of. Parsed JSON keeps its fields inside the object, which makes the copies smaller. */
+export function blankRecord<Value extends string | boolean>(fields: string[], value: Value): Record<string, Value> {
+  return JSON.parse(JSON.stringify(Object.fromEntries(fields.map((field) => [field, value]))));
+}
+
 /** Gathers fields into a record. With the `raw` encoding its values are bytes. */
 export class RecordBuilder {
   readonly record: Record<string, unknown> = {};

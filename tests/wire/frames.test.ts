@@ -5,7 +5,8 @@ import { concat, decodeLossless, encodeUtf8 } from "../../src/wire/bytes.ts";
 import { createDeflater, createInflater } from "../../src/wire/compression.ts";
 import { FrameReader, MAX_MESSAGE_BYTES } from "../../src/wire/frame-reader.ts";
 import { FrameWriter } from "../../src/wire/frame-writer.ts";
-import { MAX_NAME_BYTES, RpcMessage } from "../../src/wire/rpc-message.ts";
+import { MAX_NAME_BYTES } from "../../src/wire/layout.ts";
+import { RpcMessage } from "../../src/wire/rpc-message.ts";
 
 const SEEDED = { seed: 1666, numRuns: 200 };
 const latin1 = (text) => Uint8Array.from(text, (character) => character.charCodeAt(0));

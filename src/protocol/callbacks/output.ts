@@ -58,7 +58,7 @@ class Unfinished {
   }
 
   addFields(message: RpcMessage): void {
-    if ((this.fieldBytes += message.body.length) > 2 * MAX_MESSAGE_BYTES) {
+    if ((this.fieldBytes += message.size) > 2 * MAX_MESSAGE_BYTES) {
       throw new P4Error("ProtocolError", `A record's parts exceed the limit of ${2 * MAX_MESSAGE_BYTES} bytes.`);
     }
     const decode = fieldDecoder(this.#command);
@@ -120,9 +120,10 @@ function mendLongLine(command: Command, message: RpcMessage, record: Record<stri
 }
 
 function outputRecord(command: Command, message: RpcMessage): void {
-  const unfinished = command.state(Unfinished);
-  unfinished.endText();
-  if (unfinished.fieldBytes > 0 || message.names.includes("specdef")) {
+  const before = command.stateIfAny(Unfinished);
+  before?.endText();
+  if (before?.fieldBytes || message.has("specdef")) {
+    const unfinished = command.state(Unfinished);
     unfinished.addFields(message);
     return command.results.record(recordFromFields(command, unfinished.takeFields()));
   }
@@ -155,7 +156,7 @@ function outputText(command: Command, message: RpcMessage): void {
 }
 
 function outputMessage(command: Command, message: RpcMessage): void {
-  command.state(Unfinished).interrupt();
+  command.stateIfAny(Unfinished)?.interrupt();
   if (command.request.name === "annotate") command.state(AnnotatedLines).reset();
   const parsed = messageFromFields(command.fieldsOf(message));
   const guessedWrong = command.server.unicode && command.settings.charset === undefined && command.charset.id === 0;
@@ -166,7 +167,7 @@ function outputMessage(command: Command, message: RpcMessage): void {
 }
 
 function outputPlain(command: Command, message: RpcMessage, severity: number): void {
-  command.state(Unfinished).interrupt();
+  command.stateIfAny(Unfinished)?.interrupt();
   const text = command.decode(message.requiredBytes("data"));
   if (severity === Severity.info) command.results.line(command.present(text));
   else command.report(localMessage(severity, text.trimEnd()));

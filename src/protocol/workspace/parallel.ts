@@ -16,6 +16,7 @@ function transmitSettings({ settings }: Command, message: RpcMessage): CommandSe
     ...settings,
     ...{ apiLevel: CLIENT_LEVEL, tagged: true, streams: true, graph: true, track: false },
     ...{ maxresults: 0, maxscanrows: 0, maxlocktime: 0, maxopenfiles: 0, maxmemory: 0 },
+    otherCwds: [],
     protocol: { api: "99999", ...Object.fromEntries(abilities), ...app },
   };
 }

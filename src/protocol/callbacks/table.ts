@@ -1,0 +1,48 @@
+// Every callback, by the name that the server calls it by.
+import { P4Error } from "../../errors.ts";
+import type { Callback, Callbacks } from "../command.ts";
+import { flowCallbacks } from "./flow.ts";
+import { inputCallbacks } from "./input.ts";
+import { outputCallbacks } from "./output.ts";
+import { progressCallbacks } from "./progress.ts";
+
+/** The callbacks that the server does not wait for. */
+const ONE_WAY = new Set(["protocol", "compress1", ...Object.keys(outputCallbacks)]);
+/** What comes before the server has begun a command's work. */
+const PRELIMINARY = new Set(["protocol", "compress1", "flush1", "client-Crypto"]);
+
+export interface Entry {
+  readonly func: string;
+  readonly callback: Callback;
+  readonly isOneWay: boolean;
+  readonly isPreliminary: boolean;
+}
+
+const entries = new Map<string, Entry>();
+
+function register(callbacks: Callbacks): void {
+  for (const [func, callback] of Object.entries(callbacks)) {
+    entries.set(func, { func, callback, isOneWay: ONE_WAY.has(func), isPreliminary: PRELIMINARY.has(func) });
+  }
+}
+
+[flowCallbacks, outputCallbacks, inputCallbacks, progressCallbacks].forEach(register);
+
+export function findCallback(func: string): Entry | undefined {
+  return entries.get(func);
+}
+
+const LAZY_CALLBACKS = [
+  async () => (await import("./auth.ts")).authCallbacks,
+  async () => (await import("../workspace/callbacks.ts")).workspaceCallbacks,
+];
+
+/** Code for passwords and for workspaces is loaded by the first command that needs it. */
+export async function loadCallback(func: string): Promise<Entry> {
+  for (const load of LAZY_CALLBACKS) {
+    register(await load());
+    const entry = entries.get(func);
+    if (entry) return entry;
+  }
+  throw new P4Error("ProtocolError", `The server asked for "${func}", a callback that p4wire does not have.`);
+}

@@ -1,0 +1,168 @@
+// A command is one `user-…` message. The server then calls the client's callbacks, in order, until `release`.
+import { isPending } from "../awaitable.ts";
+import { P4Error } from "../errors.ts";
+import { yieldIfDue } from "../time-slice.ts";
+import type { RpcMessage } from "../wire/rpc-message.ts";
+import { type Entry, findCallback, loadCallback } from "./callbacks/table.ts";
+import { type Channel, WINDOW_BYTES } from "./channel.ts";
+import type { Command } from "./command.ts";
+import type { Delivery } from "./delivery.ts";
+import type { Pipeline, Place } from "./pipeline.ts";
+import type { Request } from "./request.ts";
+import { sendRequest } from "./send-request.ts";
+
+/**
+ * How a command ended, or else the request to send in its place. That happens when the link went before the turn of a
+ * command that was sent ahead, when commands behind it kept us from answering a question, and when the server did
+ * nothing but refuse its `cwd`.
+ */
+export type Ending = "succeeded" | "failed" | Request;
+
+/** What to wait for before the next message, if anything. */
+type Pause = Promise<unknown> | undefined;
+
+const PACE_BYTES = 256 * 1024;
+
+const alone = (request: Request): Request => ({ ...request, pipelined: false });
+
+/** Sends the command, waits for its turn if it was sent ahead, and runs the server's callbacks. */
+export function converse(command: Command): Promise<Ending> {
+  return new Promise((resolve, reject) => new Conversation(command, resolve, reject).start());
+}
+
+/** It is synchronous for as long as the callbacks are, and there are messages. */
+class Conversation {
+  readonly #command: Command;
+  readonly #channel: Channel;
+  readonly #pipeline: Pipeline;
+  readonly #delivery: Delivery;
+  readonly #resolve: (ending: Ending) => void;
+  readonly #reject: (thrown: unknown) => void;
+  #place: Place | undefined;
+  #unpaced = 0;
+  #ending: Ending | undefined;
+  #released = false;
+
+  constructor(command: Command, resolve: (ending: Ending) => void, reject: (thrown: unknown) => void) {
+    this.#command = command;
+    this.#channel = command.connection.channel;
+    this.#pipeline = command.connection.pipeline;
+    this.#delivery = command.results.delivery;
+    this.#resolve = resolve;
+    this.#reject = reject;
+  }
+
+  start(): void {
+    if (this.#delivery.stopped) throw this.#delivery.stopped;
+    const { out } = this.#channel, queued = out.size;
+    sendRequest(this.#command);
+    if (this.#command.request.pipelined) this.#place = this.#pipeline.enter(out.size - queued);
+    const turn = this.#place && this.#pipeline.waitFor(this.#place, this.#delivery);
+    if (turn) turn.then(() => this.#delivery.stopped || !this.#channel.open ? this.#missTurn() : this.#takeTurn());
+    else this.#takeTurn();
+  }
+
+  #missTurn(): void {
+    const { request } = this.#command;
+    this.#pipeline.abandon(this.#place!);
+    if (this.#delivery.stopped) this.#reject(this.#delivery.stopped);
+    else this.#resolve(this.#pipeline.brokenByQuestion ? alone(request) : request);
+  }
+
+  #takeTurn(): void {
+    this.#channel.idleTimeout = this.#command.settings.idleTimeout;
+    this.#delivery.watch(this.#hangUp);
+    this.#proceed();
+  }
+
+  readonly #proceed = (): void => {
+    try {
+      while (this.#ending === undefined) {
+        const pause = this.#step();
+        if (pause) return void pause.then(this.#proceed, this.#leave);
+      }
+    } catch (thrown) {
+      this.#ending = undefined;
+      return this.#leave(thrown);
+    }
+    this.#leave();
+  };
+
+  #step(): Pause {
+    if (this.#delivery.stopped) throw this.#delivery.stopped;
+    if (this.#unpaced >= PACE_BYTES) return this.#pace();
+    const message = this.#channel.next();
+    return message ? this.#dispatch(message) : this.#pace() ?? this.#channel.receive();
+  }
+
+  #pace(): Pause {
+    const bytes = this.#unpaced;
+    this.#unpaced = 0;
+    return this.#delivery.pace(bytes, this.#command.results.handOver) ?? yieldIfDue();
+  }
+
+  #dispatch(message: RpcMessage): Pause {
+    const { func } = message;
+    if (func === "release" || func === "release2") return void (this.#ending = this.#release(func));
+    const entry = findCallback(func);
+    if (this.#place && !entry?.isOneWay && !this.#pipeline.mayAnswer()) {
+      return void (this.#ending = alone(this.#command.request));
+    }
+    this.#unpaced += message.size;
+    return entry ? this.#call(entry, message) : this.#loadAndCall(message);
+  }
+
+  #call(entry: Entry, message: RpcMessage): Pause {
+    const pending = entry.callback(this.#command, message);
+    return isPending(pending) ? this.#awaitCall(entry, pending) : this.#afterCall(entry);
+  }
+
+  async #loadAndCall(message: RpcMessage): Promise<void> {
+    await this.#call(await loadCallback(message.func), message);
+  }
+
+  #awaitCall(entry: Entry, pending: Promise<void>): Pause {
+    return pending.then(() => this.#afterCall(entry));
+  }
+
+  #afterCall({ func, isPreliminary }: Entry): Pause {
+    this.#command.cwdRefusal?.count(func);
+    if (!isPreliminary) this.#command.begun = true;
+    // A short request can have a long answer, so answers must not wait for the last request that has arrived.
+    return this.#channel.out.size > WINDOW_BYTES ? this.#channel.flush() : undefined;
+  }
+
+  #release(func: "release" | "release2"): Ending {
+    const command = this.#command, { request, cwdRefusal } = command;
+    this.#released = true;
+    if (func === "release2") command.connection.spent = true;
+    else if (this.#pipeline.length <= 1) this.#channel.listen();
+    if (cwdRefusal?.spelling) return cwdRefusal.respell(request);
+    if (cwdRefusal) { for (const problem of cwdRefusal.held) command.report(problem); }
+    return command.failed ? "failed" : "succeeded";
+  }
+
+  readonly #hangUp = (reason: P4Error): void => void this.#channel.close(reason);
+
+  readonly #leave = (thrown?: unknown): void => {
+    const command = this.#command;
+    this.#delivery.unwatch(this.#hangUp);
+    // The server is in the middle of the command, and only hanging up makes it stop.
+    if (!this.#released) this.#hangUp(new P4Error("ConnectionError", "The command was abandoned."));
+    const reports = !this.#released || command.results.hasReport;
+    const pause = this.#place && this.#pipeline.finish(this.#place, command.connection.usable, reports);
+    if (pause) pause.then(() => this.#end(thrown));
+    else this.#end(thrown);
+  };
+
+  #end(thrown: unknown): void {
+    const settle = () => this.#ending === undefined ? this.#reject(thrown) : this.#resolve(this.#ending);
+    try {
+      const cleaning = this.#command.dispose();
+      if (cleaning) cleaning.then(settle);
+      else settle();
+    } catch (thrownInCleaning) {
+      this.#reject(thrownInCleaning);
+    }
+  }
+}
