@@ -39,9 +39,9 @@ export interface Waiter {
   granted: Deferred.Deferred<void, P4Failure> | undefined;
 }
 
-/** Takes an item out. At either end, where it nearly always is, that is much quicker than `splice`. */
+/** Takes an item out. It is mostly the only one, and `pop` is much quicker than `splice`. */
 export function removeAt<Item>(items: Item[], at: number): Item {
-  return at === items.length - 1 ? items.pop()! : at === 0 ? items.shift()! : items.splice(at, 1)[0];
+  return at === items.length - 1 ? items.pop()! : items.splice(at, 1)[0];
 }
 
 function canStall({ request, results }: Call): boolean {

@@ -13,6 +13,8 @@ export interface Hasher {
 const SHORT_BYTES = 1024;
 let shortDigestsLeft = 16;
 
+const bytesOf = (part: string | Uint8Array) => typeof part === "string" ? encodeUtf8(part) : part;
+
 /** MD5, in upper case. */
 export function createMd5(): Hasher {
   const native = createNativeHash("md5");
@@ -23,8 +25,7 @@ export function createMd5(): Hasher {
 
 /** The MD5 of the parts in a row, in upper case. Strings count as UTF-8. */
 export function md5Hex(...parts: (string | Uint8Array)[]): string {
-  const pieces = parts.map((part) => typeof part === "string" ? encodeUtf8(part) : part);
-  const bytes = pieces.length === 1 ? pieces[0] : concat(pieces);
+  const bytes = parts.length === 1 ? bytesOf(parts[0]) : concat(parts.map(bytesOf));
   const isEarly = bytes.length < SHORT_BYTES && shortDigestsLeft-- > 0;
   return (isEarly ? undefined : nativeDigest("md5", bytes))?.toUpperCase() ?? toHex(md5(bytes));
 }

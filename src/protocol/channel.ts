@@ -50,6 +50,11 @@ export class Channel {
     return this.#failure === undefined;
   }
 
+  /** Whether bytes have arrived that `next` has not looked at. */
+  get hasInput(): boolean {
+    return this.#arrived.length > 0 || this.#reader.hasInput;
+  }
+
   /** The next message that has already arrived. */
   next(): RpcMessage | undefined {
     try {

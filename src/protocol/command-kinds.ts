@@ -16,6 +16,14 @@ const REPORTS = names(
 const FORMS = names(
   "branch change changelist client depot group job jobspec label protect server stream triggers typemap user workspace",
 );
+const WORKSPACE_COMMANDS = names(
+  "add clean delete diff edit move reconcile resolve revert shelve status submit sync unshelve",
+);
+
+/** Whether a command is one of the usual ones that read or write local files. */
+export function usesWorkspace(name: string): boolean {
+  return WORKSPACE_COMMANDS.has(name);
+}
 
 /** Whether a command is known to change nothing, on the server or in the workspace. */
 export function onlyReads({ name, args }: Words): boolean {

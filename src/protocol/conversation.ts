@@ -72,7 +72,8 @@ class Conversation {
   #takeTurn(): void {
     this.#channel.idleTimeout = this.#command.settings.idleTimeout;
     this.#delivery.watch(this.#hangUp);
-    this.#proceed();
+    if (this.#channel.hasInput) this.#proceed();
+    else this.#channel.receive().then(this.#proceed, this.#leave);
   }
 
   readonly #proceed = (): void => {

@@ -1,6 +1,7 @@
 // What comes before and after a command's conversation with the server.
 import { UTF8 } from "../text/encodings.ts";
 import { loadSiteCodec } from "../text/site-codec.ts";
+import { expectCallbacks } from "./callbacks/table.ts";
 import { mayRevoke } from "./command-kinds.ts";
 import { Command } from "./command.ts";
 import type { Connection } from "./connection.ts";
@@ -27,6 +28,7 @@ async function runWithChecks(connection: Connection, request: Request, results: 
   if (connection.channel.link.tls || settings.fingerprint) {
     await (trust ??= await import("./trust.ts")).requireTrust(connection, settings);
   }
+  expectCallbacks(request.name);
   try {
     let ending = await converse(command);
     if (command.needsUnicode) ending = await converse(new Command(connection, request, results, codec));

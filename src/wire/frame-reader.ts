@@ -16,6 +16,8 @@ const MIN_MESSAGE_BYTES = 10;
 /** Holds the usual piece of a file without growing. */
 const FIRST_HOLD_BYTES = 128 * 1024;
 
+const MAX_KEPT_SPANS = 1024;
+
 /** Undoes link compression, a bounded piece at a time. */
 export interface Inflater {
   /** Takes more input. Called only after `next` has given `undefined`. */
@@ -40,6 +42,13 @@ export class FrameReader {
   #length: number | undefined;
   #first = true;
   readonly #layouts = new Layouts();
+  /** Each message has these in turn. */
+  #spans: number[] = [];
+
+  /** Whether `next` may give a message without another `push`. */
+  get hasInput(): boolean {
+    return this.#at < this.#chunk.length || this.#inflater !== undefined;
+  }
 
   push(chunk: Uint8Array): void {
     if (this.#inflater) this.#inflater.push(copy(chunk));
@@ -63,7 +72,7 @@ export class FrameReader {
     const chunk = this.#chunk, start = this.#at + HEADER_BYTES;
     if (this.#length !== undefined || this.#heldSize > 0 || start > chunk.length) return this.#nextInPieces();
     const end = start + this.#lengthIn(chunk, this.#at);
-    return end > chunk.length ? this.#nextInPieces() : new RpcMessage(chunk, start, this.#at = end, this.#layouts);
+    return end > chunk.length ? this.#nextInPieces() : this.#parse(chunk, start, this.#at = end);
   }
 
   #nextInPieces(): RpcMessage | undefined {
@@ -75,7 +84,12 @@ export class FrameReader {
     const body = this.#take(this.#length);
     if (!body) return undefined;
     this.#length = undefined;
-    return new RpcMessage(body, 0, body.length, this.#layouts);
+    return this.#parse(body, 0, body.length);
+  }
+
+  #parse(source: Uint8Array, start: number, end: number): RpcMessage {
+    if (this.#spans.length > MAX_KEPT_SPANS) this.#spans = [];
+    return new RpcMessage(source, start, end, this.#spans, this.#layouts.read(source, start, end, this.#spans));
   }
 
   #use(chunk: Uint8Array): void {

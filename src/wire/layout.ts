@@ -43,7 +43,7 @@ export function malformed(what: string): P4Error {
 }
 
 /** Reads the message in `start..end`. Where each value starts and ends goes into `spans`, two numbers a field. */
-export function readLayout(bytes: Uint8Array, start: number, end: number, spans: number[]): Layout {
+function readLayout(bytes: Uint8Array, start: number, end: number, spans: number[]): Layout {
   const names: string[] = [];
   let func: string | undefined;
   for (let at = start; at < end; at++) {

@@ -1,12 +1,10 @@
 import { copy, decodeLossless } from "./bytes.ts";
-import { type Layout, type Layouts, malformed, readLayout } from "./layout.ts";
+import { type Layout, malformed } from "./layout.ts";
 import { sharedText } from "./shared-text.ts";
 
-/** Room for the spans of the usual message. */
-const FIRST_SPANS = 24;
 const SHORT_BYTES = 16;
 
-/** One received message. It is a view: its bytes are valid only as long as those that it was read from. */
+/** One received message. It is a view, which is valid until its reader reads the next. */
 export class RpcMessage {
   /** The memory that holds the message, from `start` to `end`. */
   readonly source: Uint8Array;
@@ -16,12 +14,12 @@ export class RpcMessage {
   readonly spans: readonly number[];
   readonly layout: Layout;
 
-  constructor(source: Uint8Array, start: number = 0, end: number = source.length, usual?: Layouts) {
-    const spans: number[] = this.spans = new Array(FIRST_SPANS);
+  constructor(source: Uint8Array, start: number, end: number, spans: readonly number[], layout: Layout) {
     this.source = source;
     this.start = start;
     this.end = end;
-    this.layout = usual ? usual.read(source, start, end, spans) : readLayout(source, start, end, spans);
+    this.spans = spans;
+    this.layout = layout;
   }
 
   get func(): string {
@@ -38,7 +36,8 @@ export class RpcMessage {
 
   /** A copy that stays valid while more is read. */
   retain(): RpcMessage {
-    return new RpcMessage(copy(this.source.subarray(this.start, this.end)));
+    const { source, start, end, layout } = this, spans = this.spans.slice(0, 2 * layout.names.length);
+    return new RpcMessage(copy(source.subarray(start, end)), 0, end - start, spans.map((at) => at - start), layout);
   }
 
   /** The value of the field at a position. */

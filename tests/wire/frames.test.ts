@@ -6,7 +6,6 @@ import { createDeflater, createInflater } from "../../src/wire/compression.ts";
 import { FrameReader, MAX_MESSAGE_BYTES } from "../../src/wire/frame-reader.ts";
 import { FrameWriter } from "../../src/wire/frame-writer.ts";
 import { MAX_NAME_BYTES } from "../../src/wire/layout.ts";
-import { RpcMessage } from "../../src/wire/rpc-message.ts";
 
 const SEEDED = { seed: 1666, numRuns: 200 };
 const latin1 = (text) => Uint8Array.from(text, (character) => character.charCodeAt(0));
@@ -68,7 +67,13 @@ function header(length) {
 }
 
 const framed = (body) => concat([header(body.length), latin1(body)]);
-const parsed = (fields) => new RpcMessage(encode([{ func: "f", fields }]).subarray(5));
+
+function parsed(fields) {
+  const reader = new FrameReader();
+  reader.push(encode([{ func: "f", fields }]));
+  return reader.next();
+}
+
 const COMPRESS = { func: "compress1", fields: [] };
 const RELEASE = { func: "release", fields: [] };
 

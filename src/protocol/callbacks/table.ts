@@ -1,5 +1,6 @@
 // Every callback, by the name that the server calls it by.
 import { P4Error } from "../../errors.ts";
+import { usesWorkspace } from "../command-kinds.ts";
 import type { Callback, Callbacks } from "../command.ts";
 import { flowCallbacks } from "./flow.ts";
 import { inputCallbacks } from "./input.ts";
@@ -32,15 +33,19 @@ export function findCallback(func: string): Entry | undefined {
   return entries.get(func);
 }
 
-const LAZY_CALLBACKS = [
-  async () => (await import("./auth.ts")).authCallbacks,
-  async () => (await import("../workspace/callbacks.ts")).workspaceCallbacks,
-];
+const loadForAuth = async () => register((await import("./auth.ts")).authCallbacks);
+const loadForWorkspace = async () => register((await import("../workspace/callbacks.ts")).workspaceCallbacks);
+
+/** Starts to load what a command will need, while the server is at work on it. */
+export function expectCallbacks(commandName: string): void {
+  if (entries.has("client-OpenFile") || !usesWorkspace(commandName)) return;
+  loadForWorkspace().catch(() => {/* The callback that needs it tries again, and reports. */});
+}
 
 /** Code for passwords and for workspaces is loaded by the first command that needs it. */
 export async function loadCallback(func: string): Promise<Entry> {
-  for (const load of LAZY_CALLBACKS) {
-    register(await load());
+  for (const load of [loadForAuth, loadForWorkspace]) {
+    await load();
     const entry = entries.get(func);
     if (entry) return entry;
   }

@@ -7,7 +7,7 @@ import type { RpcMessage } from "../../wire/rpc-message.ts";
 import type { Callbacks } from "../command.ts";
 import { collecting, expanding, pauseFor, wholeLocal } from "./compared-content.ts";
 import { localDigest, localFile } from "./local-content.ts";
-import { closeHandle, type Receiver, Receivers, writeToHandle } from "./receive.ts";
+import { closeHandle, type Receiver, Receivers, writeToHandle } from "./receivers.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** Room for the depot's content, to the size of the workspace file. What stays untouched costs nothing. */

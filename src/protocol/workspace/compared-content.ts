@@ -4,7 +4,7 @@ import { type ContentFormat, gunzipFilter } from "../../files/translate.ts";
 import { yieldIfDue } from "../../time-slice.ts";
 import type { Command } from "../command.ts";
 import { type LocalFile, readLocal } from "./local-content.ts";
-import type { Receiver } from "./receive.ts";
+import type { Receiver } from "./receivers.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** Gathers pieces with one copy each, if the size is guessed well. New memory is most of what a large diff costs. */

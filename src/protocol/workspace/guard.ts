@@ -17,9 +17,13 @@ const SHORT_NAME = /~\d[^\\]*$/;
 /** Any disk may ignore case and the composition of accents. */
 const looseKey = (path: string) => path.normalize().toLowerCase();
 
-function emptyCache() {
+class Cache {
+  readonly generation = generation;
+  readonly realDirectories = new Map<string, string>();
   /** Any name may be used in an open directory: it is permitted, and has no private file below it. */
-  return { generation, realDirectories: new Map<string, string>(), openDirectories: new Set<string>() };
+  readonly openDirectories = new Set<string>();
+  /** The path that last passed in one of them. A file is checked again when it is put in place. */
+  latest: string | undefined;
 }
 
 export class PrivateFileError extends P4Error<"FileError"> {}
@@ -33,7 +37,7 @@ export class Guard {
   #settings: CommandSettings;
   #fileSystem: FileSystem;
   #paths: Paths;
-  #cache = emptyCache();
+  #cache = new Cache();
   #limits: { roots: string[]; secrets: string[] } | undefined;
 
   constructor(settings: CommandSettings) {
@@ -44,8 +48,10 @@ export class Guard {
 
   /** Checks work on the directory entry itself, and returns the normal path to use for it. */
   entry(requested: string): Awaitable<string> {
+    const cache = this.#currentCache();
+    if (requested === cache.latest) return requested;
     const path = this.#normal(requested), directory = this.#paths.parent(path);
-    return this.#currentCache().openDirectories.has(directory) ? path : this.#judgeEntry(path, directory);
+    return cache.openDirectories.has(directory) ? cache.latest = path : this.#judgeEntry(path, directory);
   }
 
   /** Checks work on what a path leads to, such as reading through a symlink. Returns the real path. */
@@ -90,8 +96,8 @@ export class Guard {
     return path;
   }
 
-  #currentCache(): ReturnType<typeof emptyCache> {
-    return this.#cache.generation === generation ? this.#cache : this.#cache = emptyCache();
+  #currentCache(): Cache {
+    return this.#cache.generation === generation ? this.#cache : this.#cache = new Cache();
   }
 
   #isPermitted(real: string): boolean {

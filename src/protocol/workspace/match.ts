@@ -1,5 +1,6 @@
 // Finding where a file was moved. For each missing file the server names every new one, so what is learned of a new
 // file is kept for the whole command.
+import { type Awaitable, catching } from "../../awaitable.ts";
 import type { HashedLines } from "../../files/diff-lines.ts";
 import { uncompressed } from "../../files/translate.ts";
 import type { Fields } from "../../wire/frame-writer.ts";
@@ -7,7 +8,7 @@ import type { RpcMessage } from "../../wire/rpc-message.ts";
 import type { Callbacks, Command } from "../command.ts";
 import { collecting, pauseFor, wholeLocal } from "./compared-content.ts";
 import { fitsType, localDigest, type LocalFile, localFile } from "./local-content.ts";
-import { closeHandle, type Receiver, Receivers, writeToHandle } from "./receive.ts";
+import { closeHandle, type Receiver, Receivers, writeToHandle } from "./receivers.ts";
 import { Workspace } from "./workspace.ts";
 
 /** At four bytes each. Files beyond that are read again for each missing file. */
@@ -43,7 +44,7 @@ class Matcher {
   async findEqual(message: RpcMessage): Promise<void> {
     const digest = message.text("digest")?.toUpperCase();
     for (const { toFile, index, known } of await this.#candidatesIn(message)) {
-      known.digest ??= (await this.#ifReadable(localDigest(this.#workspace, known.file)))?.toUpperCase() ??
+      known.digest ??= (await this.#ifReadable(() => localDigest(this.#workspace, known.file)))?.toUpperCase() ??
         "unreadable";
       if (known.digest === digest) return this.#command.reply(message, { toFile, index });
     }
@@ -62,7 +63,7 @@ class Matcher {
         const { bestMatch, linesOf } = await import("../../files/diff.ts");
         const contenders = candidates.map(({ known }) => {
           const lines = async () => {
-            const bytes = await this.#ifReadable(wholeLocal(this.#workspace, known.file));
+            const bytes = await this.#ifReadable(() => wholeLocal(this.#workspace, known.file));
             return bytes && await linesOf(bytes, flags, pause);
           };
           return { lines, hashes: async () => known.hashes ?? this.#keepHashes(known, await lines()) };
@@ -88,7 +89,7 @@ class Matcher {
     for (const [i, toFile] of message.list("toFile").entries()) {
       let known = newFiles.get(toFile);
       if (known === undefined) {
-        const file = await this.#ifReadable(localFile(this.#workspace, toFile, format));
+        const file = await this.#ifReadable(() => localFile(this.#workspace, toFile, format));
         newFiles.set(toFile, known = file && fitsType(file) ? { file } : null);
       }
       if (known) candidates.push({ toFile, index: indices[i], known });
@@ -106,8 +107,8 @@ class Matcher {
   }
 
   /** A file that cannot be reached or read is no match, and no error. */
-  async #ifReadable<T>(reading: Promise<T>): Promise<T | undefined> {
-    const result = await reading.catch(() => undefined);
+  async #ifReadable<T>(read: () => Awaitable<T>): Promise<T | undefined> {
+    const result = await catching<T | undefined>(read, () => undefined);
     await pauseFor(this.#command)();
     return result;
   }

@@ -1,4 +1,5 @@
 // Deleting, moving and converting files, and changing their permissions.
+import type { Awaitable } from "../../awaitable.ts";
 import { P4Error } from "../../errors.ts";
 import { nameKey } from "../../files/file-system.ts";
 import { findCharset } from "../../text/charsets.ts";
@@ -156,7 +157,7 @@ function attempt(
   work: (workspace: Workspace, message: RpcMessage) => Promise<void>,
   command: Command,
   message: RpcMessage,
-): Promise<boolean> {
+): Awaitable<boolean> {
   const workspace = command.state(Workspace);
   return workspace.attempt(message.required("path"), message.text("handle"), () => work(workspace, message));
 }

@@ -1,5 +1,5 @@
-// Files that the server sends: opened, written and closed under a handle.
-import { andThen, type Awaitable, isPending } from "../../awaitable.ts";
+// Files that the server sends for the workspace.
+import { andThen, type Awaitable, inOrder } from "../../awaitable.ts";
 import { P4Error } from "../../errors.ts";
 import { isTextual } from "../../files/file-type.ts";
 import { type ContentFormat, gunzipFilter } from "../../files/translate.ts";
@@ -8,74 +8,9 @@ import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { ProgressTask } from "../callbacks/progress.ts";
 import type { Callbacks, Command } from "../command.ts";
 import { hasDigest, type LocalFile, localFile } from "./local-content.ts";
+import { closeHandle, type Receiver, Receivers, writeToHandle } from "./receivers.ts";
 import { StagedFile } from "./staged-file.ts";
 import { isSet, refusal, Workspace } from "./workspace.ts";
-
-/** What is done with the content that comes under one handle. */
-export interface Receiver {
-  readonly path: string;
-  write(data: Uint8Array, message: RpcMessage): Awaitable<void>;
-  close(message: RpcMessage): Awaitable<void>;
-  /** Cleans up after a failure. */
-  abandon?(): Awaitable<void>;
-}
-
-/** The open handles. After a failure a handle stays, empty, and the rest of its content is dropped. */
-export class Receivers {
-  #open = new Map<string, Receiver | undefined>();
-  #workspace: Workspace;
-
-  constructor(command: Command) {
-    this.#workspace = command.state(Workspace);
-  }
-
-  async open(message: RpcMessage, start: (workspace: Workspace) => Promise<Receiver>): Promise<void> {
-    const handle = message.required("handle");
-    await this.#open.get(handle)?.abandon?.();
-    this.#open.set(handle, undefined);
-    await this.#workspace.attempt(
-      message.required("path"),
-      handle,
-      async () => this.#open.set(handle, await start(this.#workspace)),
-    );
-  }
-
-  write(message: RpcMessage): Awaitable<void> {
-    const handle = message.required("handle"), receiver = this.#find(handle);
-    try {
-      const pending = receiver?.write(message.requiredBytes("data"), message);
-      if (isPending(pending)) return pending.catch((thrown) => this.#fail(handle, receiver!, thrown));
-    } catch (thrown) {
-      return this.#fail(handle, receiver!, thrown);
-    }
-  }
-
-  /** Resolves to whether everything under the handle went well. */
-  async close(message: RpcMessage): Promise<boolean> {
-    const handle = message.required("handle"), receiver = this.#find(handle);
-    try {
-      await receiver?.close(message);
-      return receiver !== undefined;
-    } catch (thrown) {
-      await this.#fail(handle, receiver!, thrown);
-      return false;
-    } finally {
-      this.#open.delete(handle);
-    }
-  }
-
-  #find(handle: string): Receiver | undefined {
-    const receiver = this.#open.get(handle);
-    if (receiver || this.#open.has(handle)) return receiver;
-    throw new P4Error("ProtocolError", `The server used the handle "${handle}" without opening it.`);
-  }
-
-  async #fail(handle: string, receiver: Receiver, thrown: unknown): Promise<void> {
-    this.#open.set(handle, undefined);
-    await receiver.abandon?.();
-    this.#workspace.fail(receiver.path, handle, thrown);
-  }
-}
 
 /** The time that the disk has given to new files. */
 class DiskClock {
@@ -119,64 +54,93 @@ function namesDirectory({ command }: Workspace, name: string, { info, format }: 
   return info?.kind === "directory" || (format.windows ? /[\\/]\.?$/ : /\/\.?$/).test(name);
 }
 
-async function receiveFile(workspace: Workspace, message: RpcMessage): Promise<Receiver> {
-  const { command, fileSystem } = workspace;
-  const format = workspace.formatOf(message, message.text("type"));
-  const name = message.required("path");
-  if (name === "-") return await printTo(workspace, format);
-  if ((format.windows ? /^nul:?$/i : /^\/dev\/null$/).test(name)) return { path: name, write() {}, close() {} };
-  const existing = await localFile(workspace, name, format);
-  const { path, info } = existing;
-  if (namesDirectory(workspace, name, existing)) {
-    throw new P4Error("FileError", `open for write: ${name}: Is a directory`);
-  }
+function receiveFile(workspace: Workspace, message: RpcMessage): Awaitable<Receiver> {
+  const format = workspace.formatOf(message, message.text("type")), name = message.required("path");
+  if (name === "-") return printTo(workspace, format);
+  if (format.windows ? /^nul:?$/i.test(name) : name === "/dev/null") return { path: name, write() {}, close() {} };
+  return andThen(localFile(workspace, name, format), (existing) => {
+    if (namesDirectory(workspace, name, existing)) {
+      throw new P4Error("FileError", `open for write: ${name}: Is a directory`);
+    }
+    const checked = existing.info && checkReplaceable(workspace, message, existing);
+    return andThen(checked, () => stage(workspace, message, existing));
+  });
+}
+
+function checkReplaceable(workspace: Workspace, message: RpcMessage, existing: LocalFile): Awaitable<void> {
   // With `digestType`, the digest is what the old file must have, not what the new one will.
-  const digest = message.text("digest"), digestType = message.text("digestType");
-  if (info && digestType && !await hasDigest(workspace, existing, [digest], digestType)) {
-    throw refusal(`Can't update modified file ${path}`, 88);
-  }
-  if (isSet(message, "noclobber") && info?.writable && info.kind !== "symlink") {
-    throw refusal(`Can't clobber writable file ${path}`, 4);
-  }
-  if (info?.kind === "other") throw new P4Error("FileError", `${path} is a device or a pipe, which is not replaced.`);
-
-  const modified = format.type.kind === "symlink" ? undefined : message.number("time");
-  const staged = await StagedFile.create(workspace, path, format, message.text("perms") === "rw");
-  const progress = ProgressTask.forFile(command, 2, path, message.number("serverSize") ?? message.number("fileSize"));
-  let received = 0;
-  const abandon = () => {
-    progress?.finish(true);
-    return staged.discard();
-  };
-  return {
-    path,
-    abandon,
-    write(data) {
-      progress?.reach(received += data.length);
-      return staged.write(data);
-    },
-    async close(closing) {
-      if (!closing.has("commit")) return await abandon();
-      const actual = await staged.finish();
-      if (digest && !digestType && digest.toUpperCase() !== actual && workspace.tunable("lbr.verify.out", 1)) {
-        throw refusal(`${path} corrupted during transfer (or bad on the server) ${actual} vs ${digest}`, 37);
-      }
-      if (modified) await staged.setModified(modified);
-      if (info?.kind === "directory") await fileSystem.removeDirectory(path);
-      await staged.commit();
-      if (info && info.kind !== "file") workspace.guard.forget();
-      command.findSyncTime = () => modified || command.state(DiskClock).timeOfNewest(path);
-      progress?.finish(false);
-    },
-  };
+  const { path, info } = existing, digestType = message.text("digestType");
+  const isUnchanged = !digestType || hasDigest(workspace, existing, [message.text("digest")], digestType);
+  return andThen<unknown, void>(isUnchanged, (isUnchanged) => {
+    if (!isUnchanged) throw refusal(`Can't update modified file ${path}`, 88);
+    if (isSet(message, "noclobber") && info!.writable && info!.kind !== "symlink") {
+      throw refusal(`Can't clobber writable file ${path}`, 4);
+    }
+    if (info!.kind === "other") throw new P4Error("FileError", `${path} is a device or a pipe, which is not replaced.`);
+  });
 }
 
-export function writeToHandle(command: Command, message: RpcMessage): Awaitable<void> {
-  return command.state(Receivers).write(message);
+function stage(workspace: Workspace, message: RpcMessage, existing: LocalFile): Awaitable<Receiver> {
+  const staged = StagedFile.create(workspace, existing.path, existing.format, message.text("perms") === "rw");
+  return andThen(staged, (staged) => new IncomingFile(workspace, message, existing, staged));
 }
 
-export async function closeHandle(command: Command, message: RpcMessage): Promise<void> {
-  await command.state(Receivers).close(message);
+/** A file on its way to the workspace. */
+class IncomingFile implements Receiver {
+  readonly path: string;
+  readonly #workspace: Workspace;
+  readonly #staged: StagedFile;
+  readonly #replaced: LocalFile["info"];
+  readonly #digest: string | undefined;
+  readonly #modified: number | undefined;
+  readonly #progress: ProgressTask | undefined;
+  #received = 0;
+
+  constructor(workspace: Workspace, message: RpcMessage, { path, info, format }: LocalFile, staged: StagedFile) {
+    this.path = path;
+    this.#workspace = workspace;
+    this.#staged = staged;
+    this.#replaced = info;
+    this.#digest = message.text("digestType") ? undefined : message.text("digest");
+    this.#modified = format.type.kind === "symlink" ? undefined : message.number("time");
+    const size = message.number("serverSize") ?? message.number("fileSize");
+    this.#progress = ProgressTask.forFile(workspace.command, 2, path, size);
+  }
+
+  write(data: Uint8Array): Awaitable<void> {
+    this.#progress?.reach(this.#received += data.length);
+    return this.#staged.write(data);
+  }
+
+  close(message: RpcMessage): Awaitable<void> {
+    if (!message.has("commit")) return this.abandon();
+    return inOrder([
+      () => andThen(this.#staged.finish(), (actual) => this.#verify(actual)),
+      () => this.#modified && this.#staged.setModified(this.#modified),
+      () => this.#replaced?.kind === "directory" && this.#workspace.fileSystem.removeDirectory(this.path),
+      () => this.#staged.commit(),
+      () => this.#noteArrival(),
+    ]);
+  }
+
+  abandon(): Promise<void> {
+    this.#progress?.finish(true);
+    return this.#staged.discard();
+  }
+
+  #verify(actual: string): void {
+    const digest = this.#digest;
+    if (!digest || digest === actual || digest.toUpperCase() === actual) return;
+    if (!this.#workspace.tunable("lbr.verify.out", 1)) return;
+    throw refusal(`${this.path} corrupted during transfer (or bad on the server) ${actual} vs ${digest}`, 37);
+  }
+
+  #noteArrival(): void {
+    const { command, guard } = this.#workspace;
+    if (this.#replaced && this.#replaced.kind !== "file") guard.forget();
+    command.findSyncTime = () => this.#modified || command.state(DiskClock).timeOfNewest(this.path);
+    this.#progress?.finish(false);
+  }
 }
 
 export const receiveCallbacks: Callbacks = {
@@ -184,7 +148,7 @@ export const receiveCallbacks: Callbacks = {
     command.findSyncTime = undefined;
     // A refresh is never acknowledged, so its failure must not count against the next file.
     if (message.text("handle") === "sync") command.failedHandles.delete("sync");
-    return command.state(Receivers).open(message, (workspace) => receiveFile(workspace, message));
+    return command.state(Receivers).open(message, receiveFile);
   },
   "client-WriteFile": writeToHandle,
   "client-CloseFile": closeHandle,

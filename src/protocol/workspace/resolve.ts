@@ -9,7 +9,7 @@ import type { Resolution } from "../../settings/hooks.ts";
 import { type LocalFile, localFile } from "./local-content.ts";
 import { mergeData } from "./merge-data.ts";
 import { binaryMerge, type FinishedMerge, type Merge, textMerge } from "./merges.ts";
-import { type Receiver, Receivers, writeToHandle } from "./receive.ts";
+import { type Receiver, Receivers, writeToHandle } from "./receivers.ts";
 import type { Workspace } from "./workspace.ts";
 
 const HOW = { ay: "yours", at: "theirs", am: "merged", ae: "edit" } as const;
@@ -132,7 +132,7 @@ async function resolveAction(command: Command, message: RpcMessage): Promise<voi
   command.reply(message, { rUserResult: accepted ?? "rOptSkip" }, message.required(accepted ? "confirm" : "decline"));
 }
 
-function startMerge(command: Command, message: RpcMessage): Promise<void> {
+function startMerge(command: Command, message: RpcMessage): Awaitable<void> {
   return command.state(Receivers).open(message, (workspace) => openMerge(workspace, message));
 }
 

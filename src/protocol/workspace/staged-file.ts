@@ -1,4 +1,4 @@
-import { andThen, type Awaitable, isPending } from "../../awaitable.ts";
+import { andThen, type Awaitable, catching, inOrder, isPending } from "../../awaitable.ts";
 import { P4Error } from "../../errors.ts";
 import { concat, copy, decodeLossless } from "../../wire/bytes.ts";
 import { createMd5, type Hasher, md5Hex } from "../../files/digest.ts";
@@ -13,7 +13,10 @@ import { refusal, type Workspace } from "./workspace.ts";
 /** The server sends 4 KiB at a time, and each write to a disk costs a system call. */
 const BUFFER_BYTES = 256 * 1024;
 
-/** Content from the server, written to a temporary file beside its target. The target changes only on `commit`. */
+/**
+ * Content from the server, written to a temporary file beside its target. The target changes only on `commit`.
+ * Its steps are synchronous wherever the file system is: for a small file, promises would cost more than the disk.
+ */
 export class StagedFile {
   readonly path: string;
   readonly target: string;
@@ -37,27 +40,13 @@ export class StagedFile {
     this.format = format;
   }
 
-  static async create(
-    workspace: Workspace,
-    target: string,
-    format: ContentFormat,
-    writable: boolean,
-  ): Promise<StagedFile> {
+  static create(workspace: Workspace, target: string, format: ContentFormat, writable: boolean): Awaitable<StagedFile> {
     const file = new StagedFile(workspace, target, format, writable);
-    if (format.type.kind !== "symlink") {
-      const translate = await toWorkspace(uncompressed(format));
-      // The server's digest of a compressed file covers what it expands to.
-      const hash = () => stepFilter((bytes) => (file.#hash(bytes), bytes));
-      file.#filter = format.type.gzipped ? chain(chain(await gunzipFilter(), hash()), translate) : translate;
-      file.#sink = await file.#create(file.path);
-    }
-    workspace.temporaries.add(file);
-    const [, appleDouble] = workspace.partsOf(file.path, format);
-    if (appleDouble) file.#sink = splitForks(file.#sink!, await file.#create(appleDouble));
-    return file;
+    if (format.type.kind === "symlink") return workspace.temporaries.add(file), file;
+    return andThen(format.type.gzipped ? file.#expandingFilter() : toWorkspace(format), (filter) => file.#open(filter));
   }
 
-  /** Takes bytes as the server sends them. Synchronous whenever the file system is. */
+  /** Takes bytes as the server sends them. */
   write(bytes: Uint8Array): Awaitable<void> {
     if (this.#buffered + bytes.length > BUFFER_BYTES) {
       return andThen(this.#flush(), () => bytes.length > BUFFER_BYTES ? this.#pass(bytes) : this.write(bytes));
@@ -67,33 +56,36 @@ export class StagedFile {
   }
 
   /** Completes the temporary file, and returns the digest of its content in the server's form. */
-  async finish(): Promise<string> {
-    await this.#workspace.guard.entry(this.target);
-    // Most files come in one piece, whose digest needs no hasher.
-    const isWhole = !this.#hasher && !this.format.type.gzipped, rest = this.#buffer.subarray(0, this.#buffered);
-    const digest = isWhole ? md5Hex(rest) : undefined;
-    await (isWhole && rest.length > 0 ? this.#translate(rest) : this.#flush());
-    if (this.#filter) await this.#store(this.#filter.end()[Symbol.iterator]());
-    this.#workspace.spareBuffers.push(this.#buffer);
-    if (this.format.type.kind === "symlink") await this.#makeLink();
-    const sink = this.#sink;
-    this.#sink = undefined;
-    await sink?.close();
-    return digest ?? this.#hasher?.hex() ?? md5Hex();
+  finish(): Awaitable<string> {
+    let digest: string | undefined;
+    const finished = inOrder([
+      () => this.#workspace.guard.entry(this.target),
+      () => {
+        if (this.#hasher || this.format.type.gzipped || this.#buffered === 0) return this.#flush();
+        // Most files come in one piece, whose digest needs no hasher.
+        const whole = this.#buffer.subarray(0, this.#buffered);
+        digest = md5Hex(whole);
+        return this.#translate(whole);
+      },
+      () => this.#filter && this.#store(this.#filter.end()[Symbol.iterator]()),
+      () => this.format.type.kind === "symlink" ? this.#makeLink().then(() => this.#close()) : this.#close(),
+    ]);
+    return andThen(finished, () => digest ?? this.#hasher?.hex() ?? md5Hex());
   }
 
   /** A symlink has no time of its own. */
-  async setModified(seconds: number): Promise<void> {
+  setModified(seconds: number): Awaitable<void> {
     if (this.format.type.kind === "symlink") return;
-    for (const part of this.#parts(this.path)) await this.#workspace.fileSystem.setModified(part, seconds);
+    return inOrder(this.#parts(this.path).map((part) => () => this.#workspace.fileSystem.setModified(part, seconds)));
   }
 
   /** Replaces the target, in one step for each of its parts. */
-  async commit(): Promise<void> {
-    const targets = this.#parts(this.target);
-    for (const [i, part] of this.#parts(this.path).entries()) await this.#workspace.fileSystem.rename(part, targets[i]);
-    this.#workspace.temporaries.delete(this);
-    if (this.format.type.kind === "symlink") this.#workspace.guard.forget();
+  commit(): Awaitable<void> {
+    const { fileSystem, temporaries, guard } = this.#workspace, { kind } = this.format.type;
+    return andThen(kind === "apple" ? this.#renameParts() : fileSystem.rename(this.path, this.target), () => {
+      temporaries.delete(this);
+      if (kind === "symlink") guard.forget();
+    });
   }
 
   async discard(): Promise<void> {
@@ -106,11 +98,46 @@ export class StagedFile {
     }
   }
 
+  /** The server's digest of a compressed file covers what it expands to. */
+  #expandingFilter(): Awaitable<Filter | undefined> {
+    const hash = stepFilter((bytes) => (this.#hash(bytes), bytes));
+    return andThen(
+      toWorkspace(uncompressed(this.format)),
+      (translate) => andThen(gunzipFilter(), (gunzip) => chain(chain(gunzip, hash), translate)),
+    );
+  }
+
+  #open(filter: Filter | undefined): Awaitable<this> {
+    this.#filter = filter;
+    return andThen(this.#create(this.path), (sink) => {
+      this.#sink = sink;
+      this.#workspace.temporaries.add(this);
+      return this.format.type.kind === "apple" ? this.#openAppleDouble(sink) : this;
+    });
+  }
+
+  async #openAppleDouble(data: FileSink): Promise<this> {
+    this.#sink = splitForks(data, await this.#create(this.#parts(this.path)[1]));
+    return this;
+  }
+
+  #close(): Awaitable<void> {
+    const sink = this.#sink;
+    this.#sink = undefined;
+    this.#workspace.spareBuffers.push(this.#buffer);
+    return sink?.close();
+  }
+
+  async #renameParts(): Promise<void> {
+    const targets = this.#parts(this.target);
+    for (const [i, part] of this.#parts(this.path).entries()) await this.#workspace.fileSystem.rename(part, targets[i]);
+  }
+
   #parts(path: string): string[] {
     return this.#workspace.partsOf(path, this.format);
   }
 
-  #create(path: string): Promise<FileSink> {
+  #create(path: string): Awaitable<FileSink> {
     return this.#inDirectory(() => this.#workspace.fileSystem.create(path, this.#permissions));
   }
 
@@ -158,14 +185,11 @@ export class StagedFile {
   }
 
   /** Most directories are there already, so one is made only when it turns out to be missing. */
-  async #inDirectory<T>(make: () => Awaitable<T>): Promise<T> {
-    try {
-      return await make();
-    } catch (thrown) {
+  #inDirectory<T>(make: () => Awaitable<T>): Awaitable<T> {
+    return catching(make, (thrown) => {
       if (errorCode(thrown) === "ENOTDIR") throw refusal(`can't create directory for ${this.target}`, 5);
       if (errorCode(thrown) !== "ENOENT") throw thrown;
-      await this.#workspace.fileSystem.makeDirectory(this.#workspace.paths.parent(this.path));
-      return await make();
-    }
+      return andThen(this.#workspace.fileSystem.makeDirectory(this.#workspace.paths.parent(this.path)), make);
+    });
   }
 }

@@ -1,4 +1,4 @@
-import type { Awaitable } from "../../awaitable.ts";
+import { andThen, type Awaitable, catching } from "../../awaitable.ts";
 import { P4Error, reasonOf } from "../../errors.ts";
 import { yieldIfDue } from "../../time-slice.ts";
 import { appleDoubleOf } from "../../files/apple.ts";
@@ -19,6 +19,8 @@ import { Guard } from "./guard.ts";
 
 /** These end the command. Any other failure concerns one file. */
 const FATAL = new Set(["ProtocolError", "ConnectionError", "TimeoutError", "AbortError", "CallbackError"]);
+
+const succeeded = (): boolean => true;
 
 /** A refusal that concerns one file, with the code that Perforce's client gives it. */
 export function refusal(text: string, messageCode: number): P4Error {
@@ -57,6 +59,7 @@ export class Workspace {
   #tag = randomName().slice(0, 13);
   #temporaryCount = 0;
   #utf8Bom: number;
+  #latestFormat: { typeCode: string | undefined; format: ContentFormat } | undefined;
   #halt: P4Error | undefined;
 
   constructor(command: Command) {
@@ -76,6 +79,13 @@ export class Workspace {
 
   /** How a file of the given wire type looks here. The request may override the charset and the BOM. */
   formatOf(message: RpcMessage, typeCode: string | undefined): ContentFormat {
+    if (message.has("utf8bom") || message.has("charset")) return this.#formatOf(message, typeCode);
+    const latest = this.#latestFormat;
+    if (latest && latest.typeCode === typeCode) return latest.format;
+    return (this.#latestFormat = { typeCode, format: this.#formatOf(message, typeCode) }).format;
+  }
+
+  #formatOf(message: RpcMessage, typeCode: string | undefined): ContentFormat {
     const { command } = this, windows = this.fileSystem.style === "windows";
     const bom = message.number("utf8bom") ?? this.#utf8Bom;
     const charset = charsetById(message.number("charset") ?? -1) ?? command.charset;
@@ -123,16 +133,9 @@ export class Workspace {
   }
 
   /** Does one file's work. A failure is reported, and marks the handle so that the server does not record the work. */
-  async attempt(path: string, handle: string | undefined, work: () => Awaitable<unknown>): Promise<boolean> {
-    const pause = this.#pause();
-    if (pause) await pause;
-    try {
-      await work();
-      return true;
-    } catch (thrown) {
-      this.fail(path, handle, thrown);
-      return false;
-    }
+  attempt(path: string, handle: string | undefined, work: () => Awaitable<unknown>): Awaitable<boolean> {
+    const fail = (thrown: unknown) => (this.fail(path, handle, thrown), false);
+    return andThen(this.#pause(), () => catching(() => andThen(work(), succeeded), fail));
   }
 
   /** Looks at one file for a scan. A failure ends a `clean`, which must not act on an incomplete picture. */
