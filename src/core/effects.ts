@@ -11,9 +11,14 @@ export function attempt<A, E, R>(build: () => Effect.Effect<A, E, R>): Effect.Ef
     try {
       return build();
     } catch (thrown) {
-      return Effect.fail(toP4Error(thrown, "UsageError", "The call is not valid"));
+      return refuse(thrown);
     }
   });
+}
+
+/** The failure of a call that threw before it began. */
+export function refuse(thrown: unknown): Effect.Effect<never, P4Failure> {
+  return Effect.fail(toP4Error(thrown, "UsageError", "The call is not valid"));
 }
 
 /** Gives the value, or throws the failure. */

@@ -8,11 +8,12 @@ import type { Answer } from "../settings/command-settings.ts";
 import type { Given } from "../settings/options.ts";
 import { type CommandLine, commandLine } from "./arguments.ts";
 import { type Caller, changing, type Outcome } from "./caller.ts";
-import { abortable, attempt, stoppable } from "./effects.ts";
+import { abortable, attempt, refuse, stoppable } from "./effects.ts";
 import { logStart } from "./log.ts";
 import { conclude, type Ended } from "./outcome.ts";
 import type { Pool } from "./pool.ts";
 import type { Call } from "./queue.ts";
+import type { Session } from "./session.ts";
 
 export interface CallOptions extends Omit<Destination, "handler">, Pick<Ended, "warnings"> {
   /** Takes the place of the `input` setting. */
@@ -41,14 +42,23 @@ export function execute(
   words: readonly unknown[],
   options: CallOptions = {},
 ): Effect.Effect<Outcome, P4Failure> {
-  return attempt(() => {
-    const line = commandLine(words), { handler, logger } = caller.settings.values;
-    const results = new Results({ handler, collector: options.collector, consume: options.consume });
-    if (logger) logStart(logger, line);
-    const work = attempt(() => perform(caller, line, results, options));
-    const concluded = concluding(caller, work, { line, results, warnings: options.warnings });
-    return caller.front.trace?.(concluded, line, caller) ?? concluded;
+  return Effect.suspend(() => {
+    try {
+      return begin(caller, commandLine(words), options);
+    } catch (thrown) {
+      return refuse(thrown);
+    }
   });
+}
+
+function begin(caller: Caller, line: CommandLine, options: CallOptions): Effect.Effect<Outcome, P4Failure> {
+  const { handler, logger, signal } = caller.settings.values;
+  const results = new Results({ handler, collector: options.collector, consume: options.consume });
+  if (logger) logStart(logger, line);
+  const start = perform.bind(undefined, caller, line, results, options);
+  const work = signal ? abortable(Effect.suspend(start), signal) : start();
+  const concluded = concluding(caller, work, { line, results, warnings: options.warnings });
+  return caller.front.trace?.(concluded, line, caller) ?? concluded;
 }
 
 export function connect(caller: Caller): Effect.Effect<unknown, P4Failure> {
@@ -56,30 +66,36 @@ export function connect(caller: Caller): Effect.Effect<unknown, P4Failure> {
     const { session, settings, credentials } = caller, results = new Results({});
     const request = () => ({ name: "", args: [], input: undefined, settings: settings.command, credentials });
     const work = attempt(() => session.connect(settings, { request: request(), results }));
-    return concluding(caller, work, { line: undefined, results });
+    return concluding(caller, abortable(work, settings.values.signal), { line: undefined, results });
   });
 }
 
-function concluding(caller: Caller, work: Work, call: Omit<Ended, "thrown">): Effect.Effect<Outcome, P4Failure> {
-  const end = (thrown: P4Error | undefined) => {
-    const outcome = conclude(caller, { line: call.line, results: call.results, warnings: call.warnings, thrown });
+function concluding(caller: Caller, work: Work, call: Ended): Effect.Effect<Outcome, P4Failure> {
+  const end = (failure: P4Error | void) => {
+    const outcome = conclude(caller, call, failure ?? call.results.delivery.stopped);
     return outcome instanceof P4Error ? Effect.fail(outcome) : Effect.succeed(outcome);
   };
-  return Effect.matchEffect(abortable(work, caller.settings.values.signal), {
-    onFailure: end,
-    onSuccess: () => end(call.results.delivery.stopped),
-  });
+  return Effect.matchEffect(work, { onFailure: end, onSuccess: end });
 }
 
 function perform(caller: Caller, line: CommandLine, results: Results, options: CallOptions): Work {
-  const { session } = caller, pool = session.poolFor(caller.settings);
-  const request = requestFor(caller, line, results, options), call = { request, results };
-  let work = request.retriesAfterLogin ? runWithLogin(caller, pool, call) : pool.run(call);
-  if (!request.onlyReads) {
-    session.changes++;
-    work = Effect.ensuring(work, Effect.sync(() => session.changes++));
+  try {
+    const { session } = caller, pool = session.poolFor(caller.settings);
+    const request = requestFor(caller, line, results, options), call = { request, results };
+    const sent = request.retriesAfterLogin ? runWithLogin(caller, pool, call) : pool.run(call);
+    if (!request.onlyReads) return delivering(results, countingChange(session, sent));
+    return results.collectedOnly && !request.settings.progress ? sent : delivering(results, sent);
+  } catch (thrown) {
+    return refuse(thrown);
   }
-  if (results.collectedOnly && !request.settings.progress && request.onlyReads) return work;
+}
+
+function countingChange(session: Session, work: Work): Work {
+  session.changes++;
+  return Effect.ensuring(work, Effect.sync(() => session.changes++));
+}
+
+function delivering(results: Results, work: Work): Work {
   // The connection is free by now, so a handler that is still busy holds none.
   const deliver = (): Work => {
     const { delivery } = results;

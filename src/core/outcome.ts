@@ -1,7 +1,7 @@
 // Turns what a command reported into its outcome, or into the error that its exception level asks for.
 import { P4Error, type P4ErrorTag, type P4Failure } from "../errors.ts";
 import { CANCELLED, type Results } from "../protocol/results.ts";
-import { localMessage, Severity } from "../wire/server-message.ts";
+import { localMessage, type P4Message, Severity } from "../wire/server-message.ts";
 import { type CommandLine, describe } from "./arguments.ts";
 import type { Caller, Outcome } from "./caller.ts";
 import { logEnd } from "./log.ts";
@@ -21,35 +21,37 @@ const WARNING_ADVICE = "Warnings throw at exceptionLevel 2, the default. Set it 
 export interface Ended {
   readonly line: CommandLine | undefined;
   readonly results: Results;
-  /** What cut the command short. */
-  readonly thrown: P4Error | undefined;
   /** Lets warnings that nothing matched, or that nothing was to do, pass; or fails on any, whatever the level. */
   readonly warnings?: "empty is fine" | "always fail" | undefined;
 }
 
-/** Reports and logs a command's end. Gives its outcome, or its error. */
-export function conclude(caller: Caller, { line, results, thrown, warnings: policy }: Ended): Outcome | P4Failure {
-  const { values } = caller.settings, { logger } = values, emptyIsFine = policy === "empty is fine";
-  const exceptionLevel = policy === "always fail" ? 2 : values.exceptionLevel;
-  const failure = thrown === CANCELLED ? undefined : thrown, tag = failure?._tag ?? "CommandError";
+/** Reports and logs a command's end. Gives its outcome, or its error. `thrown` is what cut the command short. */
+export function conclude(caller: Caller, ended: Ended, thrown: P4Error | undefined): Outcome | P4Failure {
+  const { results } = ended, failure = thrown === CANCELLED ? undefined : thrown, { logger } = caller.settings.values;
   if (results.loginRefusal) results.keepProblem(results.loginRefusal);
-  if (failure) {
-    results.keepProblem(
-      localMessage(Severity.failed, failure.message, QUIET_KINDS.includes(tag) ? EV_COMM : EV_CLIENT),
-    );
-  }
+  if (failure) results.keepProblem(messageFor(failure));
   const { errors, warnings, messages, trackOutput } = results;
   const outcome = { output: results.collector.take(), errors, warnings, messages, trackOutput };
   caller.onReport?.({ errors, warnings, messages, trackOutput });
-  if (logger) logEnd(logger, line, outcome);
+  if (logger) logEnd(logger, ended.line, outcome);
+  return messages.length === 0 ? outcome : judge(caller, ended, outcome, failure);
+}
 
+function messageFor({ _tag, message }: P4Error): P4Message {
+  return localMessage(Severity.failed, message, QUIET_KINDS.includes(_tag) ? EV_COMM : EV_CLIENT);
+}
+
+function judge(caller: Caller, ended: Ended, outcome: Outcome, failure: P4Error | undefined): Outcome | P4Failure {
+  const { line, results, warnings: policy } = ended, { output, errors, warnings, messages } = outcome;
+  const exceptionLevel = policy === "always fail" ? 2 : caller.settings.values.exceptionLevel;
+  const tag = failure?._tag ?? "CommandError", emptyIsFine = policy === "empty is fine";
   const warns = exceptionLevel === 2 && warnings.length > 0 &&
     messages.some(({ severity, generic }) => severity === Severity.warning && !(emptyIsFine && generic === EV_EMPTY));
   if ((errors.length === 0 && !warns) || (exceptionLevel === 0 && QUIET_KINDS.includes(tag))) return outcome;
   // A failure of the link is shared by the calls that it ends, so each gets an error of its own.
   const cause = failure && "cause" in failure ? { cause: failure.cause } : undefined;
   const error = new P4Error(tag, failure?.message ?? summarize(line!, results, policy !== "always fail"), cause);
-  return Object.assign(error, { output: outcome.output, errors, warnings, messages }) as P4Failure;
+  return Object.assign(error, { output, errors, warnings, messages }) as P4Failure;
 }
 
 function summarize(line: CommandLine, { errors, warnings, advice }: Results, levelHelps: boolean): string {

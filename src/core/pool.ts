@@ -1,4 +1,3 @@
-import * as Deferred from "npm:effect@4/Deferred";
 import * as Effect from "npm:effect@4/Effect";
 import * as Exit from "npm:effect@4/Exit";
 import * as Scope from "npm:effect@4/Scope";
@@ -10,7 +9,7 @@ import { runCommand } from "../protocol/run.ts";
 import { stoppable } from "./effects.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { Logins } from "./logins.ts";
-import { type Call, Queue, removeAt, type Slot, type Waiter } from "./queue.ts";
+import { type Call, Queue, type Slot, type Waiter } from "./queue.ts";
 
 type Work<A = void> = Effect.Effect<A, P4Failure>;
 type Use = (connection: Connection, waiter: Waiter) => Work;
@@ -66,11 +65,23 @@ export class Pool {
   }
 
   #inTurn(waiter: Waiter, use: Use): Work {
+    if (waiter.refusal) return Effect.fail(waiter.refusal);
+    if (!waiter.slot) return this.#afterWait(waiter, use);
+    const ready = waiter.slot.connection ??= this.#takeReady(waiter.call.request);
+    return ready ? use(ready, waiter) : this.#afterFill(waiter, use);
+  }
+
+  #afterWait(waiter: Waiter, use: Use): Work {
+    const woken = Effect.callback<void>((resume) => {
+      if (waiter.slot || waiter.refusal) resume(Effect.void);
+      else waiter.wake = () => resume(Effect.void);
+    });
+    return Effect.flatMap(woken, () => this.#inTurn(waiter, use));
+  }
+
+  #afterFill(waiter: Waiter, use: Use): Work {
     const { slot, call: { request } } = waiter;
-    if (!slot) return Effect.flatMap(Deferred.await(waiter.granted!), () => this.#inTurn(waiter, use));
-    const ready = slot.connection ??= this.#takeIdle((connection) => connection.continues(request));
-    if (ready) return use(ready, waiter);
-    const filled = Effect.uninterruptibleMask((interruptible) => this.#fill(slot, request, interruptible));
+    const filled = Effect.uninterruptibleMask((interruptible) => this.#fill(slot!, request, interruptible));
     return Effect.flatMap(filled, (connection) => use(connection, waiter));
   }
 
@@ -86,9 +97,15 @@ export class Pool {
     return Effect.flatMap(Effect.uninterruptible(queueAgain), () => this.#inTurn(waiter, this.#send));
   }
 
+  /** An idle connection on which the request needs no checks. */
+  #takeReady(request: Request): Connection | undefined {
+    if (this.#idle.at(-1)?.continues(request)) return this.#idle.pop();
+    return this.#takeIdle((connection) => connection.continues(request));
+  }
+
   #takeIdle(fits: (connection: Connection) => boolean): Connection | undefined {
     const at = this.#idle.findLastIndex(fits);
-    return at < 0 ? undefined : removeAt(this.#idle, at);
+    return at < 0 ? undefined : this.#idle.splice(at, 1)[0];
   }
 
   /** Gives a slot an idle connection that may serve the request, or else a new one in its place. */

@@ -1,11 +1,11 @@
 // Decides when each call may start, and on which connection. Calls start in the order in which they were made.
-import * as Deferred from "npm:effect@4/Deferred";
 import * as Effect from "npm:effect@4/Effect";
 import * as Latch from "npm:effect@4/Latch";
 import { P4Error, type P4Failure } from "../errors.ts";
 import type { Connection } from "../protocol/connection.ts";
 import type { Request } from "../protocol/request.ts";
 import type { Results } from "../protocol/results.ts";
+import { type Linked, WaitingList } from "./waiting-list.ts";
 
 /** How many connections may be lent beyond `poolSize`. The last is kept for calls that cannot stall in their turn. */
 export const MAX_SPARES = 32;
@@ -29,19 +29,30 @@ export class Slot {
 }
 
 /** A call's place in the queue, and then in a slot. */
-export interface Waiter {
+export class Waiter implements Linked<Waiter> {
   call: Call;
   readonly order: number;
-  readonly since: number;
+  readonly since: number = Date.now();
   /** When its command last began to wait for the caller's code, and how many calls had been made by then. */
   stall: { readonly since: number; readonly count: number } | undefined;
   slot: Slot | undefined;
-  granted: Deferred.Deferred<void, P4Failure> | undefined;
+  /** Why it will get no slot. */
+  refusal: P4Failure | undefined;
+  /** Is told when it gets either. */
+  wake: (() => void) | undefined;
+  before: Waiter | undefined;
+  after: Waiter | undefined;
+
+  constructor(call: Call, order: number) {
+    this.call = call;
+    this.order = order;
+  }
 }
 
-/** Takes an item out. It is mostly the only one, and `pop` is much quicker than `splice`. */
-export function removeAt<Item>(items: Item[], at: number): Item {
-  return at === items.length - 1 ? items.pop()! : items.splice(at, 1)[0];
+/** The item is mostly the only one, and `pop` is much quicker than `splice`. */
+function remove<Item>(items: Item[], item: Item): void {
+  if (items.at(-1) === item) items.pop();
+  else items.splice(items.indexOf(item), 1);
 }
 
 function canStall({ request, results }: Call): boolean {
@@ -58,9 +69,7 @@ export class Queue {
   readonly #size: number;
   readonly #timeout: number;
   readonly #slots: Slot[] = [];
-  readonly #waiting = new Set<Waiter>();
-  /** Calls that were sent ahead in vain. They come before those that wait. */
-  #resending: Waiter[] = [];
+  readonly #waiting = new WaitingList<Waiter>();
   readonly #empty = Latch.makeUnsafe(true);
   #count = 0;
   #dispatching = false;
@@ -82,23 +91,12 @@ export class Queue {
     return this.#size + stalling - this.#slots.length;
   }
 
-  /** Takes a place, which must be given up with `leave`. Without a `slot` yet, the call awaits `granted`. */
+  /** Takes a place, which must be given up with `leave`. */
   enter(call: Call): Waiter {
-    const waiter: Waiter = {
-      call,
-      order: this.#count++,
-      since: Date.now(),
-      stall: undefined,
-      slot: undefined,
-      granted: undefined,
-    };
-    call.results.delivery.onStall = () => {
-      waiter.stall = { since: Date.now(), count: this.#count };
-      this.#dispatch();
-    };
-    if (this.#slots.length < this.#size && !this.#next()) this.#grant(waiter, new Slot());
+    const waiter = new Waiter(call, this.#count++);
+    call.results.delivery.onStall = this.#noteStall.bind(this, waiter);
+    if (this.#slots.length < this.#size && !this.#waiting.first) this.#grant(waiter, new Slot());
     else {
-      waiter.granted = Deferred.makeUnsafe();
       this.#waiting.add(waiter);
       this.#dispatch();
     }
@@ -108,41 +106,43 @@ export class Queue {
   /** Gives up a place. With `again`, the call waits once more, ahead of all that were made after it. */
   leave(waiter: Waiter, again?: Call): void {
     const { slot } = waiter;
-    if (slot) removeAt(slot.waiters, slot.waiters.indexOf(waiter));
-    else this.#remove(waiter);
-    if (slot?.waiters.length === 0) removeAt(this.#slots, this.#slots.indexOf(slot));
-    if (again) {
-      Object.assign(waiter, { call: again, slot: undefined, granted: Deferred.makeUnsafe() });
-      this.#resending = [...this.#resending, waiter].sort((a, b) => a.order - b.order);
-    }
+    if (slot) remove(slot.waiters, waiter);
+    else this.#waiting.delete(waiter);
+    if (slot?.waiters.length === 0) remove(this.#slots, slot);
+    if (again) this.#waiting.add(Object.assign(waiter, { call: again, slot: undefined, wake: undefined }));
     this.#dispatch(slot);
   }
 
   /** Fails every call that has not started. */
   refuseAll(error: P4Failure): void {
-    for (const waiter of this.#queued()) this.#refuse(waiter, error);
+    for (const waiter of this.#waiting.toArray()) this.#refuse(waiter, error);
   }
 
   /** Waits until every call has ended. None is left to wait for the caller's code, which may be waiting for this. */
   readonly drain: Effect.Effect<void> = Effect.suspend(() => {
-    for (const { call } of [...this.#running(), ...this.#queued()]) call.results.delivery.finishAlone();
+    for (const { call } of [...this.#running(), ...this.#waiting.toArray()]) call.results.delivery.finishAlone();
     return this.#empty.await;
   });
 
+  #noteStall(waiter: Waiter): void {
+    waiter.stall = { since: Date.now(), count: this.#count };
+    this.#dispatch();
+  }
+
   /** Starts as many calls as may start. `answered` is a slot whose connection has just finished a command. */
-  readonly #dispatch = (answered?: Slot): void => {
+  #dispatch(answered?: Slot): void {
     // A call that is granted runs at once, and may leave at once.
     if (this.#dispatching) return;
     this.#dispatching = true;
     if (this.#timer !== undefined) this.#timer = void clearTimeout(this.#timer);
-    for (let next; (next = this.#next());) {
+    for (let next; (next = this.#waiting.first);) {
       const slot = this.#slots.length < this.#size ? new Slot() : this.#pipelineFor(next, answered);
       if (slot) this.#grant(next, answered = slot);
       else if (!this.#slots.every(hasStalled) || !this.#lendSpare(next)) break;
     }
     this.#dispatching = false;
     if (this.#slots.length === 0) this.#empty.openUnsafe();
-  };
+  }
 
   #pipelineFor({ call: { request } }: Waiter, answered: Slot | undefined): Slot | undefined {
     if (!request.pipelined) return undefined;
@@ -151,7 +151,7 @@ export class Queue {
     if (answered?.waiters[0]?.call.request.name !== request.name || !answered.takes(request)) return undefined;
     const calls = this.#slots.reduce(
       (sum, slot) => sum + slot.waiters.length,
-      this.#waiting.size + this.#resending.length,
+      this.#waiting.length,
     );
     return answered.connection!.pipeline.length < Math.floor(calls / this.#size) ? answered : undefined;
   }
@@ -165,7 +165,11 @@ export class Queue {
       due = Math.max(due, call.request.onlyReads ? since + PATIENCE_MS.read : stall!.since + PATIENCE_MS.write);
     }
     const left = this.#size + MAX_SPARES - this.#slots.length;
-    const taker = left > 1 ? next : left === 1 ? this.#queued().find(({ call }) => !canStall(call)) : undefined;
+    const taker = left > 1
+      ? next
+      : left === 1
+      ? this.#waiting.toArray().find(({ call }) => !canStall(call))
+      : undefined;
     if (!taker && this.#timeout === 0) return false;
     const wait = (taker ? due : Math.max(latestStall, next.since) + this.#timeout) - Date.now();
     if (wait > 0) this.#timer = setTimeout(() => this.#dispatch(), wait);
@@ -186,27 +190,14 @@ export class Queue {
     this.#empty.closeUnsafe();
     waiter.slot = slot;
     if (slot.waiters.push(waiter) === 1) this.#slots.push(slot);
-    if (!waiter.granted) return;
-    this.#remove(waiter);
-    Deferred.doneUnsafe(waiter.granted, Effect.void);
+    this.#waiting.delete(waiter);
+    waiter.wake?.();
   }
 
   #refuse(waiter: Waiter, error: P4Failure): void {
-    this.#remove(waiter);
-    Deferred.doneUnsafe(waiter.granted!, Effect.fail(error));
-  }
-
-  #remove(waiter: Waiter): void {
-    if (this.#waiting.delete(waiter) || this.#resending.length === 0) return;
-    this.#resending = this.#resending.filter((other) => other !== waiter);
-  }
-
-  #next(): Waiter | undefined {
-    return this.#resending[0] ?? (this.#waiting.size > 0 ? this.#waiting.values().next().value : undefined);
-  }
-
-  #queued(): Waiter[] {
-    return [...this.#resending, ...this.#waiting];
+    this.#waiting.delete(waiter);
+    waiter.refusal = error;
+    waiter.wake?.();
   }
 
   #running(): Waiter[] {

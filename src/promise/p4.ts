@@ -4,6 +4,7 @@ import type { Argument } from "../core/arguments.ts";
 import type { Caller, Front, Report } from "../core/caller.ts";
 import type { Calls, FormShortcuts, Listings, RecordFor, RecordsArgument, ResultOf } from "../core/calls.ts";
 import { type Download, download } from "../core/download.ts";
+import { refuse } from "../core/effects.ts";
 import { connect } from "../core/execute.ts";
 import { attributeOf, defineSpec, formatSpec, isIgnored, parseSpec } from "../core/local.ts";
 import type { OptionsFor } from "../core/options.ts";
@@ -11,7 +12,6 @@ import { records, streamRecords } from "../core/records.ts";
 import { Session } from "../core/session.ts";
 import { openStream } from "../core/stream.ts";
 import { openTempClient } from "../core/temp-client.ts";
-import { toP4Error } from "../errors.ts";
 import type { FileSystem, WorkspaceFileSystem } from "../files/file-system.ts";
 import { withShortcuts } from "../files/whole-files.ts";
 import type { Spec } from "../forms/definition.ts";
@@ -339,7 +339,7 @@ export class P4 extends P4Constants {
     try {
       return build(this.#callerIn(this.#layers.take()));
     } catch (thrown) {
-      return Effect.fail(toP4Error(thrown, "UsageError", "The call is not valid")) as Work;
+      return refuse(thrown) as Work;
     }
   }
 
