@@ -4,6 +4,7 @@ import { type TextCodec, UTF8 } from "../text/encodings.ts";
 import { type Charset, charsetById } from "../text/charsets.ts";
 import { decodeLossless, encodeUtf8 } from "../wire/bytes.ts";
 import type { Fields, FrameWriter } from "../wire/frame-writer.ts";
+import type { RecordReader } from "../wire/record-reader.ts";
 import type { RpcMessage } from "../wire/rpc-message.ts";
 import { localMessage, type P4Message, Severity } from "../wire/server-message.ts";
 import type { Connection, ServerFacts } from "./connection.ts";
@@ -37,6 +38,8 @@ export class Command {
   readonly charset: Charset;
   /** Finds the time of the file that was just written, if an acknowledgement follows and needs it. */
   findSyncTime: (() => Awaitable<number | undefined>) | undefined;
+  /** Chosen by its first record. */
+  records: RecordReader | undefined;
   failed = false;
   /** Whether the server has got past its checks of the user. */
   begun = false;

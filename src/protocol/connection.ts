@@ -1,9 +1,11 @@
 import type { Awaitable } from "../awaitable.ts";
 import { P4Error, toP4Error } from "../errors.ts";
+import { createRangeDecoder } from "../platform/utf8.ts";
 import { CLIENT_LEVEL, type CommandSettings } from "../settings/command-settings.ts";
 import { findTicket } from "../settings/ticket-store.ts";
 import type { TextCodec } from "../text/encodings.ts";
 import type { Link } from "../transport/transport.ts";
+import { RecordReader } from "../wire/record-reader.ts";
 import type { RpcMessage } from "../wire/rpc-message.ts";
 import { Channel, WINDOW_BYTES } from "./channel.ts";
 import { Pipeline } from "./pipeline.ts";
@@ -49,6 +51,8 @@ export class Connection {
   readonly shared: SharedState;
   readonly proofs: Proofs;
   readonly pipeline: Pipeline;
+  /** Reads the records of the commands that speak UTF-8. */
+  readonly records: RecordReader = new RecordReader({ decode: createRangeDecoder() });
   /** The settings under which the server's key was accepted. */
   trustedUnder: CommandSettings | undefined;
   /** The address that the server files tickets under. It says so only once, with its challenge. */

@@ -104,19 +104,19 @@ class Shape {
     this.#times = fields.map(() => undefined);
   }
 
-  /** Converts a record, if it has these fields. */
-  convert(sent: Fields): Fields | undefined {
-    let at = 0;
-    for (const field in sent) {
-      if (!Object.hasOwn(sent, field)) continue;
-      if (at === this.#fields.length || field !== this.#fields[at]) return undefined;
-      const value = sent[field], time = this.#times[at];
-      if (value !== this.#sent[at]) this.#latest[field] = this.#read(value, at);
+  has(fields: readonly string[]): boolean {
+    if (fields.length !== this.#fields.length) return false;
+    for (let at = 0; at < fields.length; at++) if (fields[at] !== this.#fields[at]) return false;
+    return true;
+  }
+
+  convert(values: readonly unknown[]): Fields {
+    for (let at = 0; at < values.length; at++) {
+      if (values[at] !== this.#sent[at]) this.#latest[this.#fields[at]] = this.#read(values[at], at);
       // A Date can be changed, so each record gets its own.
-      else if (time !== undefined) this.#latest[field] = new Date(time);
-      at++;
+      else if (this.#times[at] !== undefined) this.#latest[this.#fields[at]] = new Date(this.#times[at]!);
     }
-    return at === this.#fields.length ? { ...this.#latest } : undefined;
+    return { ...this.#latest };
   }
 
   #read(value: unknown, at: number): unknown {
@@ -138,19 +138,17 @@ export function converterFor(command: string, args: readonly Word[]): (record: P
   const flags = fieldsWith("flag").filter((field) => chosen?.includes(field) ?? true);
   const lists = fieldsWith("[]"), shares = fieldsWith("!").map(sharing);
 
-  const shapes = new Map<string, Shape>();
-  let shape: Shape | undefined;
+  const shapes: Shape[] = [];
 
-  function shapeOf(sent: Fields): Shape {
-    const fields = Object.keys(sent), key = fields.join("\0");
-    if (shapes.size >= MAX_SHAPES) shapes.clear();
-    shapes.set(key, shape = shapes.get(key) ?? new Shape(fields, flags, readers));
-    return shape;
+  function shapeOf(fields: string[]): Shape {
+    for (const shape of shapes) if (shape.has(fields)) return shape;
+    if (shapes.unshift(new Shape(fields, flags, readers)) > MAX_SHAPES) shapes.pop();
+    return shapes[0];
   }
 
   return (sent: Fields) => {
     if (chosen) nameSummaries(sent);
-    const record = shape?.convert(sent) ?? shapeOf(sent).convert(sent)!;
+    const record = shapeOf(Object.keys(sent)).convert(Object.values(sent));
     for (const field of lists) record[field] ??= [];
     for (const share of shares) share(record);
     return record;

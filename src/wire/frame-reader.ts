@@ -2,7 +2,7 @@
 // then the message's length, little-endian.
 import { P4Error } from "../errors.ts";
 import { copy, decodeUtf8, NO_BYTES, readUint32 } from "./bytes.ts";
-import { Layouts } from "./layout.ts";
+import { readLayout } from "./known-layouts.ts";
 import { RpcMessage } from "./rpc-message.ts";
 
 export const HEADER_BYTES = 5;
@@ -41,7 +41,6 @@ export class FrameReader {
   /** The length of the message being read, once its header is complete. */
   #length: number | undefined;
   #first = true;
-  readonly #layouts = new Layouts();
   /** Each message has these in turn. */
   #spans: number[] = [];
 
@@ -89,7 +88,7 @@ export class FrameReader {
 
   #parse(source: Uint8Array, start: number, end: number): RpcMessage {
     if (this.#spans.length > MAX_KEPT_SPANS) this.#spans = [];
-    return new RpcMessage(source, start, end, this.#spans, this.#layouts.read(source, start, end, this.#spans));
+    return new RpcMessage(source, start, end, this.#spans, readLayout(source, start, end, this.#spans));
   }
 
   #use(chunk: Uint8Array): void {

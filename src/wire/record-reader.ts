@@ -1,19 +1,21 @@
 // The records of one command mostly have the same fields, and often the same values. The reader makes use of both.
-import { copy, decodeUtf8 } from "./bytes.ts";
+import { copy } from "./bytes.ts";
 import type { Layout } from "./layout.ts";
 import { blankRecord, type P4Record, RecordBuilder } from "./records.ts";
 import type { RpcMessage } from "./rpc-message.ts";
-import { sharedText, spells } from "./shared-text.ts";
+import { spells } from "./shared-text.ts";
 
-/** Values up to this length, such as actions, types and revisions, are mostly few. */
+/** Up to this length, a loop makes a string faster than a call of the decoder. */
 const SHORT_BYTES = 12;
-const MAX_SHAPES = 64;
 
 export const isField = (name: string): boolean => name !== "func" && name !== "";
 
+/** Reads a value, in an encoding that extends ASCII. */
+export type FieldDecoder = (source: Uint8Array, start: number, end: number, field: string) => string;
+
 interface ReaderOptions {
-  /** Reads a value, in an encoding that extends ASCII. `"raw"` keeps its bytes. Default: UTF-8. */
-  readonly decode?: ((bytes: Uint8Array, field: string) => string) | "raw";
+  /** `"raw"` keeps the bytes. */
+  readonly decode: FieldDecoder | "raw";
   /** Whether no name is to be taken for an index. */
   readonly isFlat?: boolean;
 }
@@ -27,30 +29,21 @@ interface Shape {
 
 /** Turns messages into records. */
 export class RecordReader {
-  readonly #decode: ((bytes: Uint8Array, field: string) => string) | undefined;
+  readonly #decode: FieldDecoder | undefined;
   readonly #isFlat: boolean;
-  #layout: Layout | undefined;
-  /** It is made when a layout comes again, and is `null` if the fields need more than a copy. */
-  #shape: Shape | null | undefined;
-  #others: Map<Layout, Shape | null | undefined> | undefined;
+  /** `null` where the fields need more than a copy. */
+  readonly #shapes = new WeakMap<Layout, Shape | null>();
 
-  constructor({ decode = decodeUtf8, isFlat = false }: ReaderOptions = {}) {
+  constructor({ decode, isFlat = false }: ReaderOptions) {
     this.#decode = decode === "raw" ? undefined : decode;
     this.#isFlat = isFlat;
   }
 
   read(message: RpcMessage): P4Record {
-    if (message.layout !== this.#layout || this.#shape === undefined) this.#turnTo(message.layout);
-    return this.#shape ? this.#update(this.#shape, message) : this.#build(message);
-  }
-
-  #turnTo(layout: Layout): void {
-    if (this.#layout) {
-      if (!this.#others || this.#others.size >= MAX_SHAPES) this.#others = new Map();
-      this.#shape = this.#others.set(this.#layout, this.#shape).get(layout);
-      if (this.#shape === undefined && this.#others.has(layout)) this.#shape = this.#decode ? shapeOf(layout) : null;
-    }
-    this.#layout = layout;
+    const { layout } = message;
+    let shape = layout.isKept && this.#decode ? this.#shapes.get(layout) : null;
+    if (shape === undefined) this.#shapes.set(layout, shape = shapeOf(layout));
+    return shape ? this.#update(shape, message) : this.#build(message);
   }
 
   #build(message: RpcMessage): P4Record {
@@ -73,9 +66,7 @@ export class RecordReader {
 
   #text(message: RpcMessage, position: number): string {
     const { source, spans } = message, start = spans[2 * position], end = spans[2 * position + 1];
-    return isShortAscii(source, start, end)
-      ? sharedText(source, start, end)
-      : this.#decode!(source.subarray(start, end), message.names[position]);
+    return shortAscii(source, start, end) ?? this.#decode!(source, start, end, message.names[position]);
   }
 }
 
@@ -85,8 +76,12 @@ function shapeOf({ names }: Layout): Shape | null {
   return isPlain ? { latest: blankRecord(fields, ""), values: fields.map(() => "") } : null;
 }
 
-function isShortAscii(bytes: Uint8Array, start: number, end: number): boolean {
-  if (end - start > SHORT_BYTES) return false;
-  for (let at = start; at < end; at++) if (bytes[at] > 0x7f) return false;
-  return true;
+function shortAscii(bytes: Uint8Array, start: number, end: number): string | undefined {
+  if (end - start > SHORT_BYTES) return undefined;
+  let text = "";
+  for (let at = start; at < end; at++) {
+    if (bytes[at] > 0x7f) return undefined;
+    text += String.fromCharCode(bytes[at]);
+  }
+  return text;
 }

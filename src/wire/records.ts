@@ -16,6 +16,26 @@ const INDEXED = /^(0|[1-9]\d*)(,(0|[1-9]\d*)){0,3}$/;
 /** `attr-`, `attrDigest-`, `openattrProp-` and the like are followed by a name that a user chose. */
 const ATTRIBUTE = /^(open)?attr\w*-/;
 
+interface IndexedName {
+  readonly base: string;
+  readonly indices: readonly number[];
+}
+
+const MAX_SPLIT_NAMES = 4096;
+/** Names with low indices come in every record of a `filelog`. */
+const splitNames = new Map<string, IndexedName>();
+
+function splitName(name: string): IndexedName | undefined {
+  let split = name.length;
+  while (split > 0 && "0123456789,".includes(name[split - 1])) split--;
+  const base = name.slice(0, split), suffix = name.slice(split);
+  if (base === "" || !INDEXED.test(suffix) || ATTRIBUTE.test(base)) return undefined;
+  const indexed = { base, indices: suffix.split(",").map(Number) };
+  if (splitNames.size === MAX_SPLIT_NAMES) splitNames.clear();
+  if (indexed.indices[0] < 100 && name.length < 64) splitNames.set(name, indexed);
+  return indexed;
+}
+
 /** A record to make copies of. Parsed JSON keeps its fields inside the object, which makes the copies smaller. */
 export function blankRecord<Value extends string | boolean>(fields: string[], value: Value): Record<string, Value> {
   return JSON.parse(JSON.stringify(Object.fromEntries(fields.map((field) => [field, value]))));
@@ -47,15 +67,15 @@ export class RecordBuilder {
   }
 
   #addIndexed(name: string, value: unknown): boolean {
-    let split = name.length;
-    while (split > 0 && "0123456789,".includes(name[split - 1])) split--;
-    const base = name.slice(0, split), suffix = name.slice(split);
-    if (base === "" || !INDEXED.test(suffix) || ATTRIBUTE.test(base)) return false;
+    const indexed = splitNames.get(name) ?? splitName(name);
+    if (!indexed) return false;
+    const { base, indices } = indexed;
     // `export` sends `DOmount` and `DOmount2`: two fields, not a list.
     const existing = Object.hasOwn(this.record, base) ? this.record[base] : [];
     if (!Array.isArray(existing)) return false;
+    // Nearly every value is the next of its list.
+    if (indices.length === 1 && indices[0] === existing.length && indices[0] > 0) return existing.push(value), true;
 
-    const indices = suffix.split(",").map(Number);
     let level: unknown = existing;
     for (const index of indices) {
       if (index > MAX_INDEX) throw new P4Error("ProtocolError", `The index in the field "${name}" is too large.`);

@@ -17,6 +17,7 @@ import { outputCallbacks } from "../../src/protocol/callbacks/output.ts";
 import { decodeFrame, encodeFrame, SUBPROTOCOL, tokenProtocol } from "../../src/transport/relay-protocol.ts";
 import { decodeUtf8 } from "../../src/wire/bytes.ts";
 import { createInflater } from "../../src/wire/compression.ts";
+import { createRangeDecoder } from "../../src/platform/utf8.ts";
 import { FrameReader } from "../../src/wire/frame-reader.ts";
 import { FrameWriter } from "../../src/wire/frame-writer.ts";
 import { RecordReader } from "../../src/wire/record-reader.ts";
@@ -53,7 +54,9 @@ const frames = target(
   fc.tuple(damaged([textOf(FRAMES), textOf(DEFLATED)], ["\0", "\xff", "9", ","]), fc.boolean(), fc.nat(40)),
   ([text, inflate, step]) => {
     function read(bytes: Uint8Array, size: number) {
-      const reader = new FrameReader(), fields = new RecordReader(), records: unknown[] = [];
+      const reader = new FrameReader(),
+        fields = new RecordReader({ decode: createRangeDecoder() }),
+        records: unknown[] = [];
       if (inflate) reader.inflateWith(createInflater());
       return unlessRefused(() => {
         for (let at = 0; at < bytes.length; at += size) {

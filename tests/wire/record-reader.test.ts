@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "npm:fast-check@4";
+import { createRangeDecoder } from "../../src/platform/utf8.ts";
 import { FrameReader } from "../../src/wire/frame-reader.ts";
 import { FrameWriter } from "../../src/wire/frame-writer.ts";
 import { RecordReader } from "../../src/wire/record-reader.ts";
@@ -21,7 +22,9 @@ function built(fields) {
 
 Deno.test("a record does not depend on the records before it", () => {
   const property = fc.property(records, (list) => {
-    const writer = new FrameWriter(), frames = new FrameReader(), reader = new RecordReader();
+    const writer = new FrameWriter(),
+      frames = new FrameReader(),
+      reader = new RecordReader({ decode: createRangeDecoder() });
     for (const fields of list) {
       for (const field of fields) writer.field(...field);
       writer.end("client-FstatInfo");

@@ -7,7 +7,7 @@ import { UTF8 } from "../../text/encodings.ts";
 import { decodeName, type SiteCodec } from "../../text/site-codec.ts";
 import { decodeUtf8, NO_BYTES } from "../../wire/bytes.ts";
 import { MAX_MESSAGE_BYTES } from "../../wire/frame-reader.ts";
-import { isField, RecordReader } from "../../wire/record-reader.ts";
+import { type FieldDecoder, isField, RecordReader } from "../../wire/record-reader.ts";
 import { type P4Record, RecordBuilder } from "../../wire/records.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { localMessage, messageFromFields, Severity } from "../../wire/server-message.ts";
@@ -91,8 +91,16 @@ class Unfinished {
 
 class Records extends RecordReader {
   constructor(command: Command) {
-    super({ decode: command.raw ? "raw" : fieldDecoder(command), isFlat: FLAT_COMMANDS.has(command.request.name) });
+    const decodeField = fieldDecoder(command);
+    const decode: FieldDecoder = (source, start, end, field) => decodeField(source.subarray(start, end), field);
+    super({ decode: command.raw ? "raw" : decode, isFlat: FLAT_COMMANDS.has(command.request.name) });
   }
+}
+
+/** Most commands read alike, so what one has learned of the records serves the next. */
+function readerFor(command: Command): RecordReader {
+  const isUsual = command.codec === UTF8 && !command.raw && !FLAT_COMMANDS.has(command.request.name);
+  return isUsual ? command.connection.records : command.state(Records);
 }
 
 function recordFromFields(command: Command, fields: Map<string, string>): P4Record {
@@ -127,7 +135,7 @@ function outputRecord(command: Command, message: RpcMessage): void {
     unfinished.addFields(message);
     return command.results.record(recordFromFields(command, unfinished.takeFields()));
   }
-  const record = command.state(Records).read(message);
+  const record = (command.records ??= readerFor(command)).read(message);
   if (command.request.name === "annotate") mendLongLine(command, message, record);
   command.results.record(record);
 }

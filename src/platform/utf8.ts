@@ -1,0 +1,15 @@
+import type { Buffer } from "node:buffer";
+import { decodeUtf8 } from "../wire/bytes.ts";
+import { builtin, hasSystem } from "./builtins.ts";
+
+type RangeDecoder = (bytes: Uint8Array, start: number, end: number) => string;
+
+/** As `decodeUtf8`, for many short ranges of the same bytes. A `Buffer` needs no view of each, and halves the time. */
+export function createRangeDecoder(): RangeDecoder {
+  if (!hasSystem) return (bytes, start, end) => decodeUtf8(bytes.subarray(start, end));
+  let viewed: Uint8Array | undefined, view: Buffer;
+  return (bytes, start, end) => {
+    if (bytes !== viewed) view = builtin("buffer").Buffer.from((viewed = bytes).buffer, bytes.byteOffset, bytes.length);
+    return view.toString(undefined, start, end);
+  };
+}
