@@ -53,11 +53,14 @@ function loadCompression(): Awaitable<NonNullable<typeof compression>> {
   return compression ?? import("./gzip.ts").then((loaded) => compression = loaded);
 }
 
+/** The part of `toWorkspace` that changes line ends. It holds nothing back. */
+export function toWorkspaceLines({ type, windows }: ContentFormat): Filter | undefined {
+  return isTextual(type) ? writeLineEnds(lineEndOf(type, windows)) : undefined;
+}
+
 /** A filter for one file that the server sends, or `undefined` when its bytes pass unchanged. */
 export function toWorkspace(format: ContentFormat): Awaitable<Filter | undefined> {
-  const { type, windows } = format;
-  const lines = isTextual(type) ? writeLineEnds(lineEndOf(type, windows)) : undefined;
-  const charset = charsetOf(format);
+  const { type } = format, lines = toWorkspaceLines(format), charset = charsetOf(format);
   if (charset === undefined && !type.gzipped) return lines;
   return Promise.all([type.gzipped ? gunzipFilter() : undefined, charsetFilter("encodeCharset", charset)])
     .then(([gunzip, encode]) => chain(gunzip, chain(lines, encode)));

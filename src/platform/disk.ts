@@ -12,12 +12,13 @@ import type {
   WorkspaceFileSystem,
 } from "../files/file-system.ts";
 import { type Paths, pathsFor } from "../files/paths.ts";
+import { type QuickDisk, quickDisks } from "../files/quick-disk.ts";
 import { errorCode, fileError, randomName, readOnlyError, withShortcuts } from "../files/whole-files.ts";
 import { builtin } from "./builtins.ts";
 import { environmentVariable, fileCreationMask } from "./host.ts";
 import { macOsDisk } from "./macos-disk.ts";
-import { unixDisk } from "./unix-disk.ts";
-import { windowsDisk } from "./windows-disk.ts";
+import { LARGE_BYTES, unixDisk } from "./unix-disk.ts";
+import { despiteReadOnly, windowsDisk } from "./windows-disk.ts";
 
 type Fs = ReturnType<typeof builtin<"fs">>;
 
@@ -97,10 +98,49 @@ function open(fs: Fs, path: string | Buffer): FileSource {
 function create(fs: Fs, path: string | Buffer, permissions: Permissions): FileSink {
   const file = { descriptor: fs.openSync(path, "wx", modeOf(permissions)) };
   return {
-    write(bytes) {
-      for (let at = 0; at < bytes.length;) at += fs.writeSync(file.descriptor, bytes, at, bytes.length - at);
-    },
+    write: (bytes) => writeAll(fs, file.descriptor, bytes),
     close: closer(fs, file),
+  };
+}
+
+function writeAll(fs: Fs, descriptor: number, bytes: Uint8Array): void {
+  for (let at = 0; at < bytes.length;) at += fs.writeSync(descriptor, bytes, at, bytes.length - at);
+}
+
+function setModified(fs: Fs, path: string | Buffer, seconds: number): void {
+  fs.utimesSync(path, new Date(), new Date(seconds * 1000));
+}
+
+function discard(fs: Fs, path: string): void {
+  try {
+    despiteReadOnly(fs, path, () => fs.unlinkSync(path));
+  } catch { /* The failure that led here is the one to report. */ }
+}
+
+function quickDiskOn({ fs, kind }: System): QuickDisk {
+  return {
+    mayPut(path) {
+      const info = stat(fs, path);
+      return !info || (info.kind === "file" && !info.writable && info.size < LARGE_BYTES);
+    },
+    put(temporary, { path, permissions, modified }, content) {
+      let descriptor: number | undefined;
+      try {
+        descriptor = fs.openSync(temporary, "wx", modeOf(permissions));
+        try {
+          for (const piece of content) writeAll(fs, descriptor, piece);
+        } finally {
+          fs.closeSync(descriptor);
+        }
+        if (modified) setModified(fs, temporary, modified);
+        if (kind === "windows") despiteReadOnly(fs, path, fs.renameSync.bind(fs, temporary, path));
+        else fs.renameSync(temporary, path);
+        return true;
+      } catch {
+        if (descriptor !== undefined) discard(fs, temporary);
+        return false;
+      }
+    },
   };
 }
 
@@ -151,7 +191,7 @@ export function diskOn(system: System): WorkspaceFileSystem {
       const mask = kind === "windows" ? 0 : fileCreationMask() ?? (observedMask ??= observeMask(fs, paths, path));
       fs.chmodSync(native(path), modeOf(permissions) & ~(mask ?? 0o022));
     },
-    setModified: (path, seconds) => fs.utimesSync(native(path), new Date(), new Date(seconds * 1000)),
+    setModified: (path, seconds) => setModified(fs, native(path), seconds),
   };
   const completed: Record<System["kind"], () => FileSystem> = {
     windows: () => windowsDisk(plain, fs, system.isDeno),
@@ -173,5 +213,8 @@ export function diskOn(system: System): WorkspaceFileSystem {
     fs.writeFileSync(native(path), typeof content === "string" ? encodeUtf8(content) : content);
   }
 
-  return { ...disk, writeFile };
+  const whole = { ...disk, writeFile };
+  // On Windows, Deno pays no heed to the mode of a new file.
+  if (kind !== "windows" || !system.isDeno) quickDisks.set(whole, quickDiskOn(system));
+  return whole;
 }

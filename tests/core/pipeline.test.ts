@@ -41,6 +41,47 @@ onServer("a pipeline on a real server", async (port, t) => {
     assert.deepEqual([p4.tap.links.length, p4.tap.trips <= 12], [opened, true]);
   });
 
+  await step("sends many calls in a few full batches", async () => {
+    const names = Array(5).fill(LABELS).flat();
+    p4.tap.writes = 0;
+    assert.deepEqual(await fetchAll(p4, names), names);
+    assert.ok(p4.tap.writes <= 14, `${p4.tap.writes} writes`);
+  });
+
+  await step("takes many long requests", async () => {
+    const names = Array.from({ length: 600 }, (_, i) => `${"n".repeat(i % 7 ? 900 : 1)}${i}`);
+    const counters = await Promise.all(names.map((name) => p4.runCounter(name)));
+    assert.deepEqual(counters.flat().map(({ counter }) => counter), names);
+  });
+
+  await step("leaves each caller its own warnings, among calls that have none", async () => {
+    const lenient = p4.with({ exceptionLevel: 1 }), isMissing = (i) => i % 5 === 2 || i % 7 === 3;
+    const seen = await Promise.all(Array.from({ length: 400 }, async (_, i) => {
+      await lenient.runFiles(isMissing(i) ? `//depot/none${i}` : "small.txt");
+      for (let hops = 0; hops < 20; hops++) await null;
+      return p4.warnings.join();
+    }));
+    assert.deepEqual(seen, seen.map((_, i) => isMissing(i) ? `//depot/none${i} - no such file(s).` : ""));
+  });
+
+  await step("goes on when a call is aborted while it waits for its batch", async () => {
+    const controller = new AbortController(), names = [...LABELS, ...LABELS];
+    p4.tap.onRequest = (request) => request.endsWith(LABELS[100]) && queueMicrotask(() => controller.abort());
+    const view = (i) => i === 220 ? p4.with({ signal: controller.signal }) : p4;
+    const fetched = names.map((name, i) => view(i).fetchLabel(name).then(({ Label }) => Label, ({ _tag }) => _tag));
+    assert.deepEqual(await Promise.all(fetched), names.with(220, "AbortError"));
+  });
+
+  await step("sends a read only once more for a cwd that the Root spells otherwise", async () => {
+    const untidy = p4.with({ client: "untidy", cwd: "/a//ws" }), names = [..."abc"];
+    await untidy.saveClient({ Client: "untidy", Root: "/a//ws", View: ["//depot/... //untidy/..."] });
+    await untidy.runCounters();
+    p4.tap.requests.length = 0;
+    const found = await Promise.all(names.map((name) => untidy.runWhere(name)));
+    assert.deepEqual(found.flat().map(({ depotFile }) => depotFile), names.map((name) => `//depot/${name}`));
+    assert.deepEqual(p4.tap.requests, [...names, ...names].map((name) => `where ${name}`));
+  });
+
   await step("keeps reads and writes in order", async () => {
     const calls = [1, 2, 3].flatMap((
       n,

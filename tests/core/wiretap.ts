@@ -6,7 +6,7 @@ import { transportFor } from "../../src/transport/for-port.ts";
  * which each waited for the one before.
  */
 export function wiretap(port: string) {
-  const tap = { trips: 0, links: [], requests: [], onRequest: (_request) => {}, open };
+  const tap = { trips: 0, writes: 0, links: [], requests: [], onRequest: (_request) => {}, open };
 
   async function open(signal) {
     const link = await transportFor(port).open(signal), unanswered = [];
@@ -17,6 +17,7 @@ export function wiretap(port: string) {
       peerAddress: link.peerAddress,
       close: (afterGoodbye) => link.close(afterGoodbye),
       write(bytes) {
+        tap.writes++;
         for (const { func, fields } of readers.client.read(bytes)) {
           if (func === "crypto") unanswered[0]++;
           if (!func.startsWith("user-")) continue;

@@ -65,3 +65,14 @@ Deno.test("the manual lists the commands that are typed", () => {
   const listed = page.split("## Commands")[1].trim().split("\n\n")[0].match(/(?<=`)\w+(?=`)/g);
   assert.deepEqual(listed.sort(), Object.keys({ ...TABLE, ...ALIASES }).sort());
 });
+
+Deno.test("records share nothing that can be changed, and a change to one does not reach the next", () => {
+  const convert = converterFor("fstat", []), sent = () => ({ headTime: "60", headRev: "1", otherChange: ["7"] });
+  const first = convert(sent()), expected = structuredClone(first);
+  Object.assign(first, { headRev: 2 }).headTime.setTime(0);
+  first.otherChange.push(8);
+  assert.deepEqual(convert(sent()), expected);
+  assert.deepEqual(convert({ headRev: "3", headTime: "60" }).headRev, 3);
+  assert.deepEqual(convert({ ...sent(), headTime: "soon" }), { ...expected, headTime: "soon" });
+  assert.deepEqual([convert(sent()), expected.headTime], [expected, new Date(60_000)]);
+});

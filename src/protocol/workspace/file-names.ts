@@ -13,6 +13,10 @@ const BEYOND_ASCII = /[\u0080-\uffff]/;
 const GOES_UP = /(^|\/)\.\.(\/|$)/;
 const KEEP_UTF8 = 'If your names are UTF-8, set nameEncoding to "utf8".';
 
+export function isAscii(name: string): boolean {
+  return !BEYOND_ASCII.test(name);
+}
+
 function untranslatable(name: string, encoding: string, advice: string): P4Error {
   return new P4Error("FileError", `The name ${name} cannot be translated to or from ${encoding}. ${advice}`);
 }

@@ -54,6 +54,11 @@ export class Guard {
     return cache.openDirectories.has(directory) ? cache.latest = path : this.#judgeEntry(path, directory);
   }
 
+  /** Whether `entry` would give this very path, without a look at the disk. */
+  passesAsItIs(path: string): boolean {
+    return this.#currentCache().openDirectories.has(this.#paths.parent(path)) && this.#normal(path) === path;
+  }
+
   /** Checks work on what a path leads to, such as reading through a symlink. Returns the real path. */
   async target(requested: string): Promise<string> {
     const path = this.#normal(requested);

@@ -1,5 +1,4 @@
 // Deleting, moving and converting files, and changing their permissions.
-import type { Awaitable } from "../../awaitable.ts";
 import { P4Error } from "../../errors.ts";
 import { nameKey } from "../../files/file-system.ts";
 import { findCharset } from "../../text/charsets.ts";
@@ -157,7 +156,7 @@ function attempt(
   work: (workspace: Workspace, message: RpcMessage) => Promise<void>,
   command: Command,
   message: RpcMessage,
-): Awaitable<boolean> {
+): Promise<boolean> {
   const workspace = command.state(Workspace);
   return workspace.attempt(message.required("path"), message.text("handle"), () => work(workspace, message));
 }

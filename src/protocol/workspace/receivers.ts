@@ -1,5 +1,5 @@
 // Content that the server sends: opened, written and closed under a handle.
-import { andThen, type Awaitable, catching } from "../../awaitable.ts";
+import { andThen, type Awaitable, isPending } from "../../awaitable.ts";
 import { P4Error } from "../../errors.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import type { Command } from "../command.ts";
@@ -14,6 +14,8 @@ export interface Receiver {
   abandon?(): Awaitable<void>;
 }
 
+type Start = (workspace: Workspace, message: RpcMessage) => Awaitable<Receiver>;
+
 /** The open handles. After a failure a handle stays, empty, and the rest of its content is dropped. */
 export class Receivers {
   #open = new Map<string, Receiver | undefined>();
@@ -23,35 +25,71 @@ export class Receivers {
     this.#workspace = command.state(Workspace);
   }
 
-  open(
-    message: RpcMessage,
-    start: (workspace: Workspace, message: RpcMessage) => Awaitable<Receiver>,
-  ): Awaitable<void> {
-    const handle = message.required("handle"), before = this.#open.get(handle);
-    this.#open.set(handle, undefined);
-    if (before) return andThen(before.abandon?.(), () => this.open(message, start));
-    const work = () => andThen(start(this.#workspace, message), (receiver) => this.#open.set(handle, receiver));
-    return andThen(this.#workspace.attempt(message.required("path"), handle, work), nothing);
+  open(message: RpcMessage, start: Start): Awaitable<void> {
+    const handle = message.required("handle"),
+      pause = this.#open.get(handle) ? this.#drop(handle) : this.#workspace.pause();
+    if (pause) return pause.then(this.open.bind(this, message, start));
+    try {
+      const started = start(this.#workspace, message);
+      if (isPending(started)) return this.#awaitStart(message, handle, started);
+      this.#open.set(handle, started);
+    } catch (thrown) {
+      this.#refuse(message, handle, thrown);
+    }
   }
 
   write(message: RpcMessage): Awaitable<void> {
     const handle = message.required("handle"), receiver = this.#find(handle);
-    if (!receiver) return;
-    return catching(
-      () => receiver.write(message.requiredBytes("data"), message),
-      (thrown) => this.#fail(handle, receiver, thrown),
-    );
+    try {
+      const pending = receiver?.write(message.requiredBytes("data"), message);
+      if (isPending(pending)) return pending.catch(this.#fail.bind(this, handle, receiver!));
+    } catch (thrown) {
+      return this.#fail(handle, receiver!, thrown);
+    }
   }
 
   /** Gives whether everything under the handle went well. */
   close(message: RpcMessage): Awaitable<boolean> {
     const handle = message.required("handle"), receiver = this.#find(handle);
-    const forget = (wentWell: boolean) => (this.#open.delete(handle), wentWell);
-    if (!receiver) return forget(false);
-    return catching(
-      () => andThen(receiver.close(message), () => forget(true)),
-      (thrown) => this.#fail(handle, receiver, thrown).then(() => forget(false)),
-    );
+    try {
+      const pending = receiver?.close(message);
+      if (isPending(pending)) return this.#awaitClose(handle, receiver!, pending);
+    } catch (thrown) {
+      return this.#awaitClose(handle, receiver!, Promise.reject(thrown));
+    }
+    this.#open.delete(handle);
+    return receiver !== undefined;
+  }
+
+  async #awaitStart(message: RpcMessage, handle: string, started: Promise<Receiver>): Promise<void> {
+    try {
+      this.#open.set(handle, await started);
+    } catch (thrown) {
+      this.#refuse(message, handle, thrown);
+    }
+  }
+
+  async #awaitClose(handle: string, receiver: Receiver, closing: Promise<void>): Promise<boolean> {
+    try {
+      await closing;
+      return true;
+    } catch (thrown) {
+      await this.#fail(handle, receiver, thrown);
+      return false;
+    } finally {
+      this.#open.delete(handle);
+    }
+  }
+
+  #refuse(message: RpcMessage, handle: string, thrown: unknown): void {
+    this.#open.set(handle, undefined);
+    this.#workspace.fail(message.required("path"), handle, thrown);
+  }
+
+  async #drop(handle: string): Promise<void> {
+    const receiver = this.#open.get(handle);
+    this.#open.set(handle, undefined);
+    await receiver?.abandon?.();
   }
 
   #find(handle: string): Receiver | undefined {
@@ -61,8 +99,7 @@ export class Receivers {
   }
 
   async #fail(handle: string, receiver: Receiver, thrown: unknown): Promise<void> {
-    this.#open.set(handle, undefined);
-    await receiver.abandon?.();
+    await this.#drop(handle);
     this.#workspace.fail(receiver.path, handle, thrown);
   }
 }

@@ -10,9 +10,6 @@ import { errorCode } from "../../files/whole-files.ts";
 import { MAX_LINK_BYTES } from "./local-content.ts";
 import { refusal, type Workspace } from "./workspace.ts";
 
-/** The server sends 4 KiB at a time, and each write to a disk costs a system call. */
-const BUFFER_BYTES = 256 * 1024;
-
 /**
  * Content from the server, written to a temporary file beside its target. The target changes only on `commit`.
  * Its steps are synchronous wherever the file system is: for a small file, promises would cost more than the disk.
@@ -34,7 +31,7 @@ export class StagedFile {
   private constructor(workspace: Workspace, target: string, format: ContentFormat, writable: boolean) {
     this.#permissions = { writable, executable: format.type.executable };
     this.#workspace = workspace;
-    this.#buffer = workspace.spareBuffers.pop() ?? new Uint8Array(BUFFER_BYTES);
+    this.#buffer = workspace.borrowBuffer();
     this.path = workspace.temporaryBeside(target);
     this.target = target;
     this.format = format;
@@ -48,8 +45,8 @@ export class StagedFile {
 
   /** Takes bytes as the server sends them. */
   write(bytes: Uint8Array): Awaitable<void> {
-    if (this.#buffered + bytes.length > BUFFER_BYTES) {
-      return andThen(this.#flush(), () => bytes.length > BUFFER_BYTES ? this.#pass(bytes) : this.write(bytes));
+    if (this.#buffered + bytes.length > this.#buffer.length) {
+      return andThen(this.#flush(), () => bytes.length > this.#buffer.length ? this.#pass(bytes) : this.write(bytes));
     }
     this.#buffer.set(bytes, this.#buffered);
     this.#buffered += bytes.length;
@@ -124,7 +121,7 @@ export class StagedFile {
   #close(): Awaitable<void> {
     const sink = this.#sink;
     this.#sink = undefined;
-    this.#workspace.spareBuffers.push(this.#buffer);
+    this.#workspace.returnBuffer(this.#buffer);
     return sink?.close();
   }
 

@@ -1,4 +1,4 @@
-import { andThen, type Awaitable, catching } from "../../awaitable.ts";
+import type { Awaitable } from "../../awaitable.ts";
 import { P4Error, reasonOf } from "../../errors.ts";
 import { yieldIfDue } from "../../time-slice.ts";
 import { appleDoubleOf } from "../../files/apple.ts";
@@ -10,6 +10,7 @@ import type { FileInfo, FileSystem } from "../../files/file-system.ts";
 import { parseFileType } from "../../files/file-type.ts";
 import type { IgnoreRules } from "../../files/ignore.ts";
 import { type Paths, pathsFor } from "../../files/paths.ts";
+import { type QuickDisk, quickDisks } from "../../files/quick-disk.ts";
 import type { ContentFormat } from "../../files/translate.ts";
 import { randomName } from "../../files/whole-files.ts";
 import type { Command } from "../command.ts";
@@ -20,7 +21,8 @@ import { Guard } from "./guard.ts";
 /** These end the command. Any other failure concerns one file. */
 const FATAL = new Set(["ProtocolError", "ConnectionError", "TimeoutError", "AbortError", "CallbackError"]);
 
-const succeeded = (): boolean => true;
+/** The server sends 4 KiB at a time, and each write to a disk costs a system call. */
+const BUFFER_BYTES = 256 * 1024;
 
 /** A refusal that concerns one file, with the code that Perforce's client gives it. */
 export function refusal(text: string, messageCode: number): P4Error {
@@ -52,9 +54,9 @@ export class Workspace {
   readonly cleaning: boolean;
   /** Temporary files that have not been put in place, with what removes them. */
   readonly temporaries: Set<{ discard(): Promise<void> }> = new Set();
-  /** Write buffers that no file is using. */
-  readonly spareBuffers: Uint8Array[] = [];
+  readonly quickDisk: QuickDisk | undefined;
 
+  readonly #spareBuffers: Uint8Array[] = [];
   #ignoreRules: IgnoreRules | undefined;
   #tag = randomName().slice(0, 13);
   #temporaryCount = 0;
@@ -65,7 +67,8 @@ export class Workspace {
   constructor(command: Command) {
     this.command = command;
     const patience = this.tunable("sys.rename.max", 10) * this.tunable("sys.rename.wait", 1000);
-    this.fileSystem = pacedFileSystem(command.settings.fileSystem, { pause: () => this.#pause(), patience });
+    this.fileSystem = pacedFileSystem(command.settings.fileSystem, { pause: () => this.pause(), patience });
+    this.quickDisk = quickDisks.get(command.settings.fileSystem);
     this.paths = pathsFor(this.fileSystem.style);
     this.names = new FileNames(command);
     this.guard = new Guard(command.settings);
@@ -107,6 +110,15 @@ export class Workspace {
     return this.paths.join(this.paths.parent(path), `.p4wire-${this.#tag}-${this.#temporaryCount++}.tmp`);
   }
 
+  /** Memory in which a file gathers its content. */
+  borrowBuffer(): Uint8Array {
+    return this.#spareBuffers.pop() ?? new Uint8Array(BUFFER_BYTES);
+  }
+
+  returnBuffer(buffer: Uint8Array): void {
+    this.#spareBuffers.push(buffer);
+  }
+
   async ignoreRules(): Promise<IgnoreRules> {
     return this.#ignoreRules ??= new (await import("../../files/ignore.ts"))
       .IgnoreRules({ ...this.command.settings, fileSystem: this.fileSystem, strict: this.cleaning });
@@ -133,14 +145,21 @@ export class Workspace {
   }
 
   /** Does one file's work. A failure is reported, and marks the handle so that the server does not record the work. */
-  attempt(path: string, handle: string | undefined, work: () => Awaitable<unknown>): Awaitable<boolean> {
-    const fail = (thrown: unknown) => (this.fail(path, handle, thrown), false);
-    return andThen(this.#pause(), () => catching(() => andThen(work(), succeeded), fail));
+  async attempt(path: string, handle: string | undefined, work: () => Awaitable<unknown>): Promise<boolean> {
+    const pause = this.pause();
+    if (pause) await pause;
+    try {
+      await work();
+      return true;
+    } catch (thrown) {
+      this.fail(path, handle, thrown);
+      return false;
+    }
   }
 
   /** Looks at one file for a scan. A failure ends a `clean`, which must not act on an incomplete picture. */
   async examine(path: string, work: () => Awaitable<unknown>): Promise<void> {
-    const pause = this.#pause();
+    const pause = this.pause();
     if (pause) await pause;
     try {
       await work();
@@ -162,7 +181,8 @@ export class Workspace {
     for (const temporary of this.temporaries) await temporary.discard();
   }
 
-  #pause(): Promise<void> | undefined {
+  /** Gives a promise when other work is due a turn, and throws when the command has been stopped. */
+  pause(): Promise<void> | undefined {
     const { stopped } = this.command.results.delivery;
     if (stopped) throw stopped;
     return yieldIfDue();

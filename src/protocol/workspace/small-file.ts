@@ -1,0 +1,82 @@
+// Most of a sync is small, plain files that replace nothing of the user's. Such a file is kept in memory and written in
+// one step. Whatever else it turns out to need, and any failure, is left to an `IncomingFile`.
+import type { Awaitable } from "../../awaitable.ts";
+import { md5Hex } from "../../files/digest.ts";
+import type { QuickDisk } from "../../files/quick-disk.ts";
+import { type ContentFormat, toWorkspaceLines } from "../../files/translate.ts";
+import type { RpcMessage } from "../../wire/rpc-message.ts";
+import { isAscii } from "./file-names.ts";
+import { type Announced, announced, IncomingFile, noteArrival } from "./incoming-file.ts";
+import type { Receiver } from "./receivers.ts";
+import type { Workspace } from "./workspace.ts";
+
+export class SmallFile implements Receiver {
+  readonly path: string;
+  readonly #workspace: Workspace;
+  readonly #disk: QuickDisk;
+  readonly #file: Announced;
+  readonly #generation: number;
+  readonly #buffer: Uint8Array;
+  #size = 0;
+  #successor: IncomingFile | undefined;
+
+  /** Gives nothing unless the file can be one. */
+  static open(workspace: Workspace, message: RpcMessage, path: string, format: ContentFormat): SmallFile | undefined {
+    const { quickDisk } = workspace, { kind, gzipped } = format.type;
+    if (!quickDisk || gzipped || (kind !== "text" && kind !== "binary") || workspace.command.settings.progress) return;
+    if (message.has("digestType") || !isAscii(path) || !workspace.guard.passesAsItIs(path)) return;
+    if (!quickDisk.mayPut(path)) return;
+    return new SmallFile(workspace, quickDisk, announced(message, path, format));
+  }
+
+  private constructor(workspace: Workspace, disk: QuickDisk, file: Announced) {
+    this.path = file.path;
+    this.#workspace = workspace;
+    this.#disk = disk;
+    this.#file = file;
+    this.#generation = workspace.guard.generation;
+    this.#buffer = workspace.borrowBuffer();
+  }
+
+  write(data: Uint8Array): Awaitable<void> {
+    if (this.#successor || this.#size + data.length > this.#buffer.length) return this.#writeOn(data);
+    this.#buffer.set(data, this.#size);
+    this.#size += data.length;
+  }
+
+  close(message: RpcMessage): Awaitable<void> {
+    if (this.#successor || !message.has("commit") || !this.#put()) return this.#closeOn(message);
+    this.#workspace.returnBuffer(this.#buffer);
+    noteArrival(this.#workspace.command, this.#file);
+  }
+
+  abandon(): Awaitable<void> {
+    return this.#successor?.abandon();
+  }
+
+  #put(): boolean {
+    const workspace = this.#workspace, file = this.#file, content = this.#buffer.subarray(0, this.#size);
+    if (workspace.guard.generation !== this.#generation || (file.digest && file.digest !== md5Hex(content))) {
+      return false;
+    }
+    const pieces = toWorkspaceLines(file.format)?.push(content) ?? [content];
+    return this.#disk.put(workspace.temporaryBeside(file.path), file, pieces);
+  }
+
+  #writeOn(data: Uint8Array): Awaitable<void> {
+    return this.#successor ? this.#successor.write(data) : this.#handOver().then((next) => next.write(data));
+  }
+
+  async #closeOn(message: RpcMessage): Promise<void> {
+    await (this.#successor ?? await this.#handOver()).close(message);
+  }
+
+  async #handOver(): Promise<IncomingFile> {
+    // The server may have changed a symlink since the file was opened.
+    await this.#workspace.guard.entry(this.path);
+    const successor = this.#successor = await IncomingFile.open(this.#workspace, this.#file);
+    await successor.write(this.#buffer.subarray(0, this.#size));
+    this.#workspace.returnBuffer(this.#buffer);
+    return successor;
+  }
+}
