@@ -1,5 +1,5 @@
 // A command's view of its file system. Long work on a disk that answers at once would otherwise hold up the process.
-import { andThen, type Awaitable, catching } from "../awaitable.ts";
+import { andThen, type Awaitable } from "../awaitable.ts";
 import type { FileSystem } from "./file-system.ts";
 import { delegateTo, errorCode } from "./whole-files.ts";
 
@@ -32,13 +32,16 @@ export function pacedFileSystem(fileSystem: FileSystem, { pause, patience }: Pac
   };
   if (fileSystem.style !== "windows") return paced;
 
-  function persist(step: () => Awaitable<void>, waited = 0): Awaitable<void> {
-    return catching(step, async (thrown) => {
-      if (waited >= patience || !HELD.includes(errorCode(thrown) ?? "")) throw thrown;
+  async function persist(step: () => Awaitable<void>): Promise<void> {
+    for (let waited = 0;; waited += RETRY_MS) {
+      try {
+        return await step();
+      } catch (thrown) {
+        if (waited >= patience || !HELD.includes(errorCode(thrown) ?? "")) throw thrown;
+      }
       await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
       await pause();
-      return persist(step, waited + RETRY_MS);
-    });
+    }
   }
 
   return {

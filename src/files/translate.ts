@@ -1,5 +1,5 @@
 // A file's content in the server's form (UTF-8, LF, perhaps gzip) and in the workspace's.
-import { andThen, type Awaitable } from "../awaitable.ts";
+import type { Awaitable } from "../awaitable.ts";
 import type { Charset } from "../text/charsets.ts";
 import { type FileType, isTextual } from "./file-type.ts";
 import { chain, type Filter } from "./filter.ts";
@@ -41,16 +41,12 @@ async function charsetFilter(direction: "encodeCharset" | "decodeCharset", name?
 }
 
 /** Expands the content of a `gzipped` type, and does nothing else. */
-export function gunzipFilter(): Awaitable<Filter> {
-  return andThen(loadCompression(), ({ createGunzip }) => createGunzip());
+export async function gunzipFilter(): Promise<Filter> {
+  return (compression ??= await import("./gzip.ts")).createGunzip();
 }
 
-function gzipFilter(): Awaitable<Filter> {
-  return andThen(loadCompression(), ({ createGzip }) => createGzip());
-}
-
-function loadCompression(): Awaitable<NonNullable<typeof compression>> {
-  return compression ?? import("./gzip.ts").then((loaded) => compression = loaded);
+async function gzipFilter(): Promise<Filter> {
+  return (compression ??= await import("./gzip.ts")).createGzip();
 }
 
 /** The part of `toWorkspace` that changes line ends. It holds nothing back. */

@@ -14,10 +14,6 @@ export function unixDisk(disk: FileSystem, inBackground: Pick<FileSystem, "remov
     if (large.add(path).size > MOST_REMEMBERED) large.delete(large.values().next().value!);
   }
 
-  function diskFor(path: string, other = path): Pick<FileSystem, "remove" | "rename"> {
-    return large.size > 0 && (large.delete(path) || large.delete(other)) ? inBackground : disk;
-  }
-
   return {
     ...disk,
     stat: (path) => andThen(disk.stat(path), (info) => (note(path, info?.size ?? 0), info)),
@@ -26,7 +22,7 @@ export function unixDisk(disk: FileSystem, inBackground: Pick<FileSystem, "remov
         let size = 0;
         return { close: sink.close, write: (bytes) => (note(path, size += bytes.length), sink.write(bytes)) };
       }),
-    remove: (path) => diskFor(path).remove(path),
-    rename: (from, to) => diskFor(from, to).rename(from, to),
+    remove: (path) => (large.delete(path) ? inBackground : disk).remove(path),
+    rename: (from, to) => (large.delete(from) || large.delete(to) ? inBackground : disk).rename(from, to),
   };
 }

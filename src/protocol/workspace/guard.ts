@@ -17,13 +17,9 @@ const SHORT_NAME = /~\d[^\\]*$/;
 /** Any disk may ignore case and the composition of accents. */
 const looseKey = (path: string) => path.normalize().toLowerCase();
 
-class Cache {
-  readonly generation = generation;
-  readonly realDirectories = new Map<string, string>();
+function emptyCache() {
   /** Any name may be used in an open directory: it is permitted, and has no private file below it. */
-  readonly openDirectories = new Set<string>();
-  /** The path that last passed in one of them. A file is checked again when it is put in place. */
-  latest: string | undefined;
+  return { generation, realDirectories: new Map<string, string>(), openDirectories: new Set<string>() };
 }
 
 export class PrivateFileError extends P4Error<"FileError"> {}
@@ -37,7 +33,7 @@ export class Guard {
   #settings: CommandSettings;
   #fileSystem: FileSystem;
   #paths: Paths;
-  #cache = new Cache();
+  #cache = emptyCache();
   #limits: { roots: string[]; secrets: string[] } | undefined;
 
   constructor(settings: CommandSettings) {
@@ -48,10 +44,8 @@ export class Guard {
 
   /** Checks work on the directory entry itself, and returns the normal path to use for it. */
   entry(requested: string): Awaitable<string> {
-    const cache = this.#currentCache();
-    if (requested === cache.latest) return requested;
     const path = this.#normal(requested), directory = this.#paths.parent(path);
-    return cache.openDirectories.has(directory) ? cache.latest = path : this.#judgeEntry(path, directory);
+    return this.#currentCache().openDirectories.has(directory) ? path : this.#judgeEntry(path, directory);
   }
 
   /** Whether `entry` would give this very path, without a look at the disk. */
@@ -101,8 +95,8 @@ export class Guard {
     return path;
   }
 
-  #currentCache(): Cache {
-    return this.#cache.generation === generation ? this.#cache : this.#cache = new Cache();
+  #currentCache(): ReturnType<typeof emptyCache> {
+    return this.#cache.generation === generation ? this.#cache : this.#cache = emptyCache();
   }
 
   #isPermitted(real: string): boolean {

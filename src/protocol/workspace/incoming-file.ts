@@ -1,4 +1,4 @@
-import { andThen, type Awaitable, inOrder } from "../../awaitable.ts";
+import { andThen, type Awaitable } from "../../awaitable.ts";
 import type { FileInfo } from "../../files/file-system.ts";
 import type { NewFile } from "../../files/quick-disk.ts";
 import type { ContentFormat } from "../../files/translate.ts";
@@ -54,9 +54,9 @@ export class IncomingFile implements Receiver {
   readonly #progress: ProgressTask | undefined;
   #received = 0;
 
-  static open(workspace: Workspace, file: Announced, replaced?: FileInfo, size?: number): Awaitable<IncomingFile> {
-    const staged = StagedFile.create(workspace, file.path, file.format, file.permissions.writable);
-    return andThen(staged, (staged) => new IncomingFile(workspace, file, staged, replaced, size));
+  static async open(workspace: Workspace, file: Announced, replaced?: FileInfo, size?: number): Promise<IncomingFile> {
+    const staged = await StagedFile.create(workspace, file.path, file.format, file.permissions.writable);
+    return new IncomingFile(workspace, file, staged, replaced, size);
   }
 
   private constructor(workspace: Workspace, file: Announced, staged: StagedFile, replaced?: FileInfo, size?: number) {
@@ -73,30 +73,23 @@ export class IncomingFile implements Receiver {
     return this.#staged.write(data);
   }
 
-  close(message: RpcMessage): Awaitable<void> {
-    if (!message.has("commit")) return this.abandon();
-    const { command, fileSystem, guard } = this.#workspace, { modified } = this.#file;
-    return inOrder([
-      () => andThen(this.#staged.finish(), (actual) => this.#verify(actual)),
-      () => modified && this.#staged.setModified(modified),
-      () => this.#replaced?.kind === "directory" && fileSystem.removeDirectory(this.path),
-      () => this.#staged.commit(),
-      () => {
-        if (this.#replaced && this.#replaced.kind !== "file") guard.forget();
-        noteArrival(command, this.#file);
-        this.#progress?.finish(false);
-      },
-    ]);
+  async close(message: RpcMessage): Promise<void> {
+    if (!message.has("commit")) return await this.abandon();
+    const workspace = this.#workspace, staged = this.#staged, { path, digest, modified } = this.#file;
+    const actual = await staged.finish();
+    if (digest && digest.toUpperCase() !== actual && workspace.tunable("lbr.verify.out", 1)) {
+      throw refusal(`${path} corrupted during transfer (or bad on the server) ${actual} vs ${digest}`, 37);
+    }
+    if (modified) await staged.setModified(modified);
+    if (this.#replaced?.kind === "directory") await workspace.fileSystem.removeDirectory(path);
+    await staged.commit();
+    if (this.#replaced && this.#replaced.kind !== "file") workspace.guard.forget();
+    noteArrival(workspace.command, this.#file);
+    this.#progress?.finish(false);
   }
 
   abandon(): Promise<void> {
     this.#progress?.finish(true);
     return this.#staged.discard();
-  }
-
-  #verify(actual: string): void {
-    const { digest } = this.#file;
-    if (!digest || digest.toUpperCase() === actual || !this.#workspace.tunable("lbr.verify.out", 1)) return;
-    throw refusal(`${this.path} corrupted during transfer (or bad on the server) ${actual} vs ${digest}`, 37);
   }
 }

@@ -1,5 +1,5 @@
 // A workspace file as the server would store it.
-import { andThen, type Awaitable } from "../../awaitable.ts";
+import type { Awaitable } from "../../awaitable.ts";
 import { P4Error } from "../../errors.ts";
 import { type Bytes, concat, copy, encodeUtf8 } from "../../wire/bytes.ts";
 import { joinForks } from "../../files/apple.ts";
@@ -22,26 +22,19 @@ export interface LocalFile {
 export const MAX_LINK_BYTES = 32 * 1024;
 
 /** Finds a file by the name that the server has sent. */
-export function localFile(workspace: Workspace, name: string, format: ContentFormat): Awaitable<LocalFile> {
-  return andThen(workspace.names.toLocal(name), (local) => fileAt(workspace, local, format));
+export async function localFile(workspace: Workspace, name: string, format: ContentFormat): Promise<LocalFile> {
+  return await fileAt(workspace, await workspace.names.toLocal(name), format);
 }
 
-function fileAt(workspace: Workspace, local: string, format: ContentFormat): Awaitable<LocalFile> {
-  const { generation } = workspace.guard;
-  return andThen(workspace.guard.entry(local), (path) =>
-    andThen(workspace.fileSystem.stat(path), (info) => {
-      const file = { path, info, format, generation };
-      return format.type.kind === "apple" ? withAppleDouble(workspace, file) : file;
-    }));
-}
-
-async function withAppleDouble(workspace: Workspace, file: LocalFile): Promise<LocalFile> {
-  const { info } = file, [, appleDouble] = workspace.partsOf(file.path, file.format);
-  const other = await workspace.fileSystem.stat(await workspace.guard.entry(appleDouble));
-  if (!other) return file;
+async function fileAt(workspace: Workspace, local: string, format: ContentFormat): Promise<LocalFile> {
+  const { generation } = workspace.guard, path = await workspace.guard.entry(local);
+  const info = await workspace.fileSystem.stat(path);
+  const [, appleDouble] = workspace.partsOf(path, format);
+  const other = appleDouble && await workspace.fileSystem.stat(await workspace.guard.entry(appleDouble));
+  if (!other) return { path, info, format, generation };
   // The two files of an `apple` file count as one, which is there, writable or new when either of them is.
   const writable = other.writable || !!info?.writable, modified = Math.max(other.modified, info?.modified ?? 0);
-  return { ...file, info: { ...info ?? other, writable, modified } };
+  return { path, info: { ...info ?? other, writable, modified }, format, generation };
 }
 
 /** The same file, read without any translation. */

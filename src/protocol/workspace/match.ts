@@ -1,6 +1,5 @@
 // Finding where a file was moved. For each missing file the server names every new one, so what is learned of a new
 // file is kept for the whole command.
-import { type Awaitable, catching } from "../../awaitable.ts";
 import type { HashedLines } from "../../files/diff-lines.ts";
 import { uncompressed } from "../../files/translate.ts";
 import type { Fields } from "../../wire/frame-writer.ts";
@@ -44,7 +43,7 @@ class Matcher {
   async findEqual(message: RpcMessage): Promise<void> {
     const digest = message.text("digest")?.toUpperCase();
     for (const { toFile, index, known } of await this.#candidatesIn(message)) {
-      known.digest ??= (await this.#ifReadable(() => localDigest(this.#workspace, known.file)))?.toUpperCase() ??
+      known.digest ??= (await this.#ifReadable(localDigest(this.#workspace, known.file)))?.toUpperCase() ??
         "unreadable";
       if (known.digest === digest) return this.#command.reply(message, { toFile, index });
     }
@@ -63,7 +62,7 @@ class Matcher {
         const { bestMatch, linesOf } = await import("../../files/diff.ts");
         const contenders = candidates.map(({ known }) => {
           const lines = async () => {
-            const bytes = await this.#ifReadable(() => wholeLocal(this.#workspace, known.file));
+            const bytes = await this.#ifReadable(wholeLocal(this.#workspace, known.file));
             return bytes && await linesOf(bytes, flags, pause);
           };
           return { lines, hashes: async () => known.hashes ?? this.#keepHashes(known, await lines()) };
@@ -89,7 +88,7 @@ class Matcher {
     for (const [i, toFile] of message.list("toFile").entries()) {
       let known = newFiles.get(toFile);
       if (known === undefined) {
-        const file = await this.#ifReadable(() => localFile(this.#workspace, toFile, format));
+        const file = await this.#ifReadable(localFile(this.#workspace, toFile, format));
         newFiles.set(toFile, known = file && fitsType(file) ? { file } : null);
       }
       if (known) candidates.push({ toFile, index: indices[i], known });
@@ -107,8 +106,8 @@ class Matcher {
   }
 
   /** A file that cannot be reached or read is no match, and no error. */
-  async #ifReadable<T>(read: () => Awaitable<T>): Promise<T | undefined> {
-    const result = await catching<T | undefined>(read, () => undefined);
+  async #ifReadable<T>(reading: Promise<T>): Promise<T | undefined> {
+    const result = await reading.catch(() => undefined);
     await pauseFor(this.#command)();
     return result;
   }

@@ -1,5 +1,5 @@
 // Files that the server sends for the workspace.
-import { andThen, type Awaitable } from "../../awaitable.ts";
+import type { Awaitable } from "../../awaitable.ts";
 import { P4Error } from "../../errors.ts";
 import { isTextual } from "../../files/file-type.ts";
 import { type ContentFormat, gunzipFilter } from "../../files/translate.ts";
@@ -43,34 +43,29 @@ function receiveFile(workspace: Workspace, message: RpcMessage): Awaitable<Recei
   return SmallFile.open(workspace, message, name, format) ?? receiveAny(workspace, message, name, format);
 }
 
-function receiveAny(
+async function receiveAny(
   workspace: Workspace,
   message: RpcMessage,
   name: string,
   format: ContentFormat,
-): Awaitable<Receiver> {
-  if (name === "-") return printTo(workspace, format);
+): Promise<Receiver> {
+  if (name === "-") return await printTo(workspace, format);
   if ((format.windows ? /^nul:?$/i : /^\/dev\/null$/).test(name)) return { path: name, write() {}, close() {} };
-  return andThen(localFile(workspace, name, format), (existing) => {
-    if (namesDirectory(workspace, name, existing)) {
-      throw new P4Error("FileError", `open for write: ${name}: Is a directory`);
-    }
-    const { path, info } = existing, size = message.number("serverSize") ?? message.number("fileSize");
-    const checked = info && checkReplaceable(workspace, message, existing);
-    return andThen(checked, () => IncomingFile.open(workspace, announced(message, path, format), info, size));
-  });
-}
-
-function checkReplaceable(workspace: Workspace, message: RpcMessage, existing: LocalFile): Awaitable<void> {
-  const { path, info } = existing, digestType = message.text("digestType");
-  const isUnchanged = !digestType || hasDigest(workspace, existing, [message.text("digest")], digestType);
-  return andThen<unknown, void>(isUnchanged, (isUnchanged) => {
-    if (!isUnchanged) throw refusal(`Can't update modified file ${path}`, 88);
-    if (isSet(message, "noclobber") && info!.writable && info!.kind !== "symlink") {
-      throw refusal(`Can't clobber writable file ${path}`, 4);
-    }
-    if (info!.kind === "other") throw new P4Error("FileError", `${path} is a device or a pipe, which is not replaced.`);
-  });
+  const existing = await localFile(workspace, name, format);
+  const { path, info } = existing;
+  if (namesDirectory(workspace, name, existing)) {
+    throw new P4Error("FileError", `open for write: ${name}: Is a directory`);
+  }
+  const digestType = message.text("digestType");
+  if (info && digestType && !await hasDigest(workspace, existing, [message.text("digest")], digestType)) {
+    throw refusal(`Can't update modified file ${path}`, 88);
+  }
+  if (isSet(message, "noclobber") && info?.writable && info.kind !== "symlink") {
+    throw refusal(`Can't clobber writable file ${path}`, 4);
+  }
+  if (info?.kind === "other") throw new P4Error("FileError", `${path} is a device or a pipe, which is not replaced.`);
+  const size = message.number("serverSize") ?? message.number("fileSize");
+  return await IncomingFile.open(workspace, announced(message, path, format), info, size);
 }
 
 export const receiveCallbacks: Callbacks = {

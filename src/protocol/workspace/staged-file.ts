@@ -1,4 +1,4 @@
-import { andThen, type Awaitable, catching, inOrder, isPending } from "../../awaitable.ts";
+import { andThen, type Awaitable, isPending } from "../../awaitable.ts";
 import { P4Error } from "../../errors.ts";
 import { concat, copy, decodeLossless } from "../../wire/bytes.ts";
 import { createMd5, type Hasher, md5Hex } from "../../files/digest.ts";
@@ -10,10 +10,7 @@ import { errorCode } from "../../files/whole-files.ts";
 import { MAX_LINK_BYTES } from "./local-content.ts";
 import { refusal, type Workspace } from "./workspace.ts";
 
-/**
- * Content from the server, written to a temporary file beside its target. The target changes only on `commit`.
- * Its steps are synchronous wherever the file system is: for a small file, promises would cost more than the disk.
- */
+/** Content from the server, written to a temporary file beside its target. The target changes only on `commit`. */
 export class StagedFile {
   readonly path: string;
   readonly target: string;
@@ -37,13 +34,27 @@ export class StagedFile {
     this.format = format;
   }
 
-  static create(workspace: Workspace, target: string, format: ContentFormat, writable: boolean): Awaitable<StagedFile> {
+  static async create(
+    workspace: Workspace,
+    target: string,
+    format: ContentFormat,
+    writable: boolean,
+  ): Promise<StagedFile> {
     const file = new StagedFile(workspace, target, format, writable);
-    if (format.type.kind === "symlink") return workspace.temporaries.add(file), file;
-    return andThen(format.type.gzipped ? file.#expandingFilter() : toWorkspace(format), (filter) => file.#open(filter));
+    if (format.type.kind !== "symlink") {
+      const translate = await toWorkspace(uncompressed(format));
+      // The server's digest of a compressed file covers what it expands to.
+      const hash = () => stepFilter((bytes) => (file.#hash(bytes), bytes));
+      file.#filter = format.type.gzipped ? chain(chain(await gunzipFilter(), hash()), translate) : translate;
+      file.#sink = await file.#create(file.path);
+    }
+    workspace.temporaries.add(file);
+    const [, appleDouble] = workspace.partsOf(file.path, format);
+    if (appleDouble) file.#sink = splitForks(file.#sink!, await file.#create(appleDouble));
+    return file;
   }
 
-  /** Takes bytes as the server sends them. */
+  /** Takes bytes as the server sends them. Synchronous whenever the file system is. */
   write(bytes: Uint8Array): Awaitable<void> {
     if (this.#buffered + bytes.length > this.#buffer.length) {
       return andThen(this.#flush(), () => bytes.length > this.#buffer.length ? this.#pass(bytes) : this.write(bytes));
@@ -53,36 +64,33 @@ export class StagedFile {
   }
 
   /** Completes the temporary file, and returns the digest of its content in the server's form. */
-  finish(): Awaitable<string> {
-    let digest: string | undefined;
-    const finished = inOrder([
-      () => this.#workspace.guard.entry(this.target),
-      () => {
-        if (this.#hasher || this.format.type.gzipped || this.#buffered === 0) return this.#flush();
-        // Most files come in one piece, whose digest needs no hasher.
-        const whole = this.#buffer.subarray(0, this.#buffered);
-        digest = md5Hex(whole);
-        return this.#translate(whole);
-      },
-      () => this.#filter && this.#store(this.#filter.end()[Symbol.iterator]()),
-      () => this.format.type.kind === "symlink" ? this.#makeLink().then(() => this.#close()) : this.#close(),
-    ]);
-    return andThen(finished, () => digest ?? this.#hasher?.hex() ?? md5Hex());
+  async finish(): Promise<string> {
+    await this.#workspace.guard.entry(this.target);
+    // Most files come in one piece, whose digest needs no hasher.
+    const isWhole = !this.#hasher && !this.format.type.gzipped, rest = this.#buffer.subarray(0, this.#buffered);
+    const digest = isWhole ? md5Hex(rest) : undefined;
+    await (isWhole && rest.length > 0 ? this.#translate(rest) : this.#flush());
+    if (this.#filter) await this.#store(this.#filter.end()[Symbol.iterator]());
+    this.#workspace.returnBuffer(this.#buffer);
+    if (this.format.type.kind === "symlink") await this.#makeLink();
+    const sink = this.#sink;
+    this.#sink = undefined;
+    await sink?.close();
+    return digest ?? this.#hasher?.hex() ?? md5Hex();
   }
 
   /** A symlink has no time of its own. */
-  setModified(seconds: number): Awaitable<void> {
+  async setModified(seconds: number): Promise<void> {
     if (this.format.type.kind === "symlink") return;
-    return inOrder(this.#parts(this.path).map((part) => () => this.#workspace.fileSystem.setModified(part, seconds)));
+    for (const part of this.#parts(this.path)) await this.#workspace.fileSystem.setModified(part, seconds);
   }
 
   /** Replaces the target, in one step for each of its parts. */
-  commit(): Awaitable<void> {
-    const { fileSystem, temporaries, guard } = this.#workspace, { kind } = this.format.type;
-    return andThen(kind === "apple" ? this.#renameParts() : fileSystem.rename(this.path, this.target), () => {
-      temporaries.delete(this);
-      if (kind === "symlink") guard.forget();
-    });
+  async commit(): Promise<void> {
+    const targets = this.#parts(this.target);
+    for (const [i, part] of this.#parts(this.path).entries()) await this.#workspace.fileSystem.rename(part, targets[i]);
+    this.#workspace.temporaries.delete(this);
+    if (this.format.type.kind === "symlink") this.#workspace.guard.forget();
   }
 
   async discard(): Promise<void> {
@@ -95,46 +103,11 @@ export class StagedFile {
     }
   }
 
-  /** The server's digest of a compressed file covers what it expands to. */
-  #expandingFilter(): Awaitable<Filter | undefined> {
-    const hash = stepFilter((bytes) => (this.#hash(bytes), bytes));
-    return andThen(
-      toWorkspace(uncompressed(this.format)),
-      (translate) => andThen(gunzipFilter(), (gunzip) => chain(chain(gunzip, hash), translate)),
-    );
-  }
-
-  #open(filter: Filter | undefined): Awaitable<this> {
-    this.#filter = filter;
-    return andThen(this.#create(this.path), (sink) => {
-      this.#sink = sink;
-      this.#workspace.temporaries.add(this);
-      return this.format.type.kind === "apple" ? this.#openAppleDouble(sink) : this;
-    });
-  }
-
-  async #openAppleDouble(data: FileSink): Promise<this> {
-    this.#sink = splitForks(data, await this.#create(this.#parts(this.path)[1]));
-    return this;
-  }
-
-  #close(): Awaitable<void> {
-    const sink = this.#sink;
-    this.#sink = undefined;
-    this.#workspace.returnBuffer(this.#buffer);
-    return sink?.close();
-  }
-
-  async #renameParts(): Promise<void> {
-    const targets = this.#parts(this.target);
-    for (const [i, part] of this.#parts(this.path).entries()) await this.#workspace.fileSystem.rename(part, targets[i]);
-  }
-
   #parts(path: string): string[] {
     return this.#workspace.partsOf(path, this.format);
   }
 
-  #create(path: string): Awaitable<FileSink> {
+  #create(path: string): Promise<FileSink> {
     return this.#inDirectory(() => this.#workspace.fileSystem.create(path, this.#permissions));
   }
 
@@ -182,11 +155,14 @@ export class StagedFile {
   }
 
   /** Most directories are there already, so one is made only when it turns out to be missing. */
-  #inDirectory<T>(make: () => Awaitable<T>): Awaitable<T> {
-    return catching(make, (thrown) => {
+  async #inDirectory<T>(make: () => Awaitable<T>): Promise<T> {
+    try {
+      return await make();
+    } catch (thrown) {
       if (errorCode(thrown) === "ENOTDIR") throw refusal(`can't create directory for ${this.target}`, 5);
       if (errorCode(thrown) !== "ENOENT") throw thrown;
-      return andThen(this.#workspace.fileSystem.makeDirectory(this.#workspace.paths.parent(this.path)), make);
-    });
+      await this.#workspace.fileSystem.makeDirectory(this.#workspace.paths.parent(this.path));
+      return await make();
+    }
   }
 }
