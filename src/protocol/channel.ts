@@ -74,6 +74,7 @@ export class Channel {
   receive(): Promise<void> {
     const room = this.out.size > 0 && !this.corked && this.open && this.flush();
     if (room) return room.catch(() => {/* What has arrived may say why. */});
+    if (this.#arrived.length > 0) return Promise.resolve();
     this.listen();
     return this.#change();
   }
@@ -90,7 +91,11 @@ export class Channel {
     this.#reader.detach();
     if (this.#arrived.length > 0) this.#arrived.push(copy(this.#arrived.pop()!));
     this.#reading = true;
-    Promise.resolve(this.link.read()).then(this.#onRead, this.#lose);
+    try {
+      Promise.resolve(this.link.read()).then(this.#onRead, this.#lose);
+    } catch (thrown) {
+      this.#lose(thrown);
+    }
   }
 
   /** Sends what is queued. Returns a promise when the link is full or has failed. */

@@ -73,7 +73,7 @@ class Conversation {
     this.#channel.idleTimeout = this.#command.settings.idleTimeout;
     this.#delivery.watch(this.#hangUp);
     if (this.#channel.hasInput) this.#proceed();
-    else this.#channel.receive().then(this.#proceed, this.#leave);
+    else this.#awaitInput().then(this.#proceed, this.#leave);
   }
 
   readonly #proceed = (): void => {
@@ -93,7 +93,12 @@ class Conversation {
     if (this.#delivery.stopped) throw this.#delivery.stopped;
     if (this.#unpaced >= PACE_BYTES) return this.#pace();
     const message = this.#channel.next();
-    return message ? this.#dispatch(message) : this.#pace() ?? this.#channel.receive();
+    return message ? this.#dispatch(message) : this.#awaitInput();
+  }
+
+  /** It pauses once at most. To ask again would let work that uses up each slice keep this command from ever going on. */
+  #awaitInput(): Promise<void> {
+    return this.#pace()?.then(this.#channel.receive.bind(this.#channel)) ?? this.#channel.receive();
   }
 
   #pace(): Pause {

@@ -7,6 +7,8 @@ import { spells } from "./shared-text.ts";
 
 /** Up to this length, a loop makes a string faster than a call of the decoder. */
 const SHORT_BYTES = 12;
+/** The values of a larger record are not worth the memory, as a reader may live as long as its connection. */
+const MAX_KEPT_BYTES = 16 * 1024;
 
 export const isField = (name: string): boolean => name !== "func" && name !== "";
 
@@ -41,7 +43,7 @@ export class RecordReader {
 
   read(message: RpcMessage): P4Record {
     const { layout } = message;
-    let shape = layout.isKept && this.#decode ? this.#shapes.get(layout) : null;
+    let shape = layout.isKept && this.#decode && message.size <= MAX_KEPT_BYTES ? this.#shapes.get(layout) : null;
     if (shape === undefined) this.#shapes.set(layout, shape = shapeOf(layout));
     return shape ? this.#update(shape, message) : this.#build(message);
   }

@@ -227,6 +227,21 @@ Deno.test("an abort while a write waits for room leaves no call hanging", async 
   assert.equal(await behind, "b");
 });
 
+for (const failingRead of [1, 2, 3]) {
+  Deno.test(`a link whose read ${failingRead} throws leaves no call hanging`, async () => {
+    let left = Infinity;
+    const read = (link) => {
+      if (--left === 0) throw new Error("gone");
+      return link.read();
+    };
+    await using p4 = await behindLink((link) => ({ ...link, read: () => read(link) }));
+    left = failingRead;
+    const names = [..."abcd"], ended = await Promise.all(names.map((name) => counterOf(p4, name).catch((e) => e._tag)));
+    assert.match(ended.filter((value, i) => value !== names[i]).join(), /^(ConnectionError)?$/);
+    assert.ok(left <= 0);
+  });
+}
+
 Deno.test("an error in an iteration comes at its place, after the specs before it", async () => {
   await using p4 = await connectScripted(({ command, send }) => {
     if (command.func === "user-labels") return [..."abc"].forEach((label) => send("client-FstatInfo", { label }));

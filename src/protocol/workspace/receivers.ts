@@ -26,9 +26,12 @@ export class Receivers {
   }
 
   open(message: RpcMessage, start: Start): Awaitable<void> {
-    const handle = message.required("handle"),
-      pause = this.#open.get(handle) ? this.#drop(handle) : this.#workspace.pause();
-    if (pause) return pause.then(this.open.bind(this, message, start));
+    const handle = message.required("handle");
+    const pause = this.#open.get(handle) ? this.#drop(handle) : this.#workspace.pause();
+    return pause ? pause.then(this.#start.bind(this, message, handle, start)) : this.#start(message, handle, start);
+  }
+
+  #start(message: RpcMessage, handle: string, start: Start): Awaitable<void> {
     try {
       const started = start(this.#workspace, message);
       if (isPending(started)) return this.#awaitStart(message, handle, started);
