@@ -1,7 +1,30 @@
-import type { QuickDisk } from "../files/quick-disk.ts";
+import type { FileSystem, Permissions } from "../files/file-system.ts";
+import { hasSystem } from "./builtins.ts";
+import { systemsOfDisks } from "./disk.ts";
 import { type Fs, modeOf, setModified, stat, writeAll } from "./fs-calls.ts";
 import { LARGE_BYTES } from "./unix-disk.ts";
 import { despiteReadOnly } from "./windows-disk.ts";
+
+/** What our own disk can do in one synchronous call, for paths in ASCII. */
+export interface DiskShortcut {
+  /** Whether a path has nothing, or a file that is read-only and not large. */
+  mayPut(path: string): boolean;
+  /** Writes a temporary file, and renames it. Where that fails, it leaves nothing and gives `false`. */
+  put(temporary: string, file: NewFile, content: Iterable<Uint8Array>): boolean;
+}
+
+export interface NewFile {
+  readonly path: string;
+  readonly permissions: Permissions;
+  /** In seconds since 1970. */
+  readonly modified: number | undefined;
+}
+
+export function shortcutOf(fileSystem: FileSystem): DiskShortcut | undefined {
+  const system = hasSystem ? systemsOfDisks.get(fileSystem) : undefined, isWindows = system?.kind === "windows";
+  // On Windows, Deno pays no heed to the mode of a new file.
+  return system && !(isWindows && system.isDeno) ? shortcutOn(system.fs, isWindows) : undefined;
+}
 
 function discard(fs: Fs, path: string): void {
   try {
@@ -9,7 +32,7 @@ function discard(fs: Fs, path: string): void {
   } catch { /* The failure that led here is the one to report. */ }
 }
 
-export function quickDiskOn(fs: Fs, isWindows: boolean): QuickDisk {
+function shortcutOn(fs: Fs, isWindows: boolean): DiskShortcut {
   return {
     mayPut(path) {
       const info = stat(fs, path);

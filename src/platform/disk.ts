@@ -4,10 +4,8 @@ import type { Buffer } from "node:buffer";
 import { decodeLossless, encodeUtf8, hasEscapedBytes } from "../wire/bytes.ts";
 import type { FileSystem, WorkspaceFileSystem } from "../files/file-system.ts";
 import { type Paths, pathsFor } from "../files/paths.ts";
-import { quickDisks } from "../files/quick-disk.ts";
 import { fileError, randomName, readOnlyError, withShortcuts } from "../files/whole-files.ts";
 import { builtin } from "./builtins.ts";
-import { quickDiskOn } from "./disk-shortcut.ts";
 import { create, describe, type Fs, modeOf, open, setModified, stat } from "./fs-calls.ts";
 import { environmentVariable, fileCreationMask } from "./host.ts";
 import { macOsDisk } from "./macos-disk.ts";
@@ -21,6 +19,9 @@ export interface System {
   readonly isDeno: boolean;
   unlock(path: string): Promise<void>;
 }
+
+/** It is no property, since a file system that is made from a disk by spreading must see every call. */
+export const systemsOfDisks: WeakMap<FileSystem, System> = new WeakMap();
 
 /** A path as `node:fs` needs it to keep every byte. */
 function nativePath({ kind, isDeno }: System, path: string): string | Buffer {
@@ -107,7 +108,6 @@ export function diskOn(system: System): WorkspaceFileSystem {
   }
 
   const whole = { ...disk, writeFile };
-  // On Windows, Deno pays no heed to the mode of a new file.
-  if (kind !== "windows" || !system.isDeno) quickDisks.set(whole, quickDiskOn(fs, kind === "windows"));
+  systemsOfDisks.set(whole, system);
   return whole;
 }

@@ -2,8 +2,8 @@
 // one step. Whatever else it turns out to need, and any failure, is left to an `IncomingFile`.
 import type { Awaitable } from "../../awaitable.ts";
 import { md5Hex } from "../../files/digest.ts";
-import type { QuickDisk } from "../../files/quick-disk.ts";
 import { type ContentFormat, toWorkspaceLines } from "../../files/translate.ts";
+import type { DiskShortcut } from "../../platform/disk-shortcut.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { isAscii } from "./file-names.ts";
 import { type Announced, announced, IncomingFile, noteArrival } from "./incoming-file.ts";
@@ -13,7 +13,7 @@ import type { Workspace } from "./workspace.ts";
 export class SmallFile implements Receiver {
   readonly path: string;
   readonly #workspace: Workspace;
-  readonly #disk: QuickDisk;
+  readonly #disk: DiskShortcut;
   readonly #file: Announced;
   readonly #generation: number;
   readonly #buffer: Uint8Array;
@@ -22,14 +22,14 @@ export class SmallFile implements Receiver {
 
   /** Gives nothing unless the file can be one. */
   static open(workspace: Workspace, message: RpcMessage, path: string, format: ContentFormat): SmallFile | undefined {
-    const { quickDisk } = workspace, { kind, gzipped } = format.type;
-    if (!quickDisk || gzipped || (kind !== "text" && kind !== "binary") || workspace.command.settings.progress) return;
+    const { shortcut } = workspace, { kind, gzipped } = format.type;
+    if (!shortcut || gzipped || (kind !== "text" && kind !== "binary") || workspace.command.settings.progress) return;
     if (message.has("digestType") || !isAscii(path) || !workspace.guard.passesAsItIs(path)) return;
-    if (!quickDisk.mayPut(path)) return;
-    return new SmallFile(workspace, quickDisk, announced(message, path, format));
+    if (!shortcut.mayPut(path)) return;
+    return new SmallFile(workspace, shortcut, announced(message, path, format));
   }
 
-  private constructor(workspace: Workspace, disk: QuickDisk, file: Announced) {
+  private constructor(workspace: Workspace, disk: DiskShortcut, file: Announced) {
     this.path = file.path;
     this.#workspace = workspace;
     this.#disk = disk;

@@ -10,9 +10,9 @@ import type { FileInfo, FileSystem } from "../../files/file-system.ts";
 import { parseFileType } from "../../files/file-type.ts";
 import type { IgnoreRules } from "../../files/ignore.ts";
 import { type Paths, pathsFor } from "../../files/paths.ts";
-import { type QuickDisk, quickDisks } from "../../files/quick-disk.ts";
 import type { ContentFormat } from "../../files/translate.ts";
 import { randomName } from "../../files/whole-files.ts";
+import { type DiskShortcut, shortcutOf } from "../../platform/disk-shortcut.ts";
 import type { Command } from "../command.ts";
 import type { Request } from "../request.ts";
 import { FileNames } from "./file-names.ts";
@@ -54,7 +54,7 @@ export class Workspace {
   readonly cleaning: boolean;
   /** Temporary files that have not been put in place, with what removes them. */
   readonly temporaries: Set<{ discard(): Promise<void> }> = new Set();
-  readonly quickDisk: QuickDisk | undefined;
+  readonly shortcut: DiskShortcut | undefined;
 
   readonly #spareBuffers: Uint8Array[] = [];
   #ignoreRules: IgnoreRules | undefined;
@@ -68,7 +68,7 @@ export class Workspace {
     this.command = command;
     const patience = this.tunable("sys.rename.max", 10) * this.tunable("sys.rename.wait", 1000);
     this.fileSystem = pacedFileSystem(command.settings.fileSystem, { pause: () => this.pause(), patience });
-    this.quickDisk = quickDisks.get(command.settings.fileSystem);
+    this.shortcut = shortcutOf(command.settings.fileSystem);
     this.paths = pathsFor(this.fileSystem.style);
     this.names = new FileNames(command);
     this.guard = new Guard(command.settings);

@@ -4,8 +4,7 @@ import * as fs from "node:fs";
 import fc from "npm:fast-check@4";
 import { diskFileSystem } from "../../../mod.ts";
 import { pathsFor } from "../../../src/files/paths.ts";
-import { quickDisks } from "../../../src/files/quick-disk.ts";
-import { diskOn } from "../../../src/platform/disk.ts";
+import { diskOn, systemsOfDisks } from "../../../src/platform/disk.ts";
 import { simulate } from "../../platform/simulated-systems.ts";
 import { scratch } from "../../support/scratch.ts";
 import { connectScripted } from "../../support/scripted.ts";
@@ -15,9 +14,11 @@ import { diskFull, md5, refused, tree } from "./support.ts";
 const TIME = 1_000_000_000;
 const unixDisk = (changes = {}) => diskOn({ fs: { ...fs, ...changes }, kind: "unix", isDeno: true });
 
+/** Only the shortcut asks for the disk's `fs` anew. */
 function countPuts(disk) {
-  const quick = quickDisks.get(disk), count = { puts: 0 };
-  quickDisks.set(disk, { ...quick, put: (...args) => quick.put(...args) && ++count.puts > 0 });
+  const system = systemsOfDisks.get(disk), count = { puts: 0 };
+  const renameSync = (from, to) => (system.fs.renameSync(from, to), count.puts++);
+  systemsOfDisks.set(disk, { ...system, fs: { ...system.fs, renameSync } });
   return count;
 }
 
