@@ -1,5 +1,5 @@
 // Turns what a command reported into its outcome, or into the error that its exception level asks for.
-import { P4Error, type P4ErrorTag, type P4Failure } from "../errors.ts";
+import { isLoginRefusal, P4Error, type P4ErrorTag, type P4Failure } from "../errors.ts";
 import { CANCELLED, type Results } from "../protocol/results.ts";
 import { localMessage, type P4Message, Severity } from "../wire/server-message.ts";
 import { type CommandLine, describe } from "./arguments.ts";
@@ -54,7 +54,9 @@ function judge(caller: Caller, ended: Ended, outcome: Outcome, failure: P4Error 
   return Object.assign(error, { output, errors, warnings, messages }) as P4Failure;
 }
 
-function summarize(line: CommandLine, { errors, warnings, advice }: Results, levelHelps: boolean): string {
+function summarize(line: CommandLine, results: Results, levelHelps: boolean): string {
+  const { errors, warnings, messages } = results;
+  const advice = results.advice ?? (messages.some(isLoginRefusal) && results.loginAdvice);
   const problems = [...errors, ...warnings];
   const quoted = problems.slice(0, MAX_QUOTED_MESSAGES).map((text) => text.trim());
   if (problems.length > quoted.length) quoted.push(`… and ${problems.length - quoted.length} more`);

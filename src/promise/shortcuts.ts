@@ -21,6 +21,7 @@ function shortcutFor<Instance>(name: string, access: Access<Instance>): Method<I
   const iteration = verb === "iterate" ? findIteration(subject) : undefined;
   if (!operation && !iteration && verb !== "parse" && verb !== "format") return undefined;
   return function shortcut(...args) {
+    if (this === undefined) throw new P4Error("UsageError", `${name} needs its instance: write (x) => p4.${name}(x).`);
     if (operation) return settle(access.call(this, (caller) => operation(caller, args)), shortcut);
     if (iteration) return pullAll(access.call(this, (caller) => iteration(caller, args)), callSite(shortcut));
     return (verb === "parse" ? parseSpec : formatSpec)(access.session(this), subject, args[0]);

@@ -60,6 +60,8 @@ export class Results {
   loginRefusal: P4Message | undefined;
   /** What the client knows about the cause, should the command fail. */
   advice: string | undefined;
+  /** The same, should the server refuse the proof. */
+  loginAdvice: string | undefined;
 
   #handler: OutputHandler | undefined;
   #consume: Destination["consume"];

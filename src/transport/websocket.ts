@@ -179,9 +179,10 @@ function unreachable(url: string, detail: string | undefined): P4Error {
   const denoAdvice = "Deno" in globalThis && url.startsWith("wss:")
     ? " If a private authority signed its certificate, name that in DENO_CERT: Deno's WebSocket cannot use the ca option."
     : "";
+  const tlsAdvice = /wrong version number/i.test(detail ?? "") ? " What answers there has no TLS: try ws://." : "";
   return new P4Error(
     "ConnectionError",
     `Cannot connect to the relay at ${url}${detail ? ` (${detail})` : ""}. ` +
-      `Check the URL, and that a relay that speaks ${SUBPROTOCOL} runs there.${denoAdvice}`,
+      `Check the URL, and that a relay that speaks ${SUBPROTOCOL} runs there.${tlsAdvice || denoAdvice}`,
   );
 }

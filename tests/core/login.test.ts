@@ -3,6 +3,7 @@ import { statSync } from "node:fs";
 import { inspect } from "node:util";
 import { memoryTicketStore, P4 } from "../../mod.ts";
 import { startP4d } from "../../testing.ts";
+import { addUser, client, PASSWORD as DEV_PASSWORD } from "../protocol/support.ts";
 import { liveTest } from "../support/live.ts";
 import { realP4 } from "../support/p4.ts";
 import { scratch } from "../support/scratch.ts";
@@ -105,4 +106,19 @@ liveTest("the tickets file is shared with p4, and a renewed ticket is picked up"
   await failure(p4.runCounters(), "CommandError", DENIED);
   await program(["login"], { input: `${PASSWORD}\n` });
   assert.equal(await counterOf(p4), "0");
+});
+
+liveTest("a refusal says when a login is missing, or was given the password as its argument", "p4d", async () => {
+  await using server = await startP4d();
+  await addUser(server.port);
+  await using admin = await client(server.port, { password: DEV_PASSWORD }).connect();
+  await admin.runConfigure("set", "security=3");
+  await admin.runPassword(DEV_PASSWORD, "Another horse 2");
+  await using p4 = await client(server.port, { password: "Another horse 2" }).connect();
+  await failure(p4.runCounters(), "CommandError", /\nIf `password` is right, call runLogin\(\)/);
+  const stranger = p4.with({ password: null });
+  assert.doesNotMatch((await failure(stranger.runCounters(), "CommandError")).message, /runLogin/);
+  await failure(stranger.runLogin("Another-horse"), "CommandError", /\nThe argument of a login is another user's name/);
+  await p4.runLogin();
+  assert.doesNotMatch((await failure(p4.runFiles("-Q"), "CommandError")).message, /runLogin/);
 });

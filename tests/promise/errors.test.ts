@@ -43,3 +43,7 @@ Deno.test("an attribute in another spelling names the right one, and other prope
   Object.assign(p4, { _client: 1, note: 2 });
   assert.deepEqual([p4.exceptionLevel, { ...p4 }], [2, { _client: 1, note: 2 }]);
 });
+
+Deno.test("a shortcut that has lost its instance says so", () => {
+  assert.throws(() => ["a"].map(new P4().fetchLabel), { _tag: "UsageError", message: /p4\.fetchLabel\(x\)/ });
+});

@@ -42,6 +42,15 @@ test("Node", "node", /^bye$/, async (folder, call) => {
   return [JSON.parse(stdout)];
 });
 
+liveTest("in Node, wss: to a relay without TLS suggests ws:", "node", async () => {
+  using folder = scratch();
+  await using relay = await startRelay({ port: 0, targets: { main: "127.0.0.1:1" } });
+  const program = await bundleForNode("tests/protocol/in-node.ts", folder.join("main.mjs"));
+  const port = `${relay.url.replace("ws:", "wss:")}/main`;
+  const { stdout } = await run("node", [program, JSON.stringify({ port }), '["info"]']);
+  assert.match(stdout, /ConnectionError: .*has no TLS: try ws:/);
+});
+
 test("workerd", "workerd", /^bye$/, async (folder, call) => {
   folder.write("main.mjs", `export default { async test() { console.log(JSON.stringify(await ${call})); } }`);
   const worker = (name, settings) =>

@@ -59,11 +59,22 @@ function ticketUser(command: Command, message: RpcMessage): string {
   return command.server.caseInsensitive ? user.replace(/[A-Z]/g, (letter) => letter.toLowerCase()) : user;
 }
 
+function refusedAdvice({ name, args, settings }: Command["request"]): string | undefined {
+  if (name === "login") {
+    const namesUser = args.some((arg) => typeof arg === "string" && !arg.startsWith("-"));
+    return namesUser
+      ? "The argument of a login is another user's name. Your own password goes in `password`."
+      : undefined;
+  }
+  return settings.password && "If `password` is right, call runLogin(): the server may accept only a ticket.";
+}
+
 async function answerChallenge(command: Command, message: RpcMessage): Promise<void> {
   const { connection, request } = command, challenge = message.requiredBytes("token");
   connection.ticketHost = message.text("serverAddress");
   const secrets = await connection.secretsOf(request, ticketUser(command, message));
   connection.proofs.add(request, secrets);
+  command.results.loginAdvice = refusedAdvice(request);
   const [token = "", token2] = secrets
     .map((secret) => bindToAddress(command, md5Hex(challenge, digestOf(command, secret, message))));
   command.out.fields({ daddr: connection.channel.link.peerAddress, token, token2 }).end(message.required("confirm"));
