@@ -149,10 +149,7 @@ export class Queue {
     if (this.#size === 1) return this.#slots.find((slot) => slot.takes(request));
     // In a pool, a call must not wait behind a slow one while another connection could have run it.
     if (answered?.waiters[0]?.call.request.name !== request.name || !answered.takes(request)) return undefined;
-    const calls = this.#slots.reduce(
-      (sum, slot) => sum + slot.waiters.length,
-      this.#waiting.length,
-    );
+    const calls = this.#slots.reduce((sum, slot) => sum + slot.waiters.length, this.#waiting.length);
     return answered.connection!.pipeline.length < Math.floor(calls / this.#size) ? answered : undefined;
   }
 
@@ -165,11 +162,8 @@ export class Queue {
       due = Math.max(due, call.request.onlyReads ? since + PATIENCE_MS.read : stall!.since + PATIENCE_MS.write);
     }
     const left = this.#size + MAX_SPARES - this.#slots.length;
-    const taker = left > 1
-      ? next
-      : left === 1
-      ? this.#waiting.toArray().find(({ call }) => !canStall(call))
-      : undefined;
+    const firstThatCannotStall = () => this.#waiting.toArray().find(({ call }) => !canStall(call));
+    const taker = left > 1 ? next : left === 1 ? firstThatCannotStall() : undefined;
     if (!taker && this.#timeout === 0) return false;
     const wait = (taker ? due : Math.max(latestStall, next.since) + this.#timeout) - Date.now();
     if (wait > 0) this.#timer = setTimeout(() => this.#dispatch(), wait);

@@ -83,7 +83,6 @@ class Conversation {
         if (pause) return void pause.then(this.#proceed, this.#leave);
       }
     } catch (thrown) {
-      this.#ending = undefined;
       return this.#leave(thrown);
     }
     this.#leave();
@@ -96,7 +95,7 @@ class Conversation {
     return message ? this.#dispatch(message) : this.#awaitInput();
   }
 
-  /** It pauses once at most. To ask again would let work that uses up each slice keep this command from ever going on. */
+  /** It pauses once at most, or work that uses up each time slice would keep this command from ever going on. */
   #awaitInput(): Promise<void> {
     return this.#pace()?.then(this.#channel.receive.bind(this.#channel)) ?? this.#channel.receive();
   }

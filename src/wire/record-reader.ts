@@ -59,9 +59,9 @@ export class RecordReader {
   #update({ latest, values }: Shape, message: RpcMessage): P4Record {
     const { source, spans, names } = message;
     for (let i = 0; i < values.length; i++) {
-      const start = spans[2 * i],
-        isSame = values[i].length === spans[2 * i + 1] - start && spells(source, start, values[i]);
-      if (!isSame) latest[names[i]] = values[i] = this.#text(message, i);
+      const start = spans[2 * i];
+      if (values[i].length === spans[2 * i + 1] - start && spells(source, start, values[i])) continue;
+      latest[names[i]] = values[i] = this.#text(message, i);
     }
     return { ...latest };
   }
