@@ -32,7 +32,7 @@ export class Slot {
 export class Waiter implements Linked<Waiter> {
   call: Call;
   readonly order: number;
-  readonly since: number = Date.now();
+  readonly since: number = performance.now();
   /** When its command last began to wait for the caller's code, and how many calls had been made by then. */
   stall: { readonly since: number; readonly count: number } | undefined;
   slot: Slot | undefined;
@@ -125,7 +125,7 @@ export class Queue {
   });
 
   #noteStall(waiter: Waiter): void {
-    waiter.stall = { since: Date.now(), count: this.#count };
+    waiter.stall = { since: performance.now(), count: this.#count };
     this.#dispatch();
   }
 
@@ -165,8 +165,8 @@ export class Queue {
     const firstThatCannotStall = () => this.#waiting.toArray().find(({ call }) => !canStall(call));
     const taker = left > 1 ? next : left === 1 ? firstThatCannotStall() : undefined;
     if (!taker && this.#timeout === 0) return false;
-    const wait = (taker ? due : Math.max(latestStall, next.since) + this.#timeout) - Date.now();
-    if (wait > 0) this.#timer = setTimeout(() => this.#dispatch(), wait);
+    const wait = (taker ? due : Math.max(latestStall, next.since) + this.#timeout) - performance.now();
+    if (wait > 0) this.#timer = setTimeout(() => this.#dispatch(), Math.ceil(wait));
     else if (taker) this.#grant(taker, new Slot());
     else this.#refuse(next, this.#exhausted());
     return wait <= 0;

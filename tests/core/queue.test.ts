@@ -42,6 +42,19 @@ Deno.test("a call runs during a slow prompt, even one that the prompt waits for 
   assert.deepEqual(await asking, [{ name: "user-ask" }]);
 });
 
+Deno.test("a call that waits behind a prompt gets its spare, even if the clock is set back meanwhile", async () => {
+  await using p4 = await connectScripted(script);
+  const { now } = Date;
+  async function onPrompt() {
+    await tick();
+    Date.now = () => now() - 3_600_000;
+    await until(() => commandsOf(p4.server).includes("edit")).finally(() => Date.now = now);
+    return "yes";
+  }
+  const [asked] = await Promise.all([p4.with({ onPrompt }).run("ask"), p4.run("edit")]);
+  assert.deepEqual([asked, p4.server.links.opened], [[{ name: "user-ask" }], 2]);
+});
+
 Deno.test("a call keeps its place behind a command whose callbacks are merely async", async () => {
   await using p4 = await connectScripted(script);
   await Promise.all([p4.with({ onPrompt: () => Promise.resolve("yes") }).run("ask"), p4.run("edit")]);
