@@ -5,6 +5,8 @@ import * as Exit from "npm:effect@4/Exit";
 import { P4Error, type P4Failure, toP4Error } from "../errors.ts";
 import type { Delivery } from "../protocol/delivery.ts";
 
+export type Work<A = void> = Effect.Effect<A, P4Failure>;
+
 /** Builds an effect with code that may throw a `P4Error`. */
 export function attempt<A, E, R>(build: () => Effect.Effect<A, E, R>): Effect.Effect<A, E | P4Failure, R> {
   return Effect.suspend((): Effect.Effect<A, E | P4Failure, R> => {

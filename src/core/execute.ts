@@ -8,7 +8,7 @@ import type { Answer } from "../settings/command-settings.ts";
 import type { Given } from "../settings/options.ts";
 import { type CommandLine, commandLine } from "./arguments.ts";
 import { type Caller, changing, type Outcome } from "./caller.ts";
-import { abortable, attempt, refuse, stoppable } from "./effects.ts";
+import { abortable, attempt, refuse, stoppable, type Work } from "./effects.ts";
 import { logStart } from "./log.ts";
 import { conclude, type Ended } from "./outcome.ts";
 import type { Pool } from "./pool.ts";
@@ -21,8 +21,6 @@ export interface CallOptions extends Omit<Destination, "handler">, Pick<Ended, "
   /** What a login answers when the server asks for the password. */
   readonly password?: string | undefined;
 }
-
-type Work = Effect.Effect<void, P4Failure>;
 
 /** A longer request would leave little of a pipeline's room for others. */
 const MAX_PIPELINED_ARGUMENTS_LENGTH = 1024;
@@ -42,13 +40,7 @@ export function execute(
   words: readonly unknown[],
   options: CallOptions = {},
 ): Effect.Effect<Outcome, P4Failure> {
-  return Effect.suspend(() => {
-    try {
-      return begin(caller, commandLine(words), options);
-    } catch (thrown) {
-      return refuse(thrown);
-    }
-  });
+  return attempt(() => begin(caller, commandLine(words), options));
 }
 
 function begin(caller: Caller, line: CommandLine, options: CallOptions): Effect.Effect<Outcome, P4Failure> {

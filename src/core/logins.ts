@@ -5,9 +5,8 @@ import type * as Scope from "npm:effect@4/Scope";
 import { P4Error, type P4Failure } from "../errors.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { TicketStore } from "../settings/ticket-store.ts";
+import type { Work } from "./effects.ts";
 import { PATIENCE_MS } from "./queue.ts";
-
-type Work = Effect.Effect<void, P4Failure>;
 
 interface Login {
   readonly settings: Settings;

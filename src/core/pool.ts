@@ -1,17 +1,15 @@
 import * as Effect from "npm:effect@4/Effect";
 import * as Exit from "npm:effect@4/Exit";
 import * as Scope from "npm:effect@4/Scope";
-import type { P4Failure } from "../errors.ts";
 import type { Connection } from "../protocol/connection.ts";
 import type { Ending } from "../protocol/conversation.ts";
 import type { Request } from "../protocol/request.ts";
 import { runCommand } from "../protocol/run.ts";
-import { stoppable } from "./effects.ts";
+import { stoppable, type Work } from "./effects.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { Logins } from "./logins.ts";
 import { type Call, Queue, type Slot, type Waiter } from "./queue.ts";
 
-type Work<A = void> = Effect.Effect<A, P4Failure>;
 type Use = (connection: Connection, waiter: Waiter) => Work;
 type Interruptible = <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>;
 

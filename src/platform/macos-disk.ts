@@ -1,9 +1,9 @@
 // Files that the Finder shows as locked. Like `p4`, p4wire takes them for read-only, and unlocks one to change it.
-import type * as nodeFs from "node:fs";
 import { andThen, type Awaitable } from "../awaitable.ts";
 import type { FileSystem } from "../files/file-system.ts";
 import { errorCode, fileError } from "../files/whole-files.ts";
 import { builtin } from "./builtins.ts";
+import type { Fs } from "./fs-calls.ts";
 import { canRun } from "./host.ts";
 
 const CHFLAGS = "/usr/bin/chflags";
@@ -22,7 +22,7 @@ export function unlockFile(path: string): Promise<void> {
 }
 
 /** Completes a disk whose calls are all synchronous. */
-export function macOsDisk(disk: FileSystem, fs: typeof nodeFs, unlock: (path: string) => Promise<void>): FileSystem {
+export function macOsDisk(disk: FileSystem, fs: Fs, unlock: (path: string) => Promise<void>): FileSystem {
   /** `stat` does not give the flag. But where mere permissions give `EACCES`, a lock gives `EPERM`. */
   function isLocked(path: string): boolean {
     try {

@@ -1,11 +1,9 @@
 // Where a disk on Windows departs from what `FileSystem` promises.
-import type * as nodeFs from "node:fs";
 import { andThen } from "../awaitable.ts";
 import type { FileSystem } from "../files/file-system.ts";
 import { pathsFor } from "../files/paths.ts";
 import { errorCode, fileError } from "../files/whole-files.ts";
-
-type Fs = typeof nodeFs;
+import type { Fs } from "./fs-calls.ts";
 
 const paths = pathsFor("windows");
 const MOST_LINKS = 63;

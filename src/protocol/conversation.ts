@@ -131,8 +131,10 @@ class Conversation {
   }
 
   #afterCall({ func, isPreliminary }: Entry): Pause {
-    this.#command.cwdRefusal?.count(func);
-    if (!isPreliminary) this.#command.begun = true;
+    if (!isPreliminary) {
+      this.#command.begun = true;
+      this.#command.cwdRefusal?.count(func);
+    }
     // A short request can have a long answer, so answers must not wait for the last request that has arrived.
     return this.#channel.out.size > WINDOW_BYTES ? this.#channel.flush() : undefined;
   }
@@ -143,7 +145,7 @@ class Conversation {
     if (func === "release2") command.connection.spent = true;
     else if (this.#pipeline.length <= 1) this.#channel.listen();
     if (cwdRefusal?.spelling) return cwdRefusal.respell(request);
-    if (cwdRefusal) { for (const problem of cwdRefusal.held) command.report(problem); }
+    cwdRefusal?.held.forEach((problem) => command.report(problem));
     return command.failed ? "failed" : "succeeded";
   }
 

@@ -5,8 +5,8 @@ import type { Request } from "./request.ts";
 
 /** "Path '…' is not under client's root '…'." */
 const NOT_UNDER_ROOT = 4135;
-/** What comes also with a command that found nothing to do. */
-const IDLE = new Set(["protocol", "compress1", "flush1", "client-Crypto", "client-Progress", "client-ReconcileFlush"]);
+/** What comes, after the preliminaries, also with a command that found nothing to do. */
+const IDLE = new Set(["client-Progress", "client-ReconcileFlush"]);
 
 /** Holds back a refusal that another spelling of `cwd` would not meet, for as long as the server does nothing else. */
 export class CwdRefusal {
@@ -28,7 +28,7 @@ export class CwdRefusal {
     return { ...request, settings: { ...request.settings, spelledCwd: this.#spelling!, otherCwds: [] } };
   }
 
-  /** Counts a callback that has run. */
+  /** Counts a callback that has run, and was no preliminary. */
   count(func: string): void {
     if (!IDLE.has(func)) this.#callbacks++;
   }

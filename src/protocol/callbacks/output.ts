@@ -89,18 +89,13 @@ class Unfinished {
   }
 }
 
-class Records extends RecordReader {
-  constructor(command: Command) {
-    const decodeField = fieldDecoder(command);
-    const decode: FieldDecoder = (source, start, end, field) => decodeField(source.subarray(start, end), field);
-    super({ decode: command.raw ? "raw" : decode, isFlat: FLAT_COMMANDS.has(command.request.name) });
-  }
-}
-
 /** Most commands read alike, so what one has learned of the records serves the next. */
 function readerFor(command: Command): RecordReader {
-  const isUsual = command.codec === UTF8 && !command.raw && !FLAT_COMMANDS.has(command.request.name);
-  return isUsual ? command.connection.records : command.state(Records);
+  const isFlat = FLAT_COMMANDS.has(command.request.name);
+  if (command.codec === UTF8 && !command.raw && !isFlat) return command.connection.records;
+  const decodeField = fieldDecoder(command);
+  const decode: FieldDecoder = (source, start, end, field) => decodeField(source.subarray(start, end), field);
+  return new RecordReader({ decode: command.raw ? "raw" : decode, isFlat });
 }
 
 function recordFromFields(command: Command, fields: Map<string, string>): P4Record {

@@ -9,12 +9,11 @@ import { loadEncoding, type TextCodec, UTF8 } from "../../text/encodings.ts";
 import { concat, copy, decodeLossless, encodeUtf8, hasEscapedBytes } from "../../wire/bytes.ts";
 import type { Command } from "../command.ts";
 
-const BEYOND_ASCII = /[\u0080-\uffff]/;
 const GOES_UP = /(^|\/)\.\.(\/|$)/;
 const KEEP_UTF8 = 'If your names are UTF-8, set nameEncoding to "utf8".';
 
 export function isAscii(name: string): boolean {
-  return !BEYOND_ASCII.test(name);
+  return !/[\u0080-\uffff]/.test(name);
 }
 
 function untranslatable(name: string, encoding: string, advice: string): P4Error {
@@ -60,7 +59,7 @@ export class FileNames {
 
   /** The text of what the server has sent. */
   async decode(sent: string): Promise<string> {
-    const codec = BEYOND_ASCII.test(sent) ? await (this.#codec ??= loadEncoding(this.#encoding)) : UTF8;
+    const codec = isAscii(sent) ? UTF8 : await (this.#codec ??= loadEncoding(this.#encoding));
     if (codec === UTF8) return sent;
     const text = codec.decode(encodeUtf8(sent));
     if (!text.includes("\ufffd")) return text;
@@ -69,7 +68,7 @@ export class FileNames {
 
   /** Text as it goes to the server. */
   async encode(text: string): Promise<string> {
-    const codec = BEYOND_ASCII.test(text) ? await (this.#codec ??= loadEncoding(this.#encoding)) : UTF8;
+    const codec = isAscii(text) ? UTF8 : await (this.#codec ??= loadEncoding(this.#encoding));
     try {
       return codec === UTF8 ? text : decodeLossless(codec.encode(text));
     } catch {
@@ -81,7 +80,7 @@ export class FileNames {
   toLocal(sent: string): string | Promise<string> {
     // The server means the drive's root, where Windows would read its current directory.
     if (this.#fileSystem.style === "windows" && /^[a-z]:$/i.test(sent)) return `${sent}\\`;
-    if (!BEYOND_ASCII.test(sent) && !GOES_UP.test(sent)) return this.#paths.resolve(this.#cwd, sent);
+    if (isAscii(sent) && !GOES_UP.test(sent)) return this.#paths.resolve(this.#cwd, sent);
     return this.decode(sent).then((text) => this.#locate(text));
   }
 
@@ -90,7 +89,7 @@ export class FileNames {
    * that, since P4Python writes it so. It could also be meant in the charset, so `certain` refuses it.
    */
   async textOf(path: string, certain: boolean): Promise<string> {
-    if (!this.#unicode || !BEYOND_ASCII.test(path)) return path;
+    if (!this.#unicode || isAscii(path)) return path;
     const charset = this.#legacyCharset, names: string[] = [];
     for (const name of path.split("/")) {
       const legacy = charset && await transcode("decodeCharset", charset, name);
@@ -118,7 +117,7 @@ export class FileNames {
     let path = paths.isAbsolute(text) ? "/" : this.#cwd;
     for (const name of text.split("/")) {
       if (name === ".." && (await fileSystem.stat(path))?.kind === "symlink") path = await fileSystem.realPath(path);
-      path = paths.resolve(path, this.#legacyCharset && BEYOND_ASCII.test(name) ? await this.#spell(path, name) : name);
+      path = paths.resolve(path, this.#legacyCharset && !isAscii(name) ? await this.#spell(path, name) : name);
     }
     return path;
   }

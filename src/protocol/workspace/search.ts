@@ -150,9 +150,8 @@ export class Search {
 
   /** The server spares an opened file only under the very name that it has, and macOS may list another. */
   #isDecomposed(path: string): boolean {
-    const relative = this.#relative(path), { fileSystem } = this.#workspace;
-    return nameKey(fileSystem, relative) === nameKey(fileSystem, relative.normalize()) &&
-      relative !== relative.normalize();
+    const relative = this.#relative(path), composed = relative.normalize(), { fileSystem } = this.#workspace;
+    return relative !== composed && nameKey(fileSystem, relative) === nameKey(fileSystem, composed);
   }
 
   #relative(path: string): string {
