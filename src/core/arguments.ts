@@ -1,6 +1,7 @@
 import { P4Error } from "../errors.ts";
+import { COMMANDS } from "../protocol/command-kinds.ts";
 import type { Answer } from "../settings/command-settings.ts";
-import { decodeUtf8 } from "../wire/bytes.ts";
+import { copy, decodeUtf8 } from "../wire/bytes.ts";
 import type { P4Record } from "../wire/records.ts";
 
 /** An argument of a command. Lists are flattened, to any depth. */
@@ -36,6 +37,14 @@ export function isRecord(value: unknown): value is P4Record {
   return Object.prototype.toString.call(value) === "[object Object]";
 }
 
+/** A call that waits its turn must not see later changes to its lists, forms and bytes. */
+export function snapshot<T>(value: T): T {
+  if (Array.isArray(value)) return value.map(snapshot) as T;
+  if (value instanceof Uint8Array) return copy(value) as T;
+  if (!isRecord(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([name, field]) => [name, snapshot(field)])) as T;
+}
+
 /** A change among the arguments of `submit` or `shelve` becomes the command's input. */
 export function takeChangeForm(args: readonly unknown[]): { args: readonly unknown[]; input: Answer | undefined } {
   const form = args.find(isRecord);
@@ -43,9 +52,8 @@ export function takeChangeForm(args: readonly unknown[]): { args: readonly unkno
 }
 
 function toWord(value: unknown, position: number): string | Uint8Array {
-  if (typeof value === "string" ? !value.includes("\0") : value instanceof Uint8Array) {
-    return value as string | Uint8Array;
-  }
+  if (typeof value === "string" && !value.includes("\0")) return value;
+  if (value instanceof Uint8Array) return copy(value);
   // A missing file name that became "undefined", or was dropped, would aim the command at something else.
   const meaningless = value === undefined || value === null || typeof value === "function" || Number.isNaN(value);
   const word = meaningless ? undefined : String(value);
@@ -58,8 +66,8 @@ function toWord(value: unknown, position: number): string | Uint8Array {
 
 /** Whether the arguments, and so the server's answers, may hold a secret. */
 export function isSensitive({ name, args }: CommandLine): boolean {
-  if (/^(passwd|password|login2?)$/.test(name)) return true;
-  return /^(configure|counter|key|property)$/.test(name) && /passw|secret|token/i.test(args.join(" "));
+  if (COMMANDS.secret.has(name)) return true;
+  return COMMANDS.storing.has(name) && /passw|secret|token/i.test(args.join(" "));
 }
 
 /** The command as errors and logs show it. */

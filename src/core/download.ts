@@ -8,9 +8,11 @@ import { converterFor, type RecordOf } from "../results/records.ts";
 import type { Given } from "../settings/options.ts";
 import { loadEncoding } from "../text/encodings.ts";
 import { type Bytes, concat } from "../wire/bytes.ts";
+import type { P4Message } from "../wire/server-message.ts";
 import { isRecord } from "./arguments.ts";
 import { type Caller, changing } from "./caller.ts";
 import { valueOf } from "./effects.ts";
+import { quoting } from "./outcome.ts";
 import { PieceJoiner } from "./print.ts";
 import { openStream, type Pull } from "./stream.ts";
 
@@ -30,6 +32,20 @@ const WHOLE_AND_TAGGED: Given = { tagged: true, handler: undefined };
 
 const failed = (text: string) => Effect.fail(new P4Error("CommandError", text));
 
+/** Keeps notices apart: with the `raw` encoding they are bytes, as the content is. */
+class ContentCollector extends PieceJoiner {
+  override readonly wantsBytes = true;
+  readonly notices: string[] = [];
+
+  override add(item: P4Result, message?: P4Message): void {
+    if (isRecord(item)) super.add(item);
+    else if (message) this.notices.push(message.text);
+  }
+}
+
+/** The bodies that have been read from, or cancelled. */
+const used = new WeakSet<ReadableStream>();
+
 /** Waits for the header. The command then runs until the body is read or cancelled, or the scope closes. */
 export const download: (caller: Caller, path: unknown, scope: Scope.Closeable) => Effect.Effect<Download, P4Failure> =
   Effect.fnUntraced(function* (caller, path, scope) {
@@ -37,16 +53,19 @@ export const download: (caller: Caller, path: unknown, scope: Scope.Closeable) =
       const text = "download takes the path of one file, without wildcards, such as //depot/a.png#3.";
       return yield* Effect.fail(new P4Error("UsageError", text));
     }
+    const collector = new ContentCollector();
     const source = openStream(changing(caller, WHOLE_AND_TAGGED), ["print", path], {
-      collector: new PieceJoiner(true),
+      collector,
       warnings: "always fail",
     });
     const pull = yield* Scope.provide(source, scope);
     let batch: P4Result[] | undefined = [];
-    // A trigger's or a broker's notice may come first.
     while (batch && !batch.some(isRecord)) batch = yield* pull;
-    // p4d 2012.1 says nothing at all of a deleted revision.
-    if (!batch) return yield* failed(`${path} has no content: the server sent no file, as for a deleted one.`);
+    if (!batch) {
+      // p4d 2012.1 says nothing at all of a deleted revision.
+      const why = quoting(collector.notices) || " Old servers do so for a deleted one.";
+      return yield* failed(`${path} has no content: the server sent no file.${why}`);
+    }
     const at = batch.findIndex(isRecord);
     const header = converterFor("print", [path])(batch[at] as never) as Download["header"];
     if (/delete|purge|archive/.test(String(header.action))) {
@@ -69,8 +88,9 @@ function bodyOf(first: P4Result[], pull: Pull, scope: Scope.Closeable): Readable
     if (Exit.hasInterrupts(exit)) throw new P4Error("AbortError", "The download was ended before it was read.");
     return valueOf(exit);
   };
-  return new ReadableStream<Bytes>({
+  const body: ReadableStream<Bytes> = new ReadableStream<Bytes>({
     async pull(controller) {
+      used.add(body);
       try {
         for (let batch: P4Result[] | undefined = first.splice(0); batch; batch = await next()) {
           const pieces = piecesOf(batch);
@@ -84,15 +104,13 @@ function bodyOf(first: P4Result[], pull: Pull, scope: Scope.Closeable): Readable
       await close();
       controller.close();
     },
-    cancel: close,
+    cancel: () => (used.add(body), close()),
   }, { highWaterMark: 0 });
+  return body;
 }
 
-const started = new WeakSet<ReadableStream>();
-
 async function readAll(body: ReadableStream<Bytes>): Promise<Bytes> {
-  if (body.locked || started.has(body)) throw new P4Error("UsageError", "The download has been read already.");
-  started.add(body);
+  if (body.locked || used.has(body)) throw new P4Error("UsageError", "The download has been read already.");
   const reader = body.getReader(), pieces: Bytes[] = [];
   for (let read; !(read = await reader.read()).done;) pieces.push(read.value);
   return concat(pieces);

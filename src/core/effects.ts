@@ -2,6 +2,7 @@
 import * as Cause from "npm:effect@4/Cause";
 import * as Effect from "npm:effect@4/Effect";
 import * as Exit from "npm:effect@4/Exit";
+import { countdown } from "../clock.ts";
 import { P4Error, type P4Failure, toP4Error } from "../errors.ts";
 import type { Delivery } from "../protocol/delivery.ts";
 
@@ -44,16 +45,45 @@ export function stoppable<A, B>(
   });
 }
 
-/** A signal gets one listener however many calls use it, and none when they have ended. */
-const watchers = new WeakMap<AbortSignal, { readonly calls: Set<() => void>; readonly listener: () => void }>();
+/** Work that is not a command's own, for only as long as the command goes on. */
+export function unlessStopped<A>(delivery: Delivery, work: Work<A>): Work<A> {
+  const stopped = Effect.callback<never, P4Failure>((resume) => {
+    const watcher = (reason: P4Error) => resume(Effect.fail(reason as P4Failure));
+    if (delivery.stopped) return watcher(delivery.stopped);
+    delivery.watch(watcher);
+    return Effect.sync(() => delivery.unwatch(watcher));
+  });
+  return Effect.raceFirst(stopped, work);
+}
 
-function watch(signal: AbortSignal, onAbort: () => void): () => void {
+/** Interrupts work that takes longer than this. */
+export function within<A>(work: Work<A>, ms: number, complaint: string): Work<A> {
+  const late = Effect.callback<never, P4Failure>((resume) =>
+    Effect.sync(countdown(ms, () => resume(Effect.fail(new P4Error("TimeoutError", complaint)))))
+  );
+  return Effect.raceFirst(work, late);
+}
+
+/** A signal gets one listener however many calls use it, and none when they have ended. */
+const watchers = new WeakMap<AbortSignal, { readonly calls: Set<OnAbort>; readonly listener: () => void }>();
+
+type OnAbort = (error: P4Error<"AbortError">) => void;
+
+const abortError = ({ reason }: AbortSignal) => new P4Error("AbortError", "The call was aborted.", { cause: reason });
+
+/** Gives the way to stop watching. */
+export function watchSignal(signal: AbortSignal, onAbort: OnAbort): () => void {
+  if (signal.aborted) return onAbort(abortError(signal)), () => {};
   let watcher = watchers.get(signal);
   if (!watcher) {
-    const calls = new Set<() => void>();
-    // The newest go first, so that the end of one call does not start the next.
-    watchers.set(signal, watcher = { calls, listener: () => [...calls].reverse().forEach((call) => call()) });
-    signal.addEventListener("abort", watcher.listener);
+    const calls = new Set<OnAbort>();
+    const listener = () => {
+      const error = abortError(signal);
+      // The newest go first, so that the end of one call does not start the next.
+      for (const call of [...calls].reverse()) call(error);
+    };
+    watchers.set(signal, watcher = { calls, listener });
+    signal.addEventListener("abort", listener);
   }
   const { calls, listener } = watcher;
   calls.add(onAbort);
@@ -69,9 +99,9 @@ export function abortable<A, R>(
   signal: AbortSignal | undefined,
 ): Effect.Effect<A, P4Failure, R> {
   if (!signal) return work;
-  const aborted = () => Effect.fail(new P4Error("AbortError", "The call was aborted.", { cause: signal.reason }));
+  const aborted = () => Effect.fail(abortError(signal));
   const fired = Effect.callback<never, P4Failure>((resume) => {
-    const unwatch = watch(signal, () => (unwatch(), resume(aborted())));
+    const unwatch = watchSignal(signal, () => (unwatch(), resume(aborted())));
     return Effect.sync(unwatch);
   });
   return Effect.suspend(() => signal.aborted ? aborted() : Effect.raceFirst(fired, work));

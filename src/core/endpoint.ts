@@ -1,6 +1,7 @@
 import * as Effect from "npm:effect@4/Effect";
 import * as Exit from "npm:effect@4/Exit";
 import type * as Scope from "npm:effect@4/Scope";
+import { atMost } from "../clock.ts";
 import { P4Error, type P4Failure, toP4Error } from "../errors.ts";
 import { Connection, type ServerFacts, type SharedState, unknownServer } from "../protocol/connection.ts";
 import type { Request } from "../protocol/request.ts";
@@ -9,7 +10,14 @@ import { runCommand } from "../protocol/run.ts";
 import type { Settings } from "../settings/settings.ts";
 import { transportFor } from "../transport/for-port.ts";
 import type { Link } from "../transport/transport.ts";
-import { stoppable, valueOf } from "./effects.ts";
+import { stoppable, valueOf, within } from "./effects.ts";
+
+const MAX_CLEANUP_MS = 10_000;
+
+/** How long a step of cleaning up may take. It runs after an abort too, so no signal can end it. */
+export function cleanupTime({ values: { connectTimeout } }: Settings): number {
+  return Math.min(connectTimeout || Infinity, MAX_CLEANUP_MS);
+}
 
 /** One server, from `connect` to `disconnect`: the way to it, and what its connections have learned. */
 export class Endpoint implements SharedState {
@@ -27,7 +35,7 @@ export class Endpoint implements SharedState {
     this.definitions = definitions;
     this.connection = Effect.acquireRelease(
       Effect.map(linkOpener(settings), (link) => new Connection(link, this)),
-      (connection) => Effect.promise(() => connection.release()),
+      (connection) => Effect.promise(() => atMost(cleanupTime(settings), connection.release())),
       { interruptible: true },
     );
   }
@@ -64,9 +72,6 @@ function linkOpener({ given, values, environment }: Settings): Effect.Effect<Lin
     },
     catch: (thrown) => toP4Error(thrown, "ConnectionError", "Cannot connect to the server"),
   });
-  const late = () =>
-    new P4Error("TimeoutError", `No connection to ${port} within ${connectTimeout} ms (connectTimeout).`);
-  return connectTimeout === 0
-    ? open
-    : Effect.timeoutOrElse(open, { duration: connectTimeout, orElse: () => Effect.fail(late()) });
+  const complaint = `No connection to ${port} within ${connectTimeout} ms (connectTimeout).`;
+  return connectTimeout === 0 ? open : within(open, connectTimeout, complaint);
 }

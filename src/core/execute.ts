@@ -1,21 +1,21 @@
 // One call, from its settings to its results or its error. Both APIs run everything through here.
 import * as Effect from "npm:effect@4/Effect";
 import { P4Error, type P4Failure } from "../errors.ts";
-import { onlyReads } from "../protocol/command-kinds.ts";
+import { COMMANDS, onlyReads } from "../protocol/command-kinds.ts";
 import type { Request } from "../protocol/request.ts";
 import { type Destination, Results } from "../protocol/results.ts";
 import type { Answer } from "../settings/command-settings.ts";
 import type { Given } from "../settings/options.ts";
-import { type CommandLine, commandLine } from "./arguments.ts";
+import { type CommandLine, commandLine, snapshot } from "./arguments.ts";
+import { Call, type Login } from "./call.ts";
 import { type Caller, changing, type Outcome } from "./caller.ts";
-import { abortable, attempt, refuse, stoppable, type Work } from "./effects.ts";
+import { attempt, refuse, stoppable, watchSignal, type Work } from "./effects.ts";
 import { logStart } from "./log.ts";
 import { conclude, type Ended } from "./outcome.ts";
-import type { Pool } from "./pool.ts";
-import type { Call } from "./queue.ts";
+import { type LogIn, type Pool, runningLogin } from "./pool.ts";
 import type { Session } from "./session.ts";
 
-export interface CallOptions extends Omit<Destination, "handler">, Pick<Ended, "warnings"> {
+export interface CallOptions extends Omit<Destination, "handler">, Pick<Ended, "warnings" | "expects"> {
   /** Takes the place of the `input` setting. */
   readonly input?: Answer | Answer[] | undefined;
   /** What a login answers when the server asks for the password. */
@@ -24,16 +24,17 @@ export interface CallOptions extends Omit<Destination, "handler">, Pick<Ended, "
 
 /** A longer request would leave little of a pipeline's room for others. */
 const MAX_PIPELINED_ARGUMENTS_LENGTH = 1024;
-/** These do not get a second try after `onLoginRequired`: they are how it does its work. */
-const ABOUT_LOGIN = new Set(["login", "login2", "logout", "passwd", "password"]);
 /** The view of `onLoginRequired` works for many calls, so it has nothing that belongs to one. */
 const FOR_LOGIN: Given = {
   onLoginRequired: undefined,
-  signal: undefined,
+  speculative: undefined,
   input: undefined,
   handler: undefined,
   progress: undefined,
 };
+
+/** Where each login belongs. Its commands run in that pool, also while it closes. */
+const homes = new WeakMap<object, { readonly session: Session; readonly pool: Pool }>();
 
 export function execute(
   caller: Caller,
@@ -47,18 +48,36 @@ function begin(caller: Caller, line: CommandLine, options: CallOptions): Effect.
   const { handler, logger, signal } = caller.settings.values;
   const results = new Results({ handler, collector: options.collector, consume: options.consume });
   if (logger) logStart(logger, line);
-  const start = perform.bind(undefined, caller, line, results, options);
-  const work = signal ? abortable(Effect.suspend(start), signal) : start();
-  const concluded = concluding(caller, work, { line, results, warnings: options.warnings });
+  const work = perform(caller, line, results, options);
+  const { warnings, expects } = options, ended = { line, results, warnings, expects };
+  const concluded = concluding(caller, signal ? until(signal, results, work) : work, ended);
   return caller.front.trace?.(concluded, line, caller) ?? concluded;
 }
 
 export function connect(caller: Caller): Effect.Effect<unknown, P4Failure> {
   return Effect.suspend(() => {
-    const { session, settings, credentials } = caller, results = new Results({});
-    const request = () => ({ name: "", args: [], input: undefined, settings: settings.command, credentials });
-    const work = attempt(() => session.connect(settings, { request: request(), results }));
-    return concluding(caller, abortable(work, settings.values.signal), { line: undefined, results });
+    const { session, settings, credentials } = caller, results = new Results({}), { signal } = settings.given;
+    const work = attempt(() => {
+      const request = {
+        name: "",
+        args: [],
+        input: undefined,
+        settings: settings.command,
+        credentials,
+        onlyReads: true,
+      };
+      if (results.delivery.stopped) throw results.delivery.stopped;
+      return session.connect(settings, new Call(request, results, settings.given));
+    });
+    return concluding(caller, signal ? until(signal, results, work) : work, { line: undefined, results });
+  });
+}
+
+/** Every wait of a call ends when its delivery is stopped. */
+function until(signal: AbortSignal, { delivery }: Results, work: Work): Work {
+  return Effect.suspend(() => {
+    const unwatch = watchSignal(signal, (error) => delivery.stop(error));
+    return Effect.ensuring(delivery.stopped ? Effect.void : work, Effect.sync(unwatch));
   });
 }
 
@@ -72,9 +91,13 @@ function concluding(caller: Caller, work: Work, call: Ended): Effect.Effect<Outc
 
 function perform(caller: Caller, line: CommandLine, results: Results, options: CallOptions): Work {
   try {
-    const { session } = caller, pool = session.poolFor(caller.settings);
-    const request = requestFor(caller, line, results, options), call = { request, results };
-    const sent = request.retriesAfterLogin ? runWithLogin(caller, pool, call) : pool.run(call);
+    const { session, settings: { given } } = caller;
+    const login = loginAround(caller);
+    const pool = login ? homes.get(login)!.pool : session.poolFor(caller.settings);
+    const request = requestFor(caller, line, results, options, pool, login !== undefined);
+    const logIn = request.retriesAfterLogin ? loginFor(caller, pool) : undefined;
+    const run = pool.run(new Call(request, results, given, login), logIn);
+    const sent = login ? until(login.controller.signal, results, run) : run;
     if (!request.onlyReads) return delivering(results, countingChange(session, sent));
     return results.collectedOnly && !request.settings.progress ? sent : delivering(results, sent);
   } catch (thrown) {
@@ -83,8 +106,8 @@ function perform(caller: Caller, line: CommandLine, results: Results, options: C
 }
 
 function countingChange(session: Session, work: Work): Work {
-  session.changes++;
-  return Effect.ensuring(work, Effect.sync(() => session.changes++));
+  const count = Effect.sync(() => session.changes++);
+  return Effect.ensuring(Effect.andThen(count, work), count);
 }
 
 function delivering(results: Results, work: Work): Work {
@@ -92,7 +115,7 @@ function delivering(results: Results, work: Work): Work {
   const deliver = (): Work => {
     const { delivery } = results;
     results.handOver();
-    return delivery.stalled ? stoppable(delivery, () => delivery.drained(), Effect.succeed) : Effect.void;
+    return delivery.pause ? stoppable(delivery, () => delivery.drained(), Effect.succeed) : Effect.void;
   };
   return Effect.matchEffect(work, {
     onFailure: (error) => Effect.andThen(deliver(), Effect.fail(error)),
@@ -100,10 +123,18 @@ function delivering(results: Results, work: Work): Work {
   });
 }
 
-function requestFor(caller: Caller, line: CommandLine, results: Results, options: CallOptions): Request {
-  const { session, credentials, settings: { values, given } } = caller, { name, args } = line, reads = onlyReads(line);
+function requestFor(
+  caller: Caller,
+  line: CommandLine,
+  results: Results,
+  options: CallOptions,
+  { endpoint }: Pool,
+  isOfLogin: boolean,
+): Request {
+  const { credentials, settings: { values, given } } = caller, { name, args } = line, reads = onlyReads(line);
+  const current = COMMANDS.local.has(name) ? caller.settings.withCurrentGuards() : caller.settings;
   // Another directory's P4CONFIG can name another port, but the connection stays where it is.
-  const settings = caller.settings.commandAt(session.linkSettings!.values.port);
+  const settings = current.commandAt(endpoint.settings.values.port);
   const input = snapshot(options.input ?? values.input);
   // One text answers every prompt. In a login it is the password, which no other question may get.
   const isPassword = name === "login" && typeof input === "string";
@@ -115,30 +146,23 @@ function requestFor(caller: Caller, line: CommandLine, results: Results, options
     input: isPassword ? undefined : input,
     password: isPassword ? input : input === undefined ? options.password : undefined,
     onlyReads: reads,
-    pipelined: reads && results.collectedOnly && values.pipeline && session.server.pipelines &&
+    pipelined: reads && results.collectedOnly && values.pipeline &&
       args.reduce((length, arg) => length + arg.length, 0) <= MAX_PIPELINED_ARGUMENTS_LENGTH,
-    retriesAfterLogin: given.onLoginRequired !== undefined && !ABOUT_LOGIN.has(name),
+    retriesAfterLogin: given.onLoginRequired !== undefined && !isOfLogin && !COMMANDS.aboutLogin.has(name),
   };
 }
 
-/** A call that waits its turn must not see later changes to its form. */
-function snapshot<T>(input: T): T {
-  if (Array.isArray(input)) return input.map(snapshot) as T;
-  if (typeof input !== "object" || input === null || input instanceof Uint8Array) return input;
-  return Object.fromEntries(Object.entries(input).map(([name, value]) => [name, snapshot(value)])) as T;
+/** The login whose callback makes this call: on its view, or on the instance while none of its commands is under way. */
+function loginAround({ session, settings }: Caller): Login | undefined {
+  const ofView = settings.given.login as Login | undefined, ofTask = runningLogin.value;
+  const login = ofView?.state === "pending" ? ofView : ofTask?.commands === 0 ? ofTask : undefined;
+  return login?.state === "pending" && homes.get(login)!.session === session ? login : undefined;
 }
 
-/** A command that the server refused before it began has changed nothing, so it can be sent again. */
-function runWithLogin(caller: Caller, pool: Pool, { request, results }: Call): Work {
-  const { session, front, settings } = caller, turn = pool.logins.takeTurn();
-  const logIn = Effect.suspend(() => front.logIn(settings.given.onLoginRequired!, changing(caller, FOR_LOGIN)));
-  // The client may have disconnected while the call waited.
-  const send = (request: Request) => attempt(() => session.poolFor(settings).run({ request, results }));
-  const again = Effect.suspend(() => (results.clear(), send({ ...request, retriesAfterLogin: false })));
-  const first = Effect.flatMap(
-    send(request),
-    () => results.loginRefusal ? Effect.andThen(pool.logins.after(turn, settings, logIn), again) : Effect.void,
-  );
-  const wait = pool.logins.keepOrder(turn, settings);
-  return wait ? Effect.andThen(wait, first) : first;
+function loginFor(caller: Caller, pool: Pool): LogIn {
+  return (login) => {
+    homes.set(login, { pool, session: caller.session });
+    const view = changing(caller, { ...FOR_LOGIN, login, signal: login.controller.signal });
+    return caller.front.logIn(caller.settings.given.onLoginRequired!, view);
+  };
 }

@@ -1,11 +1,12 @@
 // `iterateClients` and its like: a listing, and then each of its specs.
 import * as Effect from "npm:effect@4/Effect";
 import * as Fiber from "npm:effect@4/Fiber";
+import { clock } from "../clock.ts";
 import type { P4Failure } from "../errors.ts";
 import { BATCH_LENGTH } from "../protocol/pipeline.ts";
 import type { P4Result } from "../protocol/results.ts";
 import type { Given } from "../settings/options.ts";
-import { isRecord } from "./arguments.ts";
+import { isRecord, snapshot } from "./arguments.ts";
 import { type Caller, changing, type Report } from "./caller.ts";
 import { abortable } from "./effects.ts";
 import { fetchSpec, run } from "./operations.ts";
@@ -26,6 +27,7 @@ const LISTINGS = new Map([
 ]);
 
 const AS_RECORDS: Given = { tagged: true, handler: undefined };
+const AHEAD: Given = { speculative: true };
 /** The window of specs that are fetched ahead starts small, as a loop may end early, and grows as they are taken. */
 const FIRST_WINDOW = 16;
 /** A spec that has waited this long for the loop is fetched again: someone else may have changed it. */
@@ -37,7 +39,7 @@ export function findIteration(listing: string): Iteration | undefined {
   const [type, ...keys] = LISTINGS.get(listing) ?? [];
   if (!type) return undefined;
   return (caller, args) =>
-    Effect.map(run(changing(caller, AS_RECORDS), [listing, args]), (output) => {
+    Effect.map(run(changing(caller, AS_RECORDS), [listing, snapshot(args)]), (output) => {
       const names = output.filter(isRecord).map((record) => keys.map((key) => record[key]).find(Boolean));
       // `groups` has a record for each member. With the `raw` encoding names are bytes, which compare as text.
       return fetchEach(caller, type, [...new Map(names.map((name) => [String(name), name])).values()]);
@@ -54,18 +56,20 @@ interface Prefetch {
 
 function fetchEach(caller: Caller, type: string, names: readonly unknown[]): Pull {
   const { session, settings: { values: { pipeline, handler, signal } } } = caller;
-  const fetchesAhead = pipeline && !handler && session.server.pipelines;
+  const fetchesAhead = pipeline && !handler && !session.server.isRecorded;
   let taken = 0, window = fetchesAhead ? FIRST_WINDOW : 1, ahead: Prefetch[] = [];
 
   const isFresh = ({ changes, ended }: Prefetch) =>
-    changes === session.changes && (!ended || Date.now() - ended.time < MAX_AGE_MS);
+    changes === session.changes && (!ended || clock.now() - ended.time < MAX_AGE_MS);
 
   // What is under way when a loop ends is left to finish: to stop it would cost the connection.
   function prefetch(name: unknown): Effect.Effect<unknown> {
     const spec: Prefetch = { changes: session.changes };
-    const onReport = (report: Report) => spec.ended = { report, time: Date.now() };
+    const onReport = (report: Report) => spec.ended = { report, time: clock.now() };
     ahead.push(spec);
-    const started = Effect.forkDetach(fetchSpec({ ...caller, onReport }, type, [name]), { startImmediately: true });
+    const started = Effect.forkDetach(fetchSpec({ ...changing(caller, AHEAD), onReport }, type, [name]), {
+      startImmediately: true,
+    });
     return Effect.map(started, (fiber) => spec.fiber = fiber);
   }
 

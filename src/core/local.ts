@@ -37,9 +37,8 @@ export function isIgnored(settings: Settings, path: string): Effect.Effect<boole
   return Effect.tryPromise({
     async try() {
       const { IgnoreRules } = await import("../files/ignore.ts");
-      const { fileSystem, cwd } = settings.command;
-      return await new IgnoreRules(settings.command)
-        .ignoresFile(pathsFor(fileSystem.style).resolve(cwd, path));
+      const { command } = settings.withCurrentGuards(), { fileSystem, cwd } = command;
+      return await new IgnoreRules(command).ignoresFile(pathsFor(fileSystem.style).resolve(cwd, path));
     },
     catch: (thrown) => toP4Error(thrown, "FileError", "Cannot read the ignore rules"),
   });
@@ -49,6 +48,7 @@ export function isIgnored(settings: Settings, path: string): Effect.Effect<boole
 export function attributeOf({ session, settings, credentials }: Caller, name: keyof P4Attributes): unknown {
   const { given, values, environment } = settings;
   if (name === "port" && session.connected) return session.linkSettings!.values.port;
+  if (name === "ignoreFile" || name === "clientPath") return settings.withCurrentGuards().values[name];
   if (name !== "password") return values[name];
   const identity = { user: values.user, password: given.password || undefined };
   return credentials.current({ ...identity, ambientPassword: environment.get("P4PASSWD") });

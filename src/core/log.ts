@@ -1,4 +1,5 @@
 // Results and input can hold secrets, so the logger gets only their number.
+import { COMMANDS } from "../protocol/command-kinds.ts";
 import { Severity } from "../wire/server-message.ts";
 import { type CommandLine, describe, isSensitive } from "./arguments.ts";
 import type { Outcome } from "./caller.ts";
@@ -10,7 +11,7 @@ export function logStart(logger: Logger, line: CommandLine): void {
 
 export function logEnd(logger: Logger, line: CommandLine | undefined, { messages, output }: Outcome): void {
   // Untagged, the value of a counter or a key comes as a notice.
-  const withNotices = line && !isSensitive(line) && !/^(configure|counters?|keys?|property)$/.test(line.name);
+  const withNotices = line && !isSensitive(line) && !COMMANDS.storing.has(line.name);
   for (const { severity, text } of messages) {
     if (severity > Severity.info) tell(logger, severity === Severity.warning ? "warn" : "error", text);
     else if (withNotices) tell(logger, "info", text);

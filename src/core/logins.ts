@@ -1,83 +1,91 @@
-import * as Deferred from "npm:effect@4/Deferred";
-import * as Effect from "npm:effect@4/Effect";
-import * as Exit from "npm:effect@4/Exit";
-import type * as Scope from "npm:effect@4/Scope";
-import { P4Error, type P4Failure } from "../errors.ts";
-import type { Settings } from "../settings/settings.ts";
-import type { TicketStore } from "../settings/ticket-store.ts";
-import type { Work } from "./effects.ts";
-import { PATIENCE_MS } from "./queue.ts";
+// Which logins are under way, who waits for each, and what a refusal means for a call.
+import type { P4Error } from "../errors.ts";
+import { COMMANDS } from "../protocol/command-kinds.ts";
+import { nextCallNumber } from "../protocol/delivery.ts";
+import type { Call, Login } from "./call.ts";
 
-interface Login {
-  readonly settings: Settings;
-  /** The calls that wait for it, by their turn. */
-  readonly waiting: Map<number, Deferred.Deferred<void, P4Failure>>;
-  /** Its outcome, and the clock when it came. */
-  ended?: { readonly outcome: Work; readonly at: number };
-}
+const NONE: Login[] = [];
 
-/** Runs `onLoginRequired` once for all the calls that one user's missing ticket made the server refuse. */
+/** One login at a time for each identity. It serves all of that identity's calls that would log in the same way. */
 export class Logins {
-  readonly #scope: Scope.Scope;
-  /** A login serves other views only through the store that gets its ticket. */
-  readonly #byStore = new WeakMap<TicketStore, Map<string, Login[]>>();
-  #clock = 0;
+  readonly #pending = new Map<string, Login>();
 
-  constructor(scope: Scope.Scope) {
-    this.#scope = scope;
+  get pending(): Iterable<Login> {
+    return this.#pending.size === 0 ? NONE : this.#pending.values();
   }
 
-  /** A number for a call that is starting, which orders it among calls and the ends of logins. */
-  takeTurn(): number {
-    return ++this.#clock;
+  of({ identity }: Call): Login | undefined {
+    return this.#pending.size === 0 ? undefined : this.#pending.get(identity);
   }
 
-  /** Holds a new call behind those that wait for a login. Not for long: the login itself may have made it. */
-  keepOrder(turn: number, settings: Settings): Effect.Effect<unknown> | undefined {
-    const running = this.#find(turn, settings);
-    return running && Effect.ignore(Effect.timeoutOption(outcomeOf(running, turn), PATIENCE_MS.write));
+  /**
+   * What becomes of a call that the server refused: it needs a `login`, is sent `again` since one has ended meanwhile,
+   * or has had its login, so that the refusal is `final` or it fails as that login did.
+   */
+  judge(call: Call): "login" | "again" | "final" | P4Error {
+    const login = call.login && call.logsInLike(call.login.cause) ? call.login : undefined;
+    if (!login) return "login";
+    if (login !== call.loginWhenSent) return login.failure ?? "again";
+    return call.refused || login.state !== "proved" ? login.failure ?? "final" : "login";
   }
 
-  /** Waits for a login that had not ended when the call started, and begins one if there is none. */
-  after(turn: number, settings: Settings, logIn: Work): Work {
-    return Effect.suspend(() => {
-      const found = this.#find(turn, settings);
-      if (found) return outcomeOf(found, turn);
-      const { ticketStore, user } = settings.values, login: Login = { settings, waiting: new Map() };
-      const byUser = this.#byStore.get(ticketStore) ?? new Map<string, Login[]>();
-      this.#byStore.set(
-        ticketStore,
-        byUser.set(user, [...byUser.get(user)?.filter(({ ended }) => !ended) ?? [], login]),
-      );
-      // It has a fiber of its own, so that the first caller's abort does not end it for the others.
-      return Effect.flatMap(Effect.forkIn(Effect.interruptible(logIn), this.#scope), (fiber) => {
-        fiber.addObserver((exit) => this.#end(login, exit));
-        return outcomeOf(login, turn);
-      });
-    });
+  send(call: Call, now: number): void {
+    call.loginWhenSent = call.login;
+    // Its answer may never come.
+    if (COMMANDS.revoking.has(call.request.name)) this.accept(call);
+    this.countCommand(call, 1, now);
   }
 
-  /** Only a login that the caller would have made in just the same way can stand for its own. */
-  #find(turn: number, { given, values }: Settings): Login | undefined {
-    return this.#byStore.get(values.ticketStore)?.get(values.user)?.findLast(({ settings, ended }) =>
-      (!ended || ended.at > turn) && settings.given.onLoginRequired === given.onLoginRequired &&
-      settings.values.password === values.password && settings.values.onPrompt === values.onPrompt &&
-      settings.values.onSingleSignOn === values.onSingleSignOn
-    );
+  /** Notes a refusal that is not the call's end. */
+  refuse(call: Call): void {
+    if (this.judge(call) === "login") call.login = call.loginWhenSent = undefined;
+    call.refused = true;
   }
 
-  #end(login: Login, exit: Exit.Exit<void, P4Failure>): void {
-    const closed = () => Effect.fail(new P4Error("ConnectionError", "The connection was closed during the login."));
-    const outcome = Exit.hasInterrupts(exit) ? closed() : exit;
-    login.ended = { outcome, at: ++this.#clock };
-    for (const [, waiter] of [...login.waiting].sort(([a], [b]) => a - b)) Deferred.doneUnsafe(waiter, outcome);
-    login.waiting.clear();
+  /** Notes that the server has taken a call. A refusal after that is news, such as a logout, and gets a new login. */
+  accept({ login, request }: Call): void {
+    if (login && !COMMANDS.anonymous.has(request.name)) login.state = "proved";
   }
-}
 
-function outcomeOf({ ended, waiting }: Login, turn: number): Work {
-  if (ended) return ended.outcome;
-  const waiter = Deferred.makeUnsafe<void, P4Failure>();
-  waiting.set(turn, waiter);
-  return Deferred.await(waiter);
+  begin(cause: Call, now: number, waiting: () => Call[]): Login | undefined {
+    if (this.of(cause) || this.judge(cause) !== "login") return undefined;
+    const waiters = waiting().filter((call) => call.identity === cause.identity && call.logsInLike(cause)).length;
+    const start = { since: now, firstNested: nextCallNumber(), controller: new AbortController() };
+    const login: Login = {
+      ...start,
+      cause,
+      waiters,
+      commands: 0,
+      isDoubted: false,
+      state: "pending",
+      failure: undefined,
+    };
+    this.#pending.set(cause.identity, login);
+    return login;
+  }
+
+  /** Makes its outcome that of the calls that it serves. Gives the refused ones that fail with it. */
+  end(login: Login, failure: P4Error | undefined, calls: readonly Call[]): Call[] {
+    const { cause } = login;
+    Object.assign(login, { state: "ended", failure });
+    this.#pending.delete(cause.identity);
+    const served = calls.filter(({ identity }) => identity === cause.identity);
+    for (const call of served) call.login = login;
+    const refused = served.filter((call) => call.refused && !call.slot);
+    if (failure) return refused.filter((call) => call.logsInLike(cause));
+    for (const { results } of refused) results.loginRefusal = undefined;
+    return [];
+  }
+
+  /** Gives the login that the call waits for, if any. */
+  countWaiter(call: Call, change: 1 | -1): Login | undefined {
+    const login = this.of(call);
+    if (!login || !call.logsInLike(login.cause)) return undefined;
+    login.waiters += change;
+    return login;
+  }
+
+  countCommand({ within }: Call, change: 1 | -1, now: number): void {
+    if (within) Object.assign(within, { commands: within.commands + change, since: now });
+  }
 }

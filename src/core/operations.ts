@@ -2,7 +2,7 @@
 import * as Effect from "npm:effect@4/Effect";
 import { P4Error, type P4Failure, toP4Error } from "../errors.ts";
 import type { Answer } from "../settings/command-settings.ts";
-import type { P4Result } from "../protocol/results.ts";
+import { AnswerCollector, type P4Result } from "../protocol/results.ts";
 import { isRecord, takeChangeForm } from "./arguments.ts";
 import { type Caller, changing } from "./caller.ts";
 import { type CallOptions, execute } from "./execute.ts";
@@ -21,9 +21,9 @@ export function run(
   return Effect.map(execute(caller, words, options), (outcome) => outcome.output);
 }
 
-/** A form can come after a notice, such as a trigger's. */
 export function fetchSpec(caller: Caller, type: string, args: readonly unknown[]): Effect.Effect<P4Result, P4Failure> {
-  return Effect.map(run(caller, [type, "-o", args]), (output) => output.find(isRecord) ?? output[0]);
+  const fetched = run(caller, [type, "-o", args], { collector: new AnswerCollector(), expects: "record" });
+  return Effect.map(fetched, (output) => output.find(isRecord) ?? output[0]);
 }
 
 export function saveSpec(
@@ -45,7 +45,12 @@ function withChange(name: string): Operation {
 }
 
 const login: Operation = (caller, args) =>
-  attempt(() => run(caller, ["login", args], { password: caller.credentials.loginPassword(caller.settings.command) }));
+  attempt(() =>
+    run(caller, ["login", args], {
+      password: caller.credentials.loginPassword(caller.settings.command),
+      expects: "answer",
+    })
+  );
 
 const changePassword: Operation = (caller, [oldPassword, newPassword, ...args]) =>
   attempt(() => {
@@ -55,7 +60,7 @@ const changePassword: Operation = (caller, [oldPassword, newPassword, ...args]) 
     const { credentials } = caller, identity = caller.settings.command;
     const input = [...oldPassword ? [oldPassword as string] : [], newPassword, newPassword];
     const before = credentials.current(identity);
-    return Effect.map(execute(caller, ["password", args], { input }), ({ output, errors }) => {
+    return Effect.map(execute(caller, ["password", args], { input, expects: "answer" }), ({ output, errors }) => {
       const after = credentials.current(identity);
       const isOwn = args.flat(Infinity).every((user) => user === identity.user);
       if (errors.length === 0 && isOwn) {

@@ -23,6 +23,8 @@ export interface Ended {
   readonly results: Results;
   /** Lets warnings that nothing matched, or that nothing was to do, pass; or fails on any, whatever the level. */
   readonly warnings?: "empty is fine" | "always fail" | undefined;
+  /** What the server itself must have sent. A broker can answer in its place, and say that all went well. */
+  readonly expects?: "record" | "answer" | undefined;
 }
 
 /** Reports and logs a command's end. Gives its outcome, or its error. `thrown` is what cut the command short. */
@@ -30,11 +32,26 @@ export function conclude(caller: Caller, ended: Ended, thrown: P4Error | undefin
   const { results } = ended, failure = thrown === CANCELLED ? undefined : thrown, { logger } = caller.settings.values;
   if (results.loginRefusal) results.keepProblem(results.loginRefusal);
   if (failure) results.keepProblem(messageFor(failure));
+  if (ended.expects && !thrown) checkExpected(ended, caller.settings.values.tagged);
   const { errors, warnings, messages, trackOutput } = results;
   const outcome = { output: results.collector.take(), errors, warnings, messages, trackOutput };
   caller.onReport?.({ errors, warnings, messages, trackOutput });
   if (logger) logEnd(logger, ended.line, outcome);
   return messages.length === 0 ? outcome : judge(caller, ended, outcome, failure);
+}
+
+/** A warning or an error tells by itself why nothing came. */
+function checkExpected({ results, expects }: Ended, tagged: boolean): void {
+  const wantsRecord = expects === "record" && tagged;
+  if ((wantsRecord ? results.hasRecord : results.begun) || results.hadProblem) return;
+  const words = results.asides ?? results.messages.map(({ text }) => text);
+  const text = `The server sent no ${wantsRecord ? "record" : "answer"}.${quoting(words)}`;
+  results.keepProblem(localMessage(Severity.failed, text, EV_CLIENT));
+}
+
+/** What stood in the place of an answer, for the end of an error's message. */
+export function quoting(words: readonly string[]): string {
+  return words.length === 0 ? "" : ` In its place came: ${words.slice(0, MAX_QUOTED_MESSAGES).join("\n").trim()}`;
 }
 
 function messageFor({ _tag, message }: P4Error): P4Message {

@@ -1,42 +1,52 @@
+// Carries out what the queue decides. Each call stays in its own fiber, and so in its caller's context.
+import * as Cause from "npm:effect@4/Cause";
+import type { Context } from "npm:effect@4/Context";
 import * as Effect from "npm:effect@4/Effect";
 import * as Exit from "npm:effect@4/Exit";
 import * as Scope from "npm:effect@4/Scope";
+import { type Cancel, clock } from "../clock.ts";
+import { P4Error, type P4Failure } from "../errors.ts";
+import { AsyncContext } from "../platform/async-context.ts";
 import type { Connection } from "../protocol/connection.ts";
 import type { Ending } from "../protocol/conversation.ts";
-import type { Request } from "../protocol/request.ts";
+import { disconnected } from "../protocol/delivery.ts";
 import { runCommand } from "../protocol/run.ts";
-import { stoppable, type Work } from "./effects.ts";
+import type { Call, Login } from "./call.ts";
+import { Connections } from "./connections.ts";
+import { stoppable, unlessStopped, type Work } from "./effects.ts";
 import type { Endpoint } from "./endpoint.ts";
-import { Logins } from "./logins.ts";
-import { type Call, Queue, type Slot, type Waiter } from "./queue.ts";
+import { type Action, Queue } from "./queue.ts";
 
-type Use = (connection: Connection, waiter: Waiter) => Work;
-type Interruptible = <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>;
+/** Runs `onLoginRequired` for a call. */
+export type LogIn = (login: Login) => Work;
 
-/** The connections to one server. They open as calls need them, and one that has dropped is replaced. */
+type Use = (connection: Connection) => Work;
+
+/** A failure takes long to make, so only this many waiting calls get theirs in one task. */
+const FAILURES_PER_TASK = 200;
+
+/** The login whose callback is running, so that the calls that it makes need not wait for it. */
+export const runningLogin: AsyncContext<Login> = new AsyncContext();
+
 export class Pool {
+  readonly endpoint: Endpoint;
   readonly queue: Queue;
-  readonly logins: Logins;
+  readonly connections: Connections;
 
-  readonly #endpoint: Endpoint;
-  readonly #scope = Scope.makeUnsafe("parallel");
-  /** Each connection, with the scope that owns it. */
-  readonly #connections = new Map<Connection, Scope.Closeable>();
-  #idle: Connection[] = [];
-  /** Whether a link has dropped, or failed to open, since one last opened. */
-  #lost = false;
+  #pumping = false;
+  #pumpsSoon = false;
+  #alarm: { readonly due: number; readonly cancel: Cancel } | undefined;
+  /** The calls that were stopped while they waited, and have yet to hear of it. */
+  readonly #stopped: Call[] = [];
+  #onEmpty: (() => void) | undefined;
+  #closed: Promise<void> | undefined;
 
   constructor(endpoint: Endpoint) {
     const { poolSize, connectTimeout } = endpoint.settings.values;
-    this.#endpoint = endpoint;
+    this.endpoint = endpoint;
     this.queue = new Queue(poolSize, connectTimeout);
-    this.logins = new Logins(this.#scope);
-  }
-
-  /** Whether the server went away, and no connection has been made since. Our own hanging up does not count. */
-  get dropped(): boolean {
-    const channels = Array.from(this.#connections.keys(), ({ channel }) => channel);
-    return !channels.some(({ open }) => open) && (this.#lost || channels.some(({ lost }) => lost));
+    // Each of them would wait as long, one after another, for the same answer.
+    this.connections = new Connections(endpoint, (error) => this.#stop(this.queue.waiting, error));
   }
 
   /** Makes sure of an open connection, in the order of the calls. */
@@ -44,132 +54,170 @@ export class Pool {
     return this.#lend(call, () => Effect.void);
   }
 
-  /** Runs a command, once those before it have started. */
-  run(call: Call): Work {
-    return this.#lend(call, this.#send);
+  /** Runs a command in its turn, and again for as long as its ending asks for that. */
+  run(call: Call, logIn?: LogIn): Work {
+    const { results } = call;
+    const send: Use = (connection) => {
+      if (call.tried) results.clear();
+      call.tried = true;
+      return stoppable(results.delivery, () => runCommand(connection, call.request, results), ended);
+    };
+    const ended = (ending: Ending): Work => {
+      if (results.loginRefusal) return this.#refused(call, send, logIn!);
+      if (typeof ending === "string") return this.queue.logins.accept(call), Effect.void;
+      call.request = ending;
+      return this.#again(call, send);
+    };
+    return this.#lend(call, send);
   }
 
-  /** Lets the commands that were called finish, and closes every connection. */
-  readonly close: Effect.Effect<void> = Effect.uninterruptible(
-    Effect.suspend(() => Effect.andThen(this.queue.drain, Scope.close(this.#scope, Exit.void))),
-  );
+  /** Lets the calls that were made finish, and closes every connection. None waits for code that may wait for this. */
+  close(): Promise<void> {
+    const { queue } = this;
+    queue.closing = true;
+    for (const { results } of [...queue.running, ...queue.waiting]) results.delivery.finishAlone();
+    for (const login of queue.logins.pending) if (login.commands === 0) this.#giveUp(login, disconnected());
+    this.#closed ??= new Promise<void>((resolve) => this.#onEmpty = resolve)
+      .then(() => Effect.runPromise(Scope.close(this.connections.scope, Exit.void)));
+    this.#pump();
+    return this.#closed;
+  }
 
   #lend(call: Call, use: Use): Work {
-    let waiter: Waiter | undefined;
-    return Effect.onExit(
-      Effect.suspend(() => this.#inTurn(waiter = this.queue.enter(call), use)),
-      () => waiter ? this.#giveBack(waiter) : Effect.void,
-    );
-  }
-
-  #inTurn(waiter: Waiter, use: Use): Work {
-    if (waiter.refusal) return Effect.fail(waiter.refusal);
-    if (!waiter.slot) return this.#afterWait(waiter, use);
-    const ready = waiter.slot.connection ??= this.#takeReady(waiter.call.request);
-    return ready ? use(ready, waiter) : this.#afterFill(waiter, use);
-  }
-
-  #afterWait(waiter: Waiter, use: Use): Work {
-    const woken = Effect.callback<void>((resume) => {
-      if (waiter.slot || waiter.refusal) resume(Effect.void);
-      else waiter.wake = () => resume(Effect.void);
-    });
-    return Effect.flatMap(woken, () => this.#inTurn(waiter, use));
-  }
-
-  #afterFill(waiter: Waiter, use: Use): Work {
-    const { slot, call: { request } } = waiter;
-    const filled = Effect.uninterruptibleMask((interruptible) => this.#fill(slot!, request, interruptible));
-    return Effect.flatMap(filled, (connection) => use(connection, waiter));
-  }
-
-  readonly #send: Use = (connection, waiter) => {
-    const { request, results } = waiter.call;
-    const next = (ending: Ending) => typeof ending === "string" ? Effect.void : this.#resend(waiter, ending);
-    return stoppable(results.delivery, () => runCommand(connection, request, results), next);
-  };
-
-  #resend(waiter: Waiter, request: Request): Work {
-    const { results } = waiter.call;
-    const queueAgain = Effect.suspend(() => (results.clear(), this.#giveBack(waiter, { request, results })));
-    return Effect.flatMap(Effect.uninterruptible(queueAgain), () => this.#inTurn(waiter, this.#send));
-  }
-
-  /** An idle connection on which the request needs no checks. */
-  #takeReady(request: Request): Connection | undefined {
-    if (this.#idle.at(-1)?.continues(request)) return this.#idle.pop();
-    return this.#takeIdle((connection) => connection.continues(request));
-  }
-
-  #takeIdle(fits: (connection: Connection) => boolean): Connection | undefined {
-    const at = this.#idle.findLastIndex(fits);
-    return at < 0 ? undefined : this.#idle.splice(at, 1)[0];
-  }
-
-  /** Gives a slot an idle connection that may serve the request, or else a new one in its place. */
-  #fill(slot: Slot, request: Request, interruptible: Interruptible): Work<Connection> {
-    const idle = this.#takeIdle(({ usable, proofs }) => usable && proofs.admits(request) === true) ??
-      this.#takeIdle(({ usable }) => usable) ?? this.#idle.pop();
-    const open = () => Effect.map(this.#open(interruptible), (connection) => slot.connection = connection);
-    if (!idle) return open();
-    const admitted = (slot.connection = idle).admits(request);
-    const decide = (admitted: boolean): Work<Connection> => {
-      if (admitted) return Effect.succeed(idle);
-      slot.connection = undefined;
-      return Effect.flatMap(this.#discard(idle), open);
+    const { delivery } = call.results;
+    const enter = () => {
+      if (delivery.stopped) return Effect.fail(delivery.stopped as P4Failure);
+      if (call.mayPause) delivery.onPause = this.#pumpSoon;
+      this.queue.enter(call, clock.now());
+      this.#pump();
+      return this.#inTurn(call, use);
     };
-    if (typeof admitted === "boolean") return decide(admitted);
-    return Effect.flatMap(interruptible(Effect.promise(() => admitted)), decide);
+    return Effect.onExit(Effect.suspend(enter), () => {
+      const closing = this.#handBack(call);
+      return closing ? Effect.flatMap(closing, () => this.#leave(call)) : this.#leave(call);
+    });
   }
 
-  #open(interruptible: Interruptible): Work<Connection> {
-    const scope = Scope.forkUnsafe(this.#scope);
-    return interruptible(Scope.provide(this.#endpoint.connection, scope)).pipe(
-      Effect.map((connection) => {
-        this.#connections.set(connection, scope);
-        this.#endpoint.established = true;
-        this.#lost = false;
-        return connection;
-      }),
-      Effect.tapError((error) =>
-        Effect.sync(() => {
-          this.#lost = true;
-          // Each of them would wait as long, one after another, for the same answer.
-          if (this.dropped) this.queue.refuseAll(error);
-        })
-      ),
-      Effect.onError((cause) => Scope.close(scope, Exit.failCause(cause))),
-    );
+  #inTurn(call: Call, use: Use): Work {
+    const { slot, request, results: { delivery } } = call;
+    if (delivery.stopped) return Effect.fail(delivery.stopped as P4Failure);
+    if (!slot) return Effect.flatMap(this.#wait(call), () => this.#inTurn(call, use));
+    const ready = slot.connection ??= this.connections.takeReady(request);
+    return ready ? use(ready) : Effect.flatMap(unlessStopped(delivery, this.connections.fill(slot, request)), use);
   }
 
-  #discard(connection: Connection): Effect.Effect<void> {
-    const scope = this.#connections.get(connection)!;
-    this.#connections.delete(connection);
-    this.#lost ||= connection.channel.lost;
-    return Scope.close(scope, Exit.void);
+  #wait(call: Call): Effect.Effect<void> {
+    const { delivery } = call.results;
+    return Effect.callback((resume) => {
+      if (call.slot || delivery.stopped) return resume(Effect.void);
+      const onStop = () => {
+        this.queue.leave(call, clock.now());
+        this.#stopped.push(call);
+        this.#pumpSoon();
+      };
+      delivery.watch(onStop);
+      call.wake = () => (call.wake = undefined, delivery.unwatch(onStop), resume(Effect.void));
+    });
+  }
+
+  /** The call is back in its place before its slot is free, so that no later one can take its turn. */
+  #again(call: Call, use: Use, logIn?: LogIn): Work {
+    const enter = Effect.withFiber(({ context }) => {
+      this.queue.leave(call, clock.now());
+      this.queue.enter(call, clock.now());
+      const login = logIn && this.queue.beginLogin(call, clock.now());
+      if (login) this.#logIn(login, logIn, context);
+      return this.#pump(), Effect.void;
+    });
+    const back = Effect.suspend(() => Effect.andThen(this.#handBack(call) ?? Effect.void, enter));
+    return Effect.flatMap(Effect.uninterruptible(back), () => this.#inTurn(call, use));
+  }
+
+  /** A command that the server refused before it began has changed nothing, so it can be sent again. */
+  #refused(call: Call, use: Use, logIn: LogIn): Work {
+    const { results } = call, verdict = this.queue.logins.judge(call);
+    if (verdict instanceof P4Error) return Effect.fail(verdict as P4Failure);
+    if (verdict === "final") {
+      results.problem(results.loginRefusal!);
+      return results.loginRefusal = undefined, Effect.void;
+    }
+    this.queue.logins.refuse(call);
+    return this.#again(call, use, logIn);
+  }
+
+  /** It has a fiber of its own, so that the first caller's abort does not end it for the others. */
+  #logIn(login: Login, logIn: LogIn, context: Context<never>): void {
+    const { signal } = login.controller;
+    const fiber = runningLogin.enter(login, () => Effect.runForkWith(context)(logIn(login), { signal }));
+    fiber.addObserver((exit) => {
+      runningLogin.leave();
+      const failure = Exit.isFailure(exit) && (Exit.hasInterrupts(exit) ? disconnected() : Cause.squash(exit.cause));
+      this.#endLogin(login, failure as P4Error || "succeeded");
+      this.#pump();
+    });
+  }
+
+  #giveUp(login: Login, failure: P4Error | undefined): void {
+    this.#endLogin(login, failure ?? "given up");
+    login.controller.abort(failure);
+  }
+
+  #endLogin(login: Login, outcome: P4Error | "succeeded" | "given up"): void {
+    if (login.state === "pending") this.#stop(this.queue.endLogin(login, outcome), outcome as P4Error);
+  }
+
+  #stop(calls: readonly Call[], failure: P4Error): void {
+    for (const { results } of calls) results.delivery.stop(failure);
   }
 
   /** The last call of a slot hands its connection back. One that is of no more use closes before the next opens. */
-  #giveBack(waiter: Waiter, again?: Call): Effect.Effect<void> {
-    const connection = waiter.slot?.waiters.length === 1 ? waiter.slot.connection : undefined;
-    if (connection?.usable) this.#idle.push(connection);
-    else if (connection) return Effect.flatMap(this.#discard(connection), () => this.#leave(waiter, again));
-    return this.#leave(waiter, again);
+  #handBack({ slot }: Call): Effect.Effect<void> | undefined {
+    return slot?.calls.length === 1 && slot.connection ? this.connections.giveBack(slot.connection) : undefined;
   }
 
-  #leave(waiter: Waiter, again: Call | undefined): Effect.Effect<void> {
-    this.queue.leave(waiter, again);
-    return this.#connections.size > this.#endpoint.settings.values.poolSize ? this.#closeSpares() : Effect.void;
+  #leave(call: Call): Effect.Effect<void> {
+    const { queue, connections } = this, { slot } = call;
+    queue.leave(call, clock.now());
+    if (!slot) return this.#pumpSoon(), Effect.void;
+    this.#pump();
+    if (connections.size > this.endpoint.settings.values.poolSize) connections.trim(queue.idleLimit);
+    return Effect.void;
   }
 
-  #closeSpares(): Effect.Effect<void> {
-    const spares = this.#idle.splice(0, Math.max(0, this.#idle.length - Math.max(0, this.queue.idleLimit)));
-    // A goodbye takes a round trip, which is no concern of the call that has ended.
-    const closing = spares.map((spare) =>
-      Effect.forkIn(Effect.uninterruptible(this.#discard(spare)), this.#scope, NOW)
-    );
-    return Effect.all(closing, { discard: true });
+  /** Most pauses are over before the next task, and are then not worth a spare. */
+  readonly #pumpSoon = (): void => {
+    this.queue.reconsider();
+    if (this.#pumpsSoon) return;
+    this.#pumpsSoon = true;
+    clock.soon(() => {
+      this.#pumpsSoon = false;
+      for (const call of this.#stopped.splice(0, FAILURES_PER_TASK)) call.wake?.();
+      if (this.#stopped.length > 0) this.#pumpSoon();
+      this.#pump();
+    });
+  };
+
+  #pump(): void {
+    // A call that gets its turn runs at once, and may leave at once.
+    if (this.#pumping) return;
+    this.#pumping = true;
+    const { queue } = this;
+    for (let action; (action = queue.next(clock.now()));) this.#carryOut(action);
+    this.#pumping = false;
+    if (queue.closing && !queue.busy) this.#onEmpty?.();
+    if (queue.due !== (this.#alarm?.due ?? Infinity)) this.#setAlarm(queue.due);
+  }
+
+  #carryOut(action: Action): void {
+    if (action.kind === "send") action.call.wake?.();
+    else if (action.kind === "fail") action.call.results.delivery.stop(action.failure);
+    else this.#giveUp(action.login, action.failure);
+  }
+
+  #setAlarm(due: number): void {
+    this.#alarm = void this.#alarm?.cancel();
+    if (due === Infinity) return;
+    const ring = () => (this.#alarm = undefined, this.queue.reconsider(), this.#pump());
+    this.#alarm = { due, cancel: clock.after(Math.ceil(due - clock.now()), ring) };
   }
 }
-
-const NOW = { startImmediately: true };

@@ -75,16 +75,10 @@ export class PrintCollector extends Collector {
 
 /** Joins the pieces of a file that arrive together. The server sends 4 KiB at a time, which is too little to pipe. */
 export class PieceJoiner extends Collector {
-  override readonly wantsBytes: boolean;
   #text = "";
   /** Kept from batch to batch, so that only the joined piece is new memory. */
   #buffer = NO_BYTES;
   #length = 0;
-
-  constructor(wantsBytes = false) {
-    super();
-    this.wantsBytes = wantsBytes;
-  }
 
   override add(item: P4Result): void {
     this.#endPiece();

@@ -1,53 +1,20 @@
-// Decides when each call may start, and on which connection. Calls start in the order in which they were made.
-import * as Effect from "npm:effect@4/Effect";
-import * as Latch from "npm:effect@4/Latch";
-import { P4Error, type P4Failure } from "../errors.ts";
-import type { Connection } from "../protocol/connection.ts";
-import type { Request } from "../protocol/request.ts";
-import type { Results } from "../protocol/results.ts";
-import { type Linked, WaitingList } from "./waiting-list.ts";
+// Decides when each call may start, and on which connection. It does no I/O and has no clock: its methods are the
+// events, and `next` gives the actions that follow. docs/architecture.md has its states and rules.
+import type { P4Error } from "../errors.ts";
+import { disconnected } from "../protocol/delivery.ts";
+import { type Call, type Login, Slot } from "./call.ts";
+import { Logins } from "./logins.ts";
+import { behindLock, behindLogin, behindPause, beyondSpares, type Obstacle, PATIENTLY } from "./obstacles.ts";
+import { WaitingList } from "./waiting-list.ts";
 
-/** How many connections may be lent beyond `poolSize`. The last is kept for calls that cannot stall in their turn. */
+/** How many connections may be lent beyond `poolSize`. The last is kept for calls that cannot pause in their turn. */
 export const MAX_SPARES = 32;
-/** How long a call that was queued before a stall keeps its place behind a command that reads, or may write. */
-export const PATIENCE_MS = { read: 50, write: 1000 };
 
-export interface Call {
-  readonly request: Request;
-  readonly results: Results;
-}
-
-/** The right to use one connection: for one call, or for a pipeline of them. */
-export class Slot {
-  readonly waiters: Waiter[] = [];
-  connection: Connection | undefined;
-
-  /** Whether a read may be sent behind the calls that are under way. */
-  takes(request: Request): boolean {
-    return this.connection?.pipeline.open === true && this.connection.continues(request);
-  }
-}
-
-/** A call's place in the queue, and then in a slot. */
-export class Waiter implements Linked<Waiter> {
-  call: Call;
-  readonly order: number;
-  readonly since: number = performance.now();
-  /** When its command last began to wait for the caller's code, and how many calls had been made by then. */
-  stall: { readonly since: number; readonly count: number } | undefined;
-  slot: Slot | undefined;
-  /** Why it will get no slot. */
-  refusal: P4Failure | undefined;
-  /** Is told when it gets either. */
-  wake: (() => void) | undefined;
-  before: Waiter | undefined;
-  after: Waiter | undefined;
-
-  constructor(call: Call, order: number) {
-    this.call = call;
-    this.order = order;
-  }
-}
+export type Action =
+  | { readonly kind: "send"; readonly call: Call }
+  | { readonly kind: "fail"; readonly call: Call; readonly failure: P4Error }
+  /** Without a failure, the calls that still wait for the login get another. */
+  | { readonly kind: "give up"; readonly login: Login; readonly failure?: P4Error };
 
 /** The item is mostly the only one, and `pop` is much quicker than `splice`. */
 function remove<Item>(items: Item[], item: Item): void {
@@ -55,146 +22,208 @@ function remove<Item>(items: Item[], item: Item): void {
   else items.splice(items.indexOf(item), 1);
 }
 
-function canStall({ request, results }: Call): boolean {
-  const { progress, resolver, onPrompt, onSingleSignOn, onOpenUrl } = request.settings;
-  const hasHooks = Boolean(progress ?? resolver ?? onPrompt ?? onSingleSignOn ?? onOpenUrl);
-  return !results.collectedOnly || (hasHooks && !request.onlyReads);
-}
+/** Whether a slot waits for the caller's code, or works for a login, which is no other identity's concern. */
+const standsAside = ({ calls: [call] }: Slot) => call.pause !== undefined || call.within?.state === "pending";
 
-function hasStalled({ waiters }: Slot): boolean {
-  return waiters[0].stall !== undefined && waiters[0].call.results.delivery.stalled;
-}
+/** Specs that were only fetched ahead must not use up the time that a call's own signal gives it. */
+const onlyDelays = ({ calls }: Slot, { given: { signal } }: Call) =>
+  signal !== undefined && calls.every(({ given }) => given.speculative && given.signal !== signal);
 
 export class Queue {
+  readonly logins: Logins = new Logins();
+  /** When `next` may have more to give although nothing has happened. */
+  due = Infinity;
+  /** After `disconnect`, no prompt may keep a call waiting for good. */
+  closing = false;
+
   readonly #size: number;
   readonly #timeout: number;
   readonly #slots: Slot[] = [];
-  readonly #waiting = new WaitingList<Waiter>();
-  readonly #empty = Latch.makeUnsafe(true);
-  #count = 0;
-  #dispatching = false;
-  #timer: ReturnType<typeof setTimeout> | undefined;
+  readonly #waiting = new WaitingList<Call>();
+  /** The calls up to this one are known to have an obstacle, so that a search need not pass them again. */
+  #searched: Call | undefined;
+  /** The slot whose connection has just finished a command. */
+  #answered: Slot | undefined;
 
-  /** `timeout` is how long a call waits when even the spares have stalled; 0 is for ever. */
+  /** `timeout` is how long an obstacle may last; 0 is for ever. */
   constructor(size: number, timeout: number) {
     this.#size = size;
-    this.#timeout = timeout;
+    this.#timeout = timeout || Infinity;
   }
 
   get busy(): boolean {
-    return this.#slots.length > 0;
+    return this.#slots.length > 0 || this.#waiting.length > 0;
   }
 
-  /** How many connections are worth keeping idle. A call that can stall may need its spare again. */
+  get running(): Call[] {
+    return this.#slots.flatMap(({ calls }) => calls);
+  }
+
+  get waiting(): Call[] {
+    return this.#waiting.toArray();
+  }
+
+  /** How many connections are worth keeping idle. A call that can pause may need its spare again. */
   get idleLimit(): number {
-    const stalling = this.#running().filter(({ call }) => canStall(call)).length;
-    return this.#size + stalling - this.#slots.length;
+    return this.#size + this.running.filter(({ mayPause }) => mayPause).length - this.#slots.length;
   }
 
-  /** Takes a place, which must be given up with `leave`. */
-  enter(call: Call): Waiter {
-    const waiter = new Waiter(call, this.#count++);
-    call.results.delivery.onStall = this.#noteStall.bind(this, waiter);
-    if (this.#slots.length < this.#size && !this.#waiting.first) this.#grant(waiter, new Slot());
-    else {
-      this.#waiting.add(waiter);
-      this.#dispatch();
+  /** Takes a place by the call's number, also when it is to be sent again. */
+  enter(call: Call, now: number): void {
+    call.since = now;
+    this.#waiting.add(call);
+    this.logins.countWaiter(call, 1);
+    if (call.after) this.reconsider();
+  }
+
+  /** Gives up a slot, or a place in the queue. */
+  leave(call: Call, now: number): void {
+    const { slot } = call;
+    if (!slot) {
+      const login = this.#unlist(call);
+      if (login && login.commands > 0 && login.since + this.#timeout <= now) login.isDoubted = true;
+      return;
     }
-    return waiter;
+    call.slot = undefined;
+    remove(slot.calls, call);
+    if (slot.calls.length > 0) this.#answered = slot;
+    else remove(this.#slots, slot);
+    this.logins.countCommand(call, -1, now);
+    if (call.mayPause || call.within || this.#sparesLeft <= 2) this.reconsider();
   }
 
-  /** Gives up a place. With `again`, the call waits once more, ahead of all that were made after it. */
-  leave(waiter: Waiter, again?: Call): void {
-    const { slot } = waiter;
-    if (slot) remove(slot.waiters, waiter);
-    else this.#waiting.delete(waiter);
-    if (slot?.waiters.length === 0) remove(this.#slots, slot);
-    if (again) this.#waiting.add(Object.assign(waiter, { call: again, slot: undefined, wake: undefined }));
-    this.#dispatch(slot);
+  /** Something has changed that an obstacle depends on: a pause, a login or the time. */
+  reconsider(): void {
+    this.#searched = undefined;
+    this.due = Infinity;
   }
 
-  /** Fails every call that has not started. */
-  refuseAll(error: P4Failure): void {
-    for (const waiter of this.#waiting.toArray()) this.#refuse(waiter, error);
+  /** Holds the calls of a refused call's identity, unless a login does so already. */
+  beginLogin(call: Call, now: number): Login | undefined {
+    return this.logins.begin(call, now, () => this.waiting);
   }
 
-  /** Waits until every call has ended. None is left to wait for the caller's code, which may be waiting for this. */
-  readonly drain: Effect.Effect<void> = Effect.suspend(() => {
-    for (const { call } of [...this.#running(), ...this.#waiting.toArray()]) call.results.delivery.finishAlone();
-    return this.#empty.await;
-  });
-
-  #noteStall(waiter: Waiter): void {
-    waiter.stall = { since: performance.now(), count: this.#count };
-    this.#dispatch();
+  /** Lets them go on. Gives the calls that fail with it. */
+  endLogin(login: Login, outcome: P4Error | "succeeded" | "given up"): Call[] {
+    this.reconsider();
+    const served = outcome === "given up" ? [] : [...this.running, ...this.waiting];
+    return this.logins.end(login, typeof outcome === "string" ? undefined : outcome, served);
   }
 
-  /** Starts as many calls as may start. `answered` is a slot whose connection has just finished a command. */
-  #dispatch(answered?: Slot): void {
-    // A call that is granted runs at once, and may leave at once.
-    if (this.#dispatching) return;
-    this.#dispatching = true;
-    if (this.#timer !== undefined) this.#timer = void clearTimeout(this.#timer);
-    for (let next; (next = this.#waiting.first);) {
-      const slot = this.#slots.length < this.#size ? new Slot() : this.#pipelineFor(next, answered);
-      if (slot) this.#grant(next, answered = slot);
-      else if (!this.#slots.every(hasStalled) || !this.#lendSpare(next)) break;
+  /** The next thing to do. Call it until it gives nothing. */
+  next(now: number): Action | undefined {
+    const action = this.#endUnwanted(now) ?? (this.#waiting.first && this.#start(now)) ?? this.#endStuck(now);
+    if (!action) this.#answered = undefined;
+    if (!this.busy) this.due = Infinity;
+    return action;
+  }
+
+  get #sparesLeft(): number {
+    return this.#size + MAX_SPARES - this.#slots.length;
+  }
+
+  #endUnwanted(now: number): Action | undefined {
+    for (const login of this.logins.pending) {
+      if (login.waiters === 0 || login.isDoubted) return { kind: "give up", login };
+      const isStuck = this.closing && login.commands === 0 && this.#isOverdue(login, now);
+      if (isStuck) return { kind: "give up", login, failure: disconnected() };
     }
-    this.#dispatching = false;
-    if (this.#slots.length === 0) this.#empty.openUnsafe();
+    return undefined;
   }
 
-  #pipelineFor({ call: { request } }: Waiter, answered: Slot | undefined): Slot | undefined {
-    if (!request.pipelined) return undefined;
-    if (this.#size === 1) return this.#slots.find((slot) => slot.takes(request));
+  #start(now: number): Action | undefined {
+    const first = this.#waiting.first!, slots = this.#slots;
+    const working = slots.length < this.#size ? [] : slots.filter((slot) => !standsAside(slot));
+    const mayOvertake = working.length > 0 && working.every((slot) => onlyDelays(slot, first));
+    if (mayOvertake && !this.#obstacleOf(first, now)) return this.#grant(first, new Slot(), now);
+    const shared = this.#size > 1 ? this.#answered : working.length === 1 ? working[0] : undefined;
+    if (working.length > 0 && !shared?.connection?.pipeline.open) return undefined;
+
+    // Being first can lift an obstacle, so that call is always looked at.
+    for (let call: Call | undefined = first; call; call = (this.#searched ?? call).after) {
+      const obstacle = this.#obstacleOf(call, now);
+      if (!obstacle && working.length === 0) return this.#grant(call, new Slot(), now);
+      if (!obstacle) return this.#mayJoin(call, shared!) ? this.#grant(call, shared!, now) : undefined;
+      if (this.#isOverdue(obstacle, now)) return this.#fail(call, obstacle);
+      if (call !== first) this.#searched = call;
+    }
+    return undefined;
+  }
+
+  #obstacleOf(call: Call, now: number): Obstacle | undefined {
+    const holds = (obstacle: Obstacle | undefined) =>
+      obstacle && (obstacle.failure || !this.#isOverdue(obstacle, now)) ? obstacle : undefined;
+    const login = this.logins.of(call), slots = this.#slots;
+    let obstacle = login && holds(behindLogin(call, login));
+    // More connections than one promise no order.
+    for (let i = 0; !obstacle && this.#size === 1 && i < slots.length; i++) {
+      const [ahead] = slots[i].calls, { pause } = ahead;
+      if (pause) obstacle = holds(behindPause(call, ahead, pause));
+      else if (standsAside(slots[i]) && ahead.identity === call.identity) obstacle = PATIENTLY;
+    }
+    return obstacle ?? (this.#sparesLeft > 1 ? undefined : this.#lackOfSpares(call));
+  }
+
+  #lackOfSpares(call: Call): Obstacle | undefined {
+    const pauses = this.#slots.map(({ calls }) => calls[0].pause);
+    const mayPass = call === this.#waiting.first || pauses.some((pause) => pause && call.order >= pause.firstNested);
+    if (this.#sparesLeft === 1 && !call.mayPause && mayPass) return undefined;
+    return beyondSpares(Math.max(call.since, ...pauses.map((pause) => pause?.since ?? Infinity)), pauses.length);
+  }
+
+  /** Whether a read may be sent behind those under way, whose answers the server then holds back for it. */
+  #mayJoin({ request, given }: Call, { calls, connection }: Slot): boolean {
+    const last = calls.at(-1)!;
+    if (!request.pipelined || !connection!.continues(request)) return false;
+    if (last.given.signal && last.given.signal !== given.signal) return false;
+    if (last.request.settings.idleTimeout !== request.settings.idleTimeout) return false;
+    if (this.#size === 1) return true;
     // In a pool, a call must not wait behind a slow one while another connection could have run it.
-    if (answered?.waiters[0]?.call.request.name !== request.name || !answered.takes(request)) return undefined;
-    const calls = this.#slots.reduce((sum, slot) => sum + slot.waiters.length, this.#waiting.length);
-    return answered.connection!.pipeline.length < Math.floor(calls / this.#size) ? answered : undefined;
+    const all = this.#slots.reduce((sum, slot) => sum + slot.calls.length, this.#waiting.length);
+    return calls[0].request.name === request.name && connection!.pipeline.length < Math.floor(all / this.#size);
   }
 
-  /** When every connection waits for the caller's code, that code may be waiting for a call in this queue. */
-  #lendSpare(next: Waiter): boolean {
-    let due = 0, latestStall = 0;
-    for (const { waiters: [{ call, since, stall }] } of this.#slots) {
-      latestStall = Math.max(latestStall, stall!.since);
-      if (next.order >= stall!.count) continue;
-      due = Math.max(due, call.request.onlyReads ? since + PATIENCE_MS.read : stall!.since + PATIENCE_MS.write);
+  /** A call that was sent, and that the caller's code may be keeping from its end. */
+  #endStuck(now: number): Action | undefined {
+    if (this.#slots.length < 2 && !this.closing) return undefined;
+    const isLive = ({ results }: Call) => !results.delivery.stopped;
+    for (const { calls: [paused] } of this.#slots) {
+      const { pause } = paused;
+      if (!pause || !isLive(paused)) continue;
+      const isStuck = this.closing && pause.isQuestion && this.#isOverdue(pause, now);
+      if (isStuck) return { kind: "fail", call: paused, failure: disconnected() };
+      if (paused.request.onlyReads || !paused.lock) continue;
+      for (const { calls: [call] } of this.#slots) {
+        const obstacle = isLive(call) && behindLock(call, paused, pause);
+        if (obstacle && this.#isOverdue(obstacle, now)) return this.#fail(call, obstacle);
+      }
     }
-    const left = this.#size + MAX_SPARES - this.#slots.length;
-    const firstThatCannotStall = () => this.#waiting.toArray().find(({ call }) => !canStall(call));
-    const taker = left > 1 ? next : left === 1 ? firstThatCannotStall() : undefined;
-    if (!taker && this.#timeout === 0) return false;
-    const wait = (taker ? due : Math.max(latestStall, next.since) + this.#timeout) - performance.now();
-    if (wait > 0) this.#timer = setTimeout(() => this.#dispatch(), Math.ceil(wait));
-    else if (taker) this.#grant(taker, new Slot());
-    else this.#refuse(next, this.#exhausted());
-    return wait <= 0;
+    return undefined;
   }
 
-  #exhausted(): P4Failure {
-    return new P4Error(
-      "TimeoutError",
-      `No connection within ${this.#timeout} ms (connectTimeout): ${this.#slots.length} commands wait for your streams, ` +
-        "downloads, handlers or prompts. Finish or cancel those, or raise `poolSize`.",
-    );
+  #isOverdue({ since }: { readonly since: number }, now: number): boolean {
+    const due = since + this.#timeout;
+    if (due > now) this.due = Math.min(this.due, due);
+    return due <= now;
   }
 
-  #grant(waiter: Waiter, slot: Slot): void {
-    this.#empty.closeUnsafe();
-    waiter.slot = slot;
-    if (slot.waiters.push(waiter) === 1) this.#slots.push(slot);
-    this.#waiting.delete(waiter);
-    waiter.wake?.();
+  #fail(call: Call, { failure }: Obstacle): Action {
+    this.#unlist(call);
+    return { kind: "fail", call, failure: failure!(this.#timeout) };
   }
 
-  #refuse(waiter: Waiter, error: P4Failure): void {
-    this.#waiting.delete(waiter);
-    waiter.refusal = error;
-    waiter.wake?.();
+  #grant(call: Call, slot: Slot, now: number): Action {
+    this.#unlist(call);
+    call.slot = this.#answered = slot;
+    call.since = now;
+    if (slot.calls.push(call) === 1) this.#slots.push(slot);
+    this.logins.send(call, now);
+    return { kind: "send", call };
   }
 
-  #running(): Waiter[] {
-    return this.#slots.flatMap(({ waiters }) => waiters);
+  /** Gives the login that the call was waiting for. */
+  #unlist(call: Call): Login | undefined {
+    if (call === this.#searched) this.#searched = call.before;
+    return this.#waiting.delete(call) ? this.logins.countWaiter(call, -1) : undefined;
   }
 }

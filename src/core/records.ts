@@ -6,7 +6,7 @@ import { converterFor, recordFromNotice } from "../results/records.ts";
 import type { Given } from "../settings/options.ts";
 import type { P4Record } from "../wire/records.ts";
 import type { P4Message } from "../wire/server-message.ts";
-import { type CommandLine, commandLine, takeChangeForm } from "./arguments.ts";
+import { type CommandLine, commandLine, snapshot, takeChangeForm } from "./arguments.ts";
 import { type Caller, changing } from "./caller.ts";
 import { attempt } from "./effects.ts";
 import { type CallOptions, execute } from "./execute.ts";
@@ -48,5 +48,6 @@ export function records(caller: Caller, words: readonly unknown[]): Effect.Effec
 }
 
 export function streamRecords(caller: Caller, words: readonly unknown[]): Source {
-  return attempt(() => openStream(changing(caller, TAGGED), ...prepare(words)));
+  const own = snapshot(words);
+  return attempt(() => openStream(changing(caller, TAGGED), ...prepare(own)));
 }

@@ -4,10 +4,10 @@ import { isOutsideRequest, PerRequest } from "../platform/per-request.ts";
 import { type ServerFacts, unknownServer } from "../protocol/connection.ts";
 import { type Given, LINK_SETTINGS, type P4Attributes } from "../settings/options.ts";
 import type { Settings } from "../settings/settings.ts";
+import type { Call } from "./call.ts";
 import { attempt } from "./effects.ts";
 import { Endpoint } from "./endpoint.ts";
 import { Pool } from "./pool.ts";
-import type { Call } from "./queue.ts";
 
 interface Open {
   readonly endpoint: Endpoint;
@@ -24,6 +24,8 @@ export class Session {
   changes = 0;
   /** Present from `connect` to `disconnect`. */
   #open: Open | undefined;
+  /** What earlier calls of `disconnect` are still closing. */
+  readonly #closing = new Set<Open>();
 
   constructor(like?: Session) {
     this.definitions = like?.definitions ?? new Map();
@@ -48,18 +50,18 @@ export class Session {
   connect(settings: Settings, call: Call): Effect.Effect<void, P4Failure> {
     return attempt(() => {
       if (this.connected) return Effect.void;
-      const closeOld = this.#movedAfterDrop(settings, "values") ? this.#close() : Effect.void;
+      const closeOld = this.#movedAfterDrop(settings, "values") ? this.#close(false) : Effect.void;
       const open = this.#open ??= this.#begin(settings), { endpoint } = open;
       // A worker may open no socket as it starts, so its first call does.
       if (isOutsideRequest()) return Effect.sync(() => void (endpoint.established = true));
       const isLastTry = () => --open.connecting === 0 && this.#open === open;
-      const giveUp = () => isLastTry() && !endpoint.established ? this.#close() : Effect.void;
+      const giveUp = () => isLastTry() && !endpoint.established ? this.#close(false) : Effect.void;
       open.connecting++;
       return Effect.ensuring(Effect.onError(open.pools.get().connect(call), giveUp), closeOld);
     });
   }
 
-  readonly disconnect: Effect.Effect<void> = Effect.suspend(() => this.#close());
+  readonly disconnect: Effect.Effect<void> = Effect.suspend(() => this.#close(true));
 
   /** Refuses changes that the open connection could not follow. */
   allow<Changes extends Given>(changes: Changes): Changes {
@@ -70,7 +72,7 @@ export class Session {
   }
 
   get #dropped(): boolean {
-    return this.#open?.pools.peek()?.dropped ?? false;
+    return this.#open?.pools.peek()?.connections.dropped ?? false;
   }
 
   /** After a drop, the way to the server may be changed. The old way must then not be taken again. */
@@ -87,10 +89,14 @@ export class Session {
     return { endpoint, connecting: 0, pools: new PerRequest(() => new Pool(endpoint), (pool) => pool.queue.busy) };
   }
 
-  #close(): Effect.Effect<void> {
-    const pool = this.#open?.pools.peek();
+  #close(withEarlier: boolean): Effect.Effect<void> {
+    const current = this.#open?.pools.peek() ? [this.#open] : [];
     this.#open = undefined;
     this.changes++;
-    return pool?.close ?? Effect.void;
+    const closed = [...withEarlier ? this.#closing : [], ...current].map((open) => {
+      this.#closing.add(open);
+      return open.pools.peek()?.close().then(() => this.#closing.delete(open));
+    });
+    return Effect.uninterruptible(Effect.promise(async () => void await Promise.all(closed)));
   }
 }

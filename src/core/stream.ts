@@ -4,6 +4,7 @@ import * as Queue from "npm:effect@4/Queue";
 import type * as Scope from "npm:effect@4/Scope";
 import type { P4Failure } from "../errors.ts";
 import type { P4Result } from "../protocol/results.ts";
+import { snapshot } from "./arguments.ts";
 import type { Caller } from "./caller.ts";
 import { abortable } from "./effects.ts";
 import { type CallOptions, execute } from "./execute.ts";
@@ -16,7 +17,8 @@ export type Pull<Item = P4Result> = Effect.Effect<Item[] | undefined, P4Failure>
 export type Source<Item = P4Result> = Effect.Effect<Pull<Item>, P4Failure, Scope.Scope>;
 
 /** Starts a command that runs only as fast as its results are pulled. Closing the scope ends it. */
-export function openStream(caller: Caller, words: readonly unknown[], options?: CallOptions): Source {
+export function openStream(caller: Caller, given: readonly unknown[], options?: CallOptions): Source {
+  const words = snapshot(given);
   return Effect.gen(function* () {
     const batches = yield* Effect.acquireRelease(Queue.bounded<P4Result[], P4Failure | Cause.Done>(0), Queue.shutdown);
     const consume = async (batch: P4Result[]) => void await Effect.runPromiseExit(Queue.offer(batches, batch));

@@ -20,11 +20,13 @@ export class WaitingList<Item extends Linked<Item>> {
     this.length++;
   }
 
-  delete(item: Item): void {
-    if (!item.before && item !== this.first) return;
+  /** Whether the item was there. */
+  delete(item: Item): boolean {
+    if (!item.before && item !== this.first) return false;
     this.#link(item.before, item.after);
     item.before = item.after = undefined;
     this.length--;
+    return true;
   }
 
   toArray(): Item[] {

@@ -8,7 +8,7 @@ import type { OutputHandler } from "../settings/hooks.ts";
 import type { WorkspaceFileSystem } from "../files/file-system.ts";
 import type { Bytes } from "../wire/bytes.ts";
 import type { Argument } from "../core/arguments.ts";
-import type { Calls, IfTagged, Listings, RecordFor, RecordsArgument, ResultOf } from "../core/calls.ts";
+import type { Calls, FormShortcuts, IfTagged, Listings, RecordFor, RecordsArgument, ResultOf } from "../core/calls.ts";
 import type { Outcome } from "../core/caller.ts";
 import type { Download } from "../core/download.ts";
 import type { OptionsFor } from "../core/options.ts";
@@ -49,14 +49,37 @@ export interface P4ClientCore<Tagged extends boolean = true> {
   /** A view on the same connection with other settings. */
   with<Given extends boolean = Tagged>(settings: P4Options & { tagged?: Given | undefined }): P4Client<Given>;
 
+  /** Applies settings for one effect, which also gets a view with them. */
+  using<A, E, R>(settings: P4Options, block: (view: P4Client<Tagged>) => Effect<A, E, R>): Effect<A, E | P4Failure, R>;
   /** Applies settings to this fiber, and to those that it starts, until the scope closes. */
   using(settings: P4Options): Effect<void, P4Failure, Scope>;
+  /** Sets `tagged` for one effect, which also gets a view with it. */
+  whileTagged<A, E, R, Given extends boolean>(
+    tagged: Given,
+    block: (view: P4Client<Given>) => Effect<A, E, R>,
+  ): Effect<A, E | P4Failure, R>;
   /** Sets `tagged` for this fiber until the scope closes. */
   whileTagged(tagged: boolean): Effect<void, P4Failure, Scope>;
+  /** Sets `exceptionLevel` for one effect, which also gets a view with it. */
+  atExceptionLevel<A, E, R>(
+    level: number,
+    block: (view: P4Client<Tagged>) => Effect<A, E, R>,
+  ): Effect<A, E | P4Failure, R>;
   /** Sets `exceptionLevel` for this fiber until the scope closes. */
   atExceptionLevel(level: number): Effect<void, P4Failure, Scope>;
+  /** Sets `handler` for one effect, which also gets a view with it. */
+  usingHandler<A, E, R>(
+    handler: OutputHandler | null,
+    block: (view: P4Client<Tagged>) => Effect<A, E, R>,
+  ): Effect<A, E | P4Failure, R>;
   /** Sets `handler` for this fiber until the scope closes. */
   usingHandler(handler: OutputHandler | null): Effect<void, P4Failure, Scope>;
+  /** Runs an effect in a new client like `template`, with a temporary root. Both are gone afterwards, come what may. */
+  tempClient<A, E, R>(
+    prefix: string,
+    template: string,
+    block: (spec: SpecTypes["client"], view: P4Client<Tagged>) => Effect<A, E, R>,
+  ): Effect<A, E | P4Failure, R>;
   /** Switches this fiber to a new client like `template`, with a temporary root. Closing the scope removes both. */
   tempClient(prefix: string, template: string): Effect<SpecTypes["client"], P4Failure, Scope>;
 
@@ -95,6 +118,11 @@ export type P4Client<Tagged extends boolean = true> =
     readonly [Name in keyof Calls<Tagged>]: Calls<Tagged>[Name] extends (...args: infer Args) => infer Result
       ? (...args: Args) => Effect<Result, P4Failure>
       : never;
+  }
+  & {
+    readonly [Name in keyof FormShortcuts]: (
+      ...args: Parameters<FormShortcuts[Name]>
+    ) => Effect<ReturnType<FormShortcuts[Name]>, P4Failure>;
   }
   & {
     readonly [Name in keyof Listings as `iterate${Capitalize<Name>}`]: (

@@ -1,5 +1,4 @@
 import * as Cause from "npm:effect@4/Cause";
-import * as Context from "npm:effect@4/Context";
 import * as Effect from "npm:effect@4/Effect";
 import * as Scope from "npm:effect@4/Scope";
 import * as Stream from "npm:effect@4/Stream";
@@ -7,49 +6,31 @@ import type { Caller, Front } from "../core/caller.ts";
 import { download } from "../core/download.ts";
 import { attempt } from "../core/effects.ts";
 import { connect, execute } from "../core/execute.ts";
-import { layOver, namesIdentity, shielded } from "../core/identity.ts";
 import { findIteration } from "../core/iterate.ts";
 import { attributeOf, defineSpec, formatSpec, isIgnored, parseSpec } from "../core/local.ts";
 import { findOperation, splitShortcut } from "../core/operations.ts";
+import { noReport, Overlay, type State } from "../core/overlay.ts";
 import { records, streamRecords } from "../core/records.ts";
 import type { Session } from "../core/session.ts";
 import { openStream, type Source } from "../core/stream.ts";
-import { openTempClient } from "../core/temp-client.ts";
+import { openTempClient, type TempClient } from "../core/temp-client.ts";
 import type { P4Failure } from "../errors.ts";
 import { withShortcuts } from "../files/whole-files.ts";
 import { Credentials } from "../protocol/credentials.ts";
 import { callbackError } from "../protocol/delivery.ts";
 import { checkOptions } from "../settings/check-options.ts";
-import type { Given, P4Attributes } from "../settings/options.ts";
+import type { P4Attributes } from "../settings/options.ts";
 import { Settings } from "../settings/settings.ts";
+import { applyDuring, applyUntilClosed, overlaysFor } from "./scoped-settings.ts";
 import type { P4Client, P4ClientCore, P4Options } from "./service-types.ts";
 import { trace } from "./tracing.ts";
-
-/** Settings that a view or a scope lays over others. With an identity among them, it has its own credentials. */
-interface Overlay {
-  readonly given: Given;
-  readonly credentials: Credentials | undefined;
-}
-
-function overlayOf(given: Given, below?: Overlay): Overlay {
-  const credentials = namesIdentity(given) ? new Credentials() : below?.credentials;
-  return { given: { ...below?.given, ...shielded(given) }, credentials };
-}
-
-function covered(caller: Caller, { given, credentials }: Overlay): Caller {
-  return {
-    ...caller,
-    settings: layOver(caller.settings, given).settings,
-    credentials: credentials ?? caller.credentials,
-  };
-}
 
 export function makeClient(session: Session, settings: Settings): P4Client {
   const front: Front = {
     trace,
     logIn: (callback, caller) =>
       Effect.suspend(() => {
-        const answer = callback(viewOf(Effect.succeed(caller), root) as never);
+        const answer = callback(viewOf(Effect.succeed({ ...caller, last: noReport() }), root) as never);
         return Effect.isEffect(answer) ? answer as Effect.Effect<unknown> : Effect.promise(async () => await answer);
       }).pipe(
         Effect.catchCause((cause) =>
@@ -58,31 +39,40 @@ export function makeClient(session: Session, settings: Settings): P4Client {
         Effect.asVoid,
       ),
   };
-  const root: Root = { caller: { session, front, settings, credentials: new Credentials() } };
-  return viewOf(Effect.sync(() => root.caller), root);
+  const root: Root = { session, front, state: { settings, credentials: new Credentials(), last: noReport() } };
+  return viewOf(Effect.sync(() => root.state), root);
 }
 
-/** `setEnv` replaces the caller that every view starts from. */
 interface Root {
-  caller: Caller;
+  readonly session: Session;
+  readonly front: Front;
+  /** What every view starts from. `setEnv` replaces it. */
+  state: State;
 }
 
-const NO_OVERLAY = overlayOf({});
-let viewCount = 0;
+type Block = (view: P4Client) => Effect.Effect<unknown, unknown, unknown>;
 
-function viewOf(inherited: Effect.Effect<Caller, P4Failure>, root: Root): P4Client {
-  const { session } = root.caller;
-  // Scoped settings live in the fiber's context, so fibers inherit them and never disturb each other.
-  const Local = Context.Reference<Overlay>(`p4wire/settings/${viewCount++}`, { defaultValue: () => NO_OVERLAY });
+function viewOf(inherited: Effect.Effect<State, P4Failure>, root: Root): P4Client {
+  const { session, front } = root, owner = {};
+  const state = Effect.flatMap(
+    inherited,
+    (base) =>
+      Effect.flatMap(
+        overlaysFor(owner),
+        (overlays) => attempt(() => Effect.succeed(overlays.reduce((below, overlay) => overlay.over(below), base))),
+      ),
+  );
   const call = <A, E, R>(use: (caller: Caller) => Effect.Effect<A, E, R>) =>
-    Effect.flatMap(inherited, (base) => Effect.flatMap(Local, (local) => attempt(() => use(covered(base, local)))));
+    Effect.flatMap(state, ({ settings, credentials }) => attempt(() => use({ session, front, settings, credentials })));
   const read = <A>(use: (caller: Caller) => A) => call((caller) => Effect.succeed(use(caller)));
-  const apply = (given: Given) =>
-    Effect.flatMap(Local, (local) => {
-      const overlay = overlayOf(given, local);
-      return Effect.updateServiceScoped(Local, () => overlay);
-    });
-  const using = (options: P4Options) => attempt(() => apply(session.allow(checkOptions(options))));
+  const overlayOf = (options: P4Options) => new Overlay(session.allow(checkOptions(options)));
+  const viewWith = (overlay: () => Overlay) =>
+    viewOf(Effect.flatMap(state, (below) => attempt(() => Effect.succeed(overlay().over(below)))), root);
+  const apply = (overlay: Overlay, block: Block | undefined) =>
+    block
+      ? applyDuring(owner, overlay, Effect.suspend(() => block(viewWith(() => overlay))))
+      : applyUntilClosed(owner, overlay);
+  const using = (options: P4Options, block?: Block) => attempt(() => apply(overlayOf(options), block)) as never;
   const streaming = (open: (caller: Caller) => Source) =>
     call(open).pipe(
       Effect.map(Effect.flatMap((batch) => batch ? Effect.succeed(batch as [unknown]) : Cause.done())),
@@ -99,18 +89,21 @@ function viewOf(inherited: Effect.Effect<Caller, P4Failure>, root: Root): P4Clie
       Effect.flatMap(Effect.scope, (scope) => call((caller) => download(caller, path, Scope.forkUnsafe(scope)))),
     with(options: P4Options) {
       let overlay: Overlay | undefined;
-      const own = (caller: Caller) => covered(caller, overlay ??= overlayOf(session.allow(checkOptions(options))));
-      return viewOf(read(own), root) as never;
+      return viewWith(() => overlay ??= overlayOf(options)) as never;
     },
     using,
-    whileTagged: (tagged) => using({ tagged }),
-    atExceptionLevel: (exceptionLevel) => using({ exceptionLevel }),
-    usingHandler: (handler) => using({ handler }),
-    tempClient: (prefix, template) =>
-      Effect.flatMap(
-        call((caller) => openTempClient(caller, prefix, template)),
-        ({ spec, settings }) => Effect.as(apply(settings), spec),
-      ),
+    whileTagged: (tagged: boolean, block?: Block) => using({ tagged }, block),
+    atExceptionLevel: (exceptionLevel: number, block?: Block) => using({ exceptionLevel }, block),
+    usingHandler: (handler: P4Options["handler"], block?: Block) => using({ handler }, block),
+    tempClient(prefix: string, template: string, block?: (spec: never, view: P4Client) => ReturnType<Block>) {
+      const opened = call((caller) => openTempClient(caller, prefix, template));
+      const enter = ({ spec, settings }: TempClient) =>
+        block
+          ? apply(new Overlay(settings), (view) => block(spec as never, view))
+          : Effect.as(apply(new Overlay(settings), undefined), spec);
+      if (!block) return Effect.flatMap(opened, enter) as never;
+      return Effect.scopedWith((scope) => Effect.flatMap(Scope.provide(opened, scope), enter)) as never;
+    },
     connected: Effect.sync(() => session.connected),
     reconnect: Effect.asVoid(call(connect)),
     server: Effect.sync(() => {
@@ -125,10 +118,7 @@ function viewOf(inherited: Effect.Effect<Caller, P4Failure>, root: Root): P4Clie
         try {
           return settings.setEnv(name, value);
         } finally {
-          root.caller = {
-            ...root.caller,
-            settings: new Settings(root.caller.settings.given, root.caller.settings, true),
-          };
+          root.state = { ...root.state, settings: new Settings(root.state.settings.given, root.state.settings, true) };
         }
       }),
     isIgnored: (path) => call(({ settings }) => isIgnored(settings, path)),
@@ -140,6 +130,8 @@ function viewOf(inherited: Effect.Effect<Caller, P4Failure>, root: Root): P4Clie
   function shortcut(name: string): ((...args: unknown[]) => unknown) | undefined {
     const operation = findOperation(name), [verb, subject = ""] = splitShortcut(name) ?? [];
     if (operation) return (...args) => call((caller) => operation(caller, args));
+    if (verb === "parse") return (form) => core.parseSpec(subject, form as string);
+    if (verb === "format") return (spec) => core.formatSpec(subject, spec as never);
     const iteration = verb === "iterate" ? findIteration(subject) : undefined;
     return iteration && ((...args) => streaming((caller) => iteration(caller, args)));
   }

@@ -1,4 +1,5 @@
 // A command's view of its file system. Long work on a disk that answers at once would otherwise hold up the process.
+import { sleep } from "../clock.ts";
 import { andThen, type Awaitable } from "../awaitable.ts";
 import type { FileSystem } from "./file-system.ts";
 import { delegateTo, errorCode } from "./whole-files.ts";
@@ -39,7 +40,7 @@ export function pacedFileSystem(fileSystem: FileSystem, { pause, patience }: Pac
       } catch (thrown) {
         if (waited >= patience || !HELD.includes(errorCode(thrown) ?? "")) throw thrown;
       }
-      await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+      await sleep(RETRY_MS);
       await pause();
     }
   }

@@ -1,11 +1,11 @@
 /** The part of `AsyncLocalStorage` that we use. */
-export interface AsyncContext<Value> {
+interface Storage<Value> {
   run<T>(value: Value, body: () => T): T;
   getStore(): Value | undefined;
   disable?(): void;
 }
 
-type Constructor = new <Value>() => AsyncContext<Value>;
+type Constructor = new <Value>() => Storage<Value>;
 
 const scope = globalThis as {
   AsyncLocalStorage?: Constructor;
@@ -13,14 +13,33 @@ const scope = globalThis as {
 };
 
 /** A value that follows a task through its awaits. Browsers have none, and workers only with Node's modules. */
-export function createAsyncContext<Value>(): AsyncContext<Value> | undefined {
-  const Storage = scope.process?.getBuiltinModule?.("node:async_hooks")?.AsyncLocalStorage ?? scope.AsyncLocalStorage;
-  return Storage && new Storage<Value>();
-}
+export class AsyncContext<Value> {
+  /** `null` where the runtime has none. It is made at its first use, since it has a cost. */
+  #storage: Storage<Value> | null | undefined;
+  #users = 0;
 
-/** In Node 20 an enabled context slows every promise of the process. The next `run` enables it again. */
-export function rest(context: AsyncContext<unknown>): void {
-  try {
-    context.disable?.();
-  } catch { /* workerd has the method only to say that it has not. */ }
+  get isSupported(): boolean {
+    if (this.#storage === undefined) {
+      const Kind = scope.process?.getBuiltinModule?.("node:async_hooks")?.AsyncLocalStorage ?? scope.AsyncLocalStorage;
+      this.#storage = Kind ? new Kind<Value>() : null;
+    }
+    return this.#storage !== null;
+  }
+
+  get value(): Value | undefined {
+    return this.#users > 0 ? this.#storage?.getStore() : undefined;
+  }
+
+  /** Call `leave` when the work that `body` starts has ended. */
+  enter<T>(value: Value, body: () => T): T {
+    this.#users++;
+    return this.isSupported ? this.#storage!.run(value, body) : body();
+  }
+
+  leave(): void {
+    try {
+      // In Node 20 an enabled context slows every promise of the process. The next `run` enables it again.
+      if (--this.#users === 0) this.#storage?.disable?.();
+    } catch { /* workerd has the method only to say that it has not. */ }
+  }
 }

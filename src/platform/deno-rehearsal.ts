@@ -1,6 +1,7 @@
 // Deno's node:tls (as of 2.9) checks no signature at all for a certificate that its parser refuses, and that includes
 // every one that p4d makes. Anyone could show a copy of it. Nor does Deno say when that happened, so we ask: we play a
 // server in memory that shows the certificates but signs wrongly, and see what Deno's client makes of it.
+import { clock } from "../clock.ts";
 import type { Certificate } from "../transport/tls/certificate.ts";
 import { TLS_1_2 } from "../transport/tls/ciphers.ts";
 import { number, vector } from "../transport/tls/fields.ts";
@@ -55,14 +56,14 @@ async function rehearse(chain: Uint8Array[], host: string): Promise<"vouched" | 
     });
     const client = builtin("tls").connect({ socket: server, host, rejectUnauthorized: false, maxVersion: "TLSv1.2" });
     const { _handle: handle } = client as { _handle?: { verifyError?(): unknown } };
-    const timer = setTimeout(() => end(), GIVE_UP_MS);
+    const cancel = clock.after(GIVE_UP_MS, () => end());
     client.on("error", (error) => {
       const view = handle?.verifyError && !handle.verifyError() ? "vouched" : "doubted";
       end(isCertificateError(error) ? view : undefined);
     });
     function end(view?: "vouched" | "doubted") {
       resolve(view);
-      clearTimeout(timer);
+      cancel();
       client.destroy();
     }
   });

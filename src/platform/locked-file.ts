@@ -1,4 +1,5 @@
 // `p4` guards a ticket or trust file with a second file, `<name>.lck`, that only one program can create.
+import { clock, sleep } from "../clock.ts";
 import { errorCode, fileError } from "../files/whole-files.ts";
 import { builtin } from "./builtins.ts";
 import { hostPaths, isWindows } from "./host.ts";
@@ -39,17 +40,17 @@ function tryWork(lock: string, work: () => void): boolean {
  * The work is done again if Windows found a file busy.
  */
 export async function withFileLock(path: string, work: () => void): Promise<void> {
-  const lock = `${path}.lck`, start = Date.now();
+  const lock = `${path}.lck`, start = clock.now();
   builtin("fs").mkdirSync(hostPaths.parent(path), { recursive: true });
   for (let pause = 2;; pause = Math.min(pause * 2, LONGEST_PAUSE_MS)) {
     try {
       if (tryWork(lock, work)) return;
     } catch (thrown) {
-      if (!BUSY_CODES.includes(errorCode(thrown) ?? "") || Date.now() - start > BUSY_FOR_MS) throw thrown;
+      if (!BUSY_CODES.includes(errorCode(thrown) ?? "") || clock.now() - start > BUSY_FOR_MS) throw thrown;
     }
-    if (Date.now() - start > GIVE_UP_AFTER_MS) {
+    if (clock.now() - start > GIVE_UP_AFTER_MS) {
       throw fileError("EBUSY", "still locked; remove the lock if no program is using it", lock);
     }
-    await new Promise((resolve) => setTimeout(resolve, pause));
+    await sleep(pause);
   }
 }

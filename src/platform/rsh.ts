@@ -1,5 +1,6 @@
 import type { ChildProcess } from "node:child_process";
 import type { Duplex, Readable, Writable } from "node:stream";
+import { clock } from "../clock.ts";
 import { P4Error, reasonOf } from "../errors.ts";
 import type { Link } from "../transport/transport.ts";
 import { builtin } from "./builtins.ts";
@@ -25,12 +26,12 @@ export async function openRsh(command: string, signal: AbortSignal): Promise<Lin
   const complained = new Promise((resolve) => stderr.on("close", resolve));
 
   async function reap(): Promise<void> {
-    const timer = setTimeout(() => {
+    const cancel = clock.after(EXIT_MS, () => {
       child.kill("SIGKILL");
       stderr.destroy();
-    }, EXIT_MS);
+    });
     await Promise.all([exited, complained]);
-    clearTimeout(timer);
+    cancel();
   }
 
   let closing: Promise<void> | undefined;

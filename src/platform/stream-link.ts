@@ -1,4 +1,5 @@
 import type { Readable, Writable } from "node:stream";
+import { clock } from "../clock.ts";
 import type { Awaitable } from "../awaitable.ts";
 import { P4Error, toP4Error } from "../errors.ts";
 import { Inbox } from "../transport/inbox.ts";
@@ -70,14 +71,14 @@ export class StreamLink implements Link {
       this.#output.destroy();
       this.#input.destroy();
     };
-    const timer = setTimeout(destroy, LINGER_MS);
+    const cancel = clock.after(LINGER_MS, destroy);
     if (this.#output.writable && (afterGoodbye || this.#output.writableLength > 0)) {
       this.#input.resume();
       // A socket closes by itself once both sides have ended.
       this.#output.end(afterGoodbye ? undefined : destroy);
     } else destroy();
     await this.#outputClosed;
-    clearTimeout(timer);
+    cancel();
     destroy();
   }
 

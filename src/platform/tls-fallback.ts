@@ -1,4 +1,5 @@
 // Our TLS client over a socket, for the servers that the runtime's has failed with.
+import { clock } from "../clock.ts";
 import { formatAddress, type SocketPort } from "../transport/port.ts";
 import type { Authorities } from "../transport/tls/chain.ts";
 import { AlertReceived } from "../transport/tls/records.ts";
@@ -13,7 +14,7 @@ const needsOurs = new Map<string, number>();
 /** Opens a link with our client, and notes that the server needs it. */
 export async function fallBack(port: SocketPort, authorities: Authorities, signal: AbortSignal): Promise<Link> {
   const link = await openOurs(port, authorities, signal);
-  needsOurs.set(formatAddress(port.host, port.port), Date.now());
+  needsOurs.set(formatAddress(port.host, port.port), clock.now());
   return link;
 }
 
@@ -24,7 +25,7 @@ export async function fallBackAgain(
   signal: AbortSignal,
 ): Promise<Link | undefined> {
   const address = formatAddress(port.host, port.port);
-  if (Date.now() - (needsOurs.get(address) ?? 0) >= REMEMBER_MS) return undefined;
+  if (clock.now() - (needsOurs.get(address) ?? -Infinity) >= REMEMBER_MS) return undefined;
   try {
     return await openOurs(port, authorities, signal);
   } catch (thrown) {

@@ -1,4 +1,5 @@
 // TCP in Cloudflare Workers.
+import { atMost } from "../clock.ts";
 import type { Awaitable } from "../awaitable.ts";
 import { P4Error, reasonOf, toP4Error } from "../errors.ts";
 import { formatAddress, type SocketPort } from "../transport/port.ts";
@@ -103,9 +104,7 @@ class WorkerdLink implements Link {
 
   async #shutDown(): Promise<void> {
     for (const settle of this.#waiters) settle(null);
-    let timer: ReturnType<typeof setTimeout> | undefined;
-    await Promise.race([this.#lastWrite, new Promise((resolve) => timer = setTimeout(resolve, LINGER_MS))]);
-    clearTimeout(timer);
+    await atMost(LINGER_MS, this.#lastWrite);
     this.#socket.close().catch(ignore);
   }
 

@@ -1,9 +1,7 @@
 // Tells which calls come from inside a block such as `whileTagged(false, () => …)`.
-import { type AsyncContext, createAsyncContext, rest } from "../platform/async-context.ts";
+import { AsyncContext } from "../platform/async-context.ts";
 
-/** `null` where the runtime has none. It is made by the first block, since it has a cost. */
-let context: AsyncContext<readonly Block[]> | null | undefined;
-let openCount = 0;
+const context = new AsyncContext<readonly Block[]>();
 /** Without a context: the blocks whose code is on the stack. */
 const onStack: Block[] = [];
 
@@ -20,8 +18,7 @@ export class Block {
   #open = false;
 
   constructor(takesView: boolean) {
-    if (context === undefined) context = createAsyncContext() ?? null;
-    this.instanceWide = !context && !takesView;
+    this.instanceWide = !context.isSupported && !takesView;
   }
 
   get onStack(): boolean {
@@ -30,7 +27,7 @@ export class Block {
 
   /** Whether the code that is running counts as inside. */
   get applies(): boolean {
-    if (context) return context.getStore()?.includes(this) ?? false;
+    if (context.isSupported) return context.value?.includes(this) ?? false;
     if (this.onStack) return true;
     return this.instanceWide && this.#mayHaveResumed && !onStack.some((block) => block.overlapping.has(this));
   }
@@ -43,15 +40,14 @@ export class Block {
   }
 
   async run<T>(body: () => T): Promise<Awaited<T>> {
+    if (!context.isSupported) return await this.#runOnStack(body);
     this.#open = true;
-    openCount++;
     try {
-      if (!context) return await this.#runOnStack(body);
-      const outer = context.getStore()?.filter((block) => block.#open) ?? [];
-      return await context.run([...outer, this], async () => await body());
+      const outer = context.value?.filter((block) => block.#open) ?? [];
+      return await context.enter([...outer, this], async () => await body());
     } finally {
       this.#open = false;
-      if (--openCount === 0 && context) rest(context);
+      context.leave();
     }
   }
 

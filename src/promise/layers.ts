@@ -1,53 +1,12 @@
-import type { Report } from "../core/caller.ts";
-import { layOver, namesIdentity, namesPerson, shielded } from "../core/identity.ts";
+import type { Overlay, State } from "../core/overlay.ts";
 import { P4Error } from "../errors.ts";
 import { isOutsideRequest, PerRequest } from "../platform/per-request.ts";
-import { Credentials } from "../protocol/credentials.ts";
 import type { Given } from "../settings/options.ts";
 import { Settings } from "../settings/settings.ts";
 import type { Block } from "./blocks.ts";
 
-/** What a call takes from the instance that it is made on. */
-export interface State {
-  readonly settings: Settings;
-  readonly credentials: Credentials;
-  readonly last: { report: Report };
-}
-
-export const noReport = (): State["last"] => ({ report: { errors: [], warnings: [], messages: [], trackOutput: [] } });
-
-/** The settings that one view, block or `using` lays over those below it. */
-export class Layer {
-  /** Whether every assignment lands here, and not only those to settings that it already has. */
-  readonly catchesAll: boolean;
-  #given: Given = {};
-  #credentials: Credentials | undefined;
-  #last: State["last"] | undefined;
-
-  constructor(given: Given, catchesAll: boolean) {
-    this.catchesAll = catchesAll;
-    this.given = given;
-  }
-
-  get given(): Given {
-    return this.#given;
-  }
-
-  set given(given: Given) {
-    this.#given = shielded(given);
-    if (namesIdentity(given)) this.#credentials ??= new Credentials();
-    if (namesPerson(given)) this.#last ??= noReport();
-  }
-
-  over(below: State): State {
-    const { settings, changesUser } = layOver(below.settings, this.#given);
-    const last = changesUser ? this.#last ??= noReport() : this.#last ?? below.last;
-    return { settings, credentials: this.#credentials ?? below.credentials, last };
-  }
-}
-
 interface Entry {
-  readonly layer: Layer;
+  readonly layer: Overlay;
   /** Without one, the layer applies to every call. */
   readonly block: Block | undefined;
 }
@@ -68,7 +27,7 @@ export class Layers {
   #passing: PerRequest<Stack> | undefined;
 
   /** A view follows its parent, and never changes it: its first layer catches all. */
-  constructor(base: State | Layers, ...layers: Layer[]) {
+  constructor(base: State | Layers, ...layers: Overlay[]) {
     this.#base = base;
     this.#lasting = { entries: layers.map((layer) => ({ layer, block: undefined })) };
   }
@@ -89,7 +48,7 @@ export class Layers {
   }
 
   /** Adds a layer, and returns the way to remove it. */
-  push(layer: Layer, block?: Block): () => void {
+  push(layer: Overlay, block?: Block): () => void {
     const entry = { layer, block };
     if (block?.instanceWide) { for (const other of this.#entries) if (other.block) block.meet(other.block); }
     this.#passing ??= new PerRequest<Stack>(() => ({ entries: [] }), ({ entries }) => entries.length > 0);
@@ -99,7 +58,7 @@ export class Layers {
   }
 
   assign(name: keyof Given, value: unknown): void {
-    const takes = ({ given, catchesAll }: Layer) => catchesAll || name in given;
+    const takes = ({ given, catchesAll }: Overlay) => catchesAll || name in given;
     const layer = this.#applying().findLast(({ layer }) => takes(layer))?.layer;
     if (layer) layer.given = { ...layer.given, [name]: value };
     else this.#changeBase((settings) => settings.with({ [name]: value }));
@@ -146,7 +105,7 @@ export class Layers {
   }
 }
 
-function differ({ given: a }: Layer, { given: b }: Layer): boolean {
+function differ({ given: a }: Overlay, { given: b }: Overlay): boolean {
   return (Object.keys({ ...a, ...b }) as (keyof Given)[]).some((name) => a[name] !== b[name]);
 }
 

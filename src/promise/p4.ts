@@ -8,6 +8,7 @@ import { refuse } from "../core/effects.ts";
 import { connect } from "../core/execute.ts";
 import { attributeOf, defineSpec, formatSpec, isIgnored, parseSpec } from "../core/local.ts";
 import type { OptionsFor } from "../core/options.ts";
+import { noReport, Overlay, type State } from "../core/overlay.ts";
 import { records, streamRecords } from "../core/records.ts";
 import { Session } from "../core/session.ts";
 import { openStream } from "../core/stream.ts";
@@ -27,7 +28,7 @@ import type { P4Message } from "../wire/server-message.ts";
 import { PerRequest } from "../platform/per-request.ts";
 import { Block } from "./blocks.ts";
 import { P4Constants } from "./constants.ts";
-import { Layer, Layers, noReport, overlapError, type State } from "./layers.ts";
+import { Layers, overlapError } from "./layers.ts";
 import { ASYNC_DISPOSE, callSite, DISPOSE, open, pullAll, settle } from "./promises.ts";
 import { defineMethod, shortcutsOf } from "./shortcuts.ts";
 
@@ -165,7 +166,7 @@ export class P4 extends P4Constants {
   /** A view on the same connection with other settings: `p4.with({ tagged: false, signal }).runInfo()`. */
   with(settings: P4Options): P4;
   with(settings: P4Options): P4 | UntaggedP4 {
-    return this.#view(new Layer(this.#check(settings), true));
+    return this.#view(new Overlay(this.#check(settings), true));
   }
 
   /** Yields results as they arrive, in constant memory. The command starts with the loop, and a `break` ends it. */
@@ -238,8 +239,8 @@ export class P4 extends P4Constants {
     const site = callSite(this.tempClient);
     if (!body) {
       const { value: { spec, settings }, close } = await open(resource, site);
-      const remove = this.#layers.push(new Layer(settings, false));
-      return Object.defineProperty(spec, ASYNC_DISPOSE, { value: () => (remove(), close(false)) });
+      const remove = this.#layers.push(new Overlay(settings));
+      return Object.defineProperty(spec, ASYNC_DISPOSE, { value: () => (remove(), close()) });
     }
     this.#tempClients ??= new PerRequest(() => new Set(), ({ size }) => size > 0);
     const block = new Block(body.length > 1), wide = this.#tempClients.get();
@@ -247,14 +248,9 @@ export class P4 extends P4Constants {
     if (block.instanceWide) wide.add(block);
     try {
       const { value: { spec, settings }, close } = await open(resource, site);
-      let failed = true;
-      try {
-        const result = await this.#inBlock(new Layer(settings, false), block, (view) => body(spec, view));
-        failed = false;
-        return result;
-      } finally {
-        await close(failed);
-      }
+      const result = await this.#inBlock(new Overlay(settings), block, (view) => body(spec, view))
+        .catch(async (error) => (await close({ error }), Promise.reject(error)));
+      return await close(), result;
     } finally {
       wide.delete(block);
     }
@@ -325,7 +321,7 @@ export class P4 extends P4Constants {
     if (name === "password") this.#layers.state.credentials.forget(this.user);
   }
 
-  #view(...layers: Layer[]): P4 {
+  #view(...layers: Overlay[]): P4 {
     return Reflect.construct(P4, [undefined, this.#session, new Layers(this.#layers, ...layers)]);
   }
 
@@ -344,13 +340,13 @@ export class P4 extends P4Constants {
   }
 
   #during(settings: P4Options, catchesAll: boolean, body: ((view: P4) => unknown) | undefined): unknown {
-    const layer = new Layer(this.#check(settings), catchesAll);
+    const layer = new Overlay(this.#check(settings), catchesAll);
     return body ? this.#inBlock(layer, new Block(body.length > 0), body) : { [DISPOSE]: this.#layers.push(layer) };
   }
 
-  #inBlock(layer: Layer, block: Block, body: (view: P4) => unknown): Promise<unknown> {
+  #inBlock(layer: Overlay, block: Block, body: (view: P4) => unknown): Promise<unknown> {
     const remove = this.#layers.push(layer, block);
-    const view = layer.catchesAll ? this.#view(layer) : this.#view(layer, new Layer({}, true));
+    const view = layer.catchesAll ? this.#view(layer) : this.#view(layer, new Overlay({}, true));
     return block.run(() => body(view)).finally(remove);
   }
 

@@ -45,15 +45,18 @@ export function settle<A>(effect: Effect.Effect<A, P4Failure>, origin: CallSite 
 
 export interface Opened<A> {
   readonly value: A;
-  /** `failed` tells the cleanup that another error is on its way. */
-  close(failed: boolean): Promise<void>;
+  /** A `failure` tells the cleanup that another error is on its way. */
+  close(failure?: { readonly error: unknown }): Promise<void>;
 }
 
 export async function open<A>(resource: Effect.Effect<A, P4Failure, Scope.Scope>, site: CallSite): Promise<Opened<A>> {
   const scope = Scope.makeUnsafe();
   const opening = Effect.onError(Scope.provide(resource, scope), (cause) => Scope.close(scope, Exit.failCause(cause)));
   const value = await settle(opening, site);
-  return { value, close: (failed) => settle(Scope.close(scope, failed ? Exit.fail(undefined) : Exit.void), site) };
+  return {
+    value,
+    close: (failure) => settle(Scope.close(scope, failure ? Exit.fail(failure.error) : Exit.void), site),
+  };
 }
 
 export async function* pullAll<Item>(source: Source<Item>, site: CallSite): AsyncGenerator<Item, void> {
@@ -61,6 +64,6 @@ export async function* pullAll<Item>(source: Source<Item>, site: CallSite): Asyn
   try {
     for (let batch; (batch = await settle(pull, site));) for (const item of batch) yield item;
   } finally {
-    await close(false);
+    await close();
   }
 }

@@ -1,4 +1,5 @@
 import { type Awaitable, isPending } from "../awaitable.ts";
+import { type Cancel, countdown } from "../clock.ts";
 import { P4Error, toP4Error } from "../errors.ts";
 import type { Link } from "../transport/transport.ts";
 import { copy } from "../wire/bytes.ts";
@@ -24,6 +25,8 @@ export class Channel {
   readonly out: FrameWriter = new FrameWriter();
   /** Milliseconds that a wait may pass without any bytes moving; 0 for ever. */
   idleTimeout = 0;
+  /** May close the channel for a reason of its own, just before `idleTimeout` would. */
+  onSilence: (() => void) | undefined;
   /** Whether the link or the peer ended the channel, and not our side. */
   lost = false;
   /** Whether `receive` leaves what is queued where it is. */
@@ -40,7 +43,7 @@ export class Channel {
   #failure: P4Error | undefined;
   #closing: Awaitable<void> = undefined;
   #sleeper: (() => void) | undefined;
-  #timer: ReturnType<typeof setTimeout> | undefined;
+  #cancelTimeout: Cancel | undefined;
 
   constructor(link: Link) {
     this.link = link;
@@ -143,7 +146,7 @@ export class Channel {
     let sent = false;
     room.then(() => {
       sent = true;
-      this.#wake();
+      this.#moved();
     }, this.#lose);
     while (!sent) {
       this.listen();
@@ -153,12 +156,16 @@ export class Channel {
 
   #change(): Promise<void> {
     if (this.#failure) return Promise.reject(this.#failure);
-    if (this.idleTimeout > 0) this.#timer = setTimeout(this.#onTimeout, this.idleTimeout);
+    if (this.idleTimeout > 0) this.#cancelTimeout ??= countdown(this.idleTimeout, this.#onTimeout);
     return new Promise((resolve) => this.#sleeper = resolve);
   }
 
+  #moved(): void {
+    this.#cancelTimeout = void this.#cancelTimeout?.();
+    this.#wake();
+  }
+
   #wake(): void {
-    if (this.#timer !== undefined) this.#timer = void clearTimeout(this.#timer);
     this.#sleeper?.();
     this.#sleeper = undefined;
   }
@@ -169,10 +176,11 @@ export class Channel {
     this.#heard = true;
     this.#arrived.push(chunk);
     this.#arrivedBytes += chunk.length;
-    this.#wake();
+    this.#moved();
   };
 
   #onTimeout = (): void => {
+    this.onSilence?.();
     this.#lose(new P4Error("TimeoutError", `The server was silent for ${this.idleTimeout} ms (idleTimeout).`));
   };
 
@@ -187,6 +195,6 @@ export class Channel {
     if (this.#failure) return;
     this.#failure = reason;
     this.#closing = (async () => await this.link.close(afterGoodbye))().catch(() => {/* It is closed all the same. */});
-    this.#wake();
+    this.#moved();
   }
 }

@@ -41,10 +41,8 @@ export class Command {
   /** Chosen by its first record. */
   records: RecordReader | undefined;
   failed = false;
-  /** Whether the server has got past its checks of the user. */
-  begun = false;
-  /** A Unicode server refused the command unrun, because we did not know what it is. */
-  needsUnicode = false;
+  /** The request to send in this one's place, as the server refused it unrun. */
+  again: Request | undefined;
   /** Only where `cwd` has more than one spelling. */
   readonly cwdRefusal: CwdRefusal | undefined;
 
@@ -123,10 +121,16 @@ export class Command {
     this.out.echo(message, fields).end(func);
   }
 
+  /** Notes a callback that is the command's own work, and no preliminary. */
+  begin(func: string): void {
+    this.results.begun = true;
+    this.cwdRefusal?.count(func);
+  }
+
   report(message: P4Message): void {
     this.failed ||= message.severity >= Severity.failed;
     if (message.severity <= Severity.info) this.results.line(this.present(message.text), message);
-    else if (this.request.retriesAfterLogin && !this.begun && isLoginRefusal(message)) {
+    else if (this.request.retriesAfterLogin && !this.results.begun && isLoginRefusal(message)) {
       this.results.loginRefusal = message;
     } else this.results.problem(message);
   }
@@ -151,7 +155,7 @@ export class Command {
   async answerTo(text: string, secret: boolean, fallback?: string): Promise<Answer | undefined> {
     const { onPrompt } = this.settings;
     return this.nextAnswer() ?? fallback ??
-      (onPrompt && await this.results.delivery.ask(() => onPrompt({ text, secret })));
+      (onPrompt && await this.results.delivery.ask("onPrompt", () => onPrompt({ text, secret })));
   }
 
   missingInput(what: string): P4Error {

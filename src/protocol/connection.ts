@@ -1,4 +1,5 @@
 import type { Awaitable } from "../awaitable.ts";
+import { clock } from "../clock.ts";
 import { P4Error, toP4Error } from "../errors.ts";
 import { createRangeDecoder } from "../platform/utf8.ts";
 import { CLIENT_LEVEL, type CommandSettings } from "../settings/command-settings.ts";
@@ -13,8 +14,8 @@ import { Proofs } from "./proofs.ts";
 import { isSameIdentity, type Request } from "./request.ts";
 import type { Results } from "./results.ts";
 
-/** A recorder and a replay put this in a handshake: they follow one command at a time. */
-export const NO_PIPELINING = "p4wireSequential";
+/** A recorder and a replay put this in a handshake. */
+export const RECORDED = "p4wireSequential";
 
 /** What the server's handshake says about it. */
 export interface ServerFacts {
@@ -24,8 +25,8 @@ export interface ServerFacts {
   fileTypeLevel: number;
   unicode: boolean;
   caseInsensitive: boolean;
-  /** Whether commands may be sent ahead. */
-  pipelines: boolean;
+  /** A recording must not hold commands that nobody asked for, as timing decides which those are. */
+  isRecorded: boolean;
   /** Every variable of its handshake. */
   variables: ReadonlyMap<string, string | undefined>;
 }
@@ -42,7 +43,22 @@ export interface SharedState {
 }
 
 export function unknownServer(): ServerFacts {
-  return { level: 0, fileTypeLevel: -1, unicode: false, caseInsensitive: false, pipelines: true, variables: new Map() };
+  return {
+    level: 0,
+    fileTypeLevel: -1,
+    unicode: false,
+    caseInsensitive: false,
+    isRecorded: false,
+    variables: new Map(),
+  };
+}
+
+/** A read that showed that the server has nothing more to ask of its user. */
+interface Settled {
+  readonly request: Request;
+  readonly codec: TextCodec;
+  readonly revocations: number;
+  readonly expiry: number;
 }
 
 /** One link to the server: its handshake, whom it has proved, and the commands under way. */
@@ -57,10 +73,10 @@ export class Connection {
   trustedUnder: CommandSettings | undefined;
   /** The address that the server files tickets under. It says so only once, with its challenge. */
   ticketHost: string | undefined;
-  /** The server said that it hangs up after this command. */
+  /** Whether this command is its last. */
   spent = false;
-  /** The last command, if it was a read that showed that the server has nothing more to ask of its user. */
-  settled: { readonly request: Request; readonly codec: TextCodec; readonly revocations: number } | undefined;
+  /** The last command, if it was such a read. */
+  settled: Settled | undefined;
   #greeting: CommandSettings | undefined;
 
   constructor(link: Link, shared: SharedState) {
@@ -78,7 +94,8 @@ export class Connection {
   /** Whether a command differs from the settled one in nothing that the server or we would check again. */
   continues(request: Request): boolean {
     if (this.settled?.revocations !== this.shared.revocations || !this.usable) return false;
-    const last = this.settled.request, a = last.settings, b = request.settings;
+    const { request: last, expiry } = this.settled, a = last.settings, b = request.settings;
+    if (expiry !== Infinity && clock.now() >= expiry) return false;
     if (a === b) return last.credentials === request.credentials;
     return isSameIdentity(last, request) && this.#fitsHandshake(b) && a.encoding === b.encoding &&
       a.nameEncoding === b.nameEncoding && a.charset === b.charset && a.fingerprint === b.fingerprint &&
@@ -128,7 +145,9 @@ export class Connection {
 
   learn(handshake: RpcMessage): void {
     const { server } = this.shared;
-    if (handshake.has(NO_PIPELINING)) return void (server.pipelines = false);
+    if (handshake.has(RECORDED)) return void (server.isRecorded = true);
+    // A broker that answers the first command itself makes up a handshake, and the server's never comes here.
+    if (!handshake.has("xfiles") && !handshake.has("server")) return void (this.spent = true);
     server.level = handshake.number("server2") ?? handshake.number("server") ?? server.level;
     server.fileTypeLevel = handshake.number("xfiles") ?? server.fileTypeLevel;
     server.unicode = handshake.has("unicode");

@@ -1,7 +1,7 @@
 // A command is one `user-…` message. The server then calls the client's callbacks, in order, until `release`.
 import { isPending } from "../awaitable.ts";
 import { P4Error } from "../errors.ts";
-import { yieldIfDue } from "../time-slice.ts";
+import { yieldIfDue } from "../clock.ts";
 import type { RpcMessage } from "../wire/rpc-message.ts";
 import { type Entry, findCallback, loadCallback } from "./callbacks/table.ts";
 import { type Channel, WINDOW_BYTES } from "./channel.ts";
@@ -12,9 +12,8 @@ import type { Request } from "./request.ts";
 import { sendRequest } from "./send-request.ts";
 
 /**
- * How a command ended, or else the request to send in its place. That happens when the link went before the turn of a
- * command that was sent ahead, when commands behind it kept us from answering a question, and when the server did
- * nothing but refuse its `cwd`.
+ * How a command ended, or else the request to send in its place. That happens when its pipeline broke, and when the
+ * server did nothing but refuse its charset or its `cwd`.
  */
 export type Ending = "succeeded" | "failed" | Request;
 
@@ -22,8 +21,6 @@ export type Ending = "succeeded" | "failed" | Request;
 type Pause = Promise<unknown> | undefined;
 
 const PACE_BYTES = 256 * 1024;
-
-const alone = (request: Request): Request => ({ ...request, pipelined: false });
 
 /** Sends the command, waits for its turn if it was sent ahead, and runs the server's callbacks. */
 export function converse(command: Command): Promise<Ending> {
@@ -63,10 +60,14 @@ class Conversation {
   }
 
   #missTurn(): void {
-    const { request } = this.#command;
-    this.#pipeline.abandon(this.#place!);
+    this.#pipeline.recall("together");
     if (this.#delivery.stopped) this.#reject(this.#delivery.stopped);
-    else this.#resolve(this.#pipeline.brokenByQuestion ? alone(request) : request);
+    else this.#resolve(this.#again());
+  }
+
+  #again(): Request {
+    const { request } = this.#command;
+    return this.#pipeline.recalled === "singly" ? { ...request, pipelined: false } : request;
   }
 
   #takeTurn(): void {
@@ -110,9 +111,7 @@ class Conversation {
     const { func } = message;
     if (func === "release" || func === "release2") return void (this.#ending = this.#release(func));
     const entry = findCallback(func);
-    if (this.#place && !entry?.isOneWay && !this.#pipeline.mayAnswer()) {
-      return void (this.#ending = alone(this.#command.request));
-    }
+    if (this.#place && !entry?.isOneWay && !this.#pipeline.mayAnswer()) return void (this.#ending = this.#again());
     this.#unpaced += message.size;
     return entry ? this.#call(entry, message) : this.#loadAndCall(message);
   }
@@ -131,10 +130,7 @@ class Conversation {
   }
 
   #afterCall({ func, isPreliminary }: Entry): Pause {
-    if (!isPreliminary) {
-      this.#command.begun = true;
-      this.#command.cwdRefusal?.count(func);
-    }
+    if (!isPreliminary) this.#command.begin(func);
     // A short request can have a long answer, so answers must not wait for the last request that has arrived.
     return this.#channel.out.size > WINDOW_BYTES ? this.#channel.flush() : undefined;
   }
@@ -144,6 +140,7 @@ class Conversation {
     this.#released = true;
     if (func === "release2") command.connection.spent = true;
     else if (this.#pipeline.length <= 1) this.#channel.listen();
+    if (command.again) return command.again;
     if (cwdRefusal?.spelling) return cwdRefusal.respell(request);
     cwdRefusal?.held.forEach((problem) => command.report(problem));
     return command.failed ? "failed" : "succeeded";
@@ -154,6 +151,7 @@ class Conversation {
   readonly #leave = (thrown?: unknown): void => {
     const command = this.#command;
     this.#delivery.unwatch(this.#hangUp);
+    if (this.#place && this.#pipeline.recalled && !this.#delivery.stopped) this.#ending ??= this.#again();
     // The server is in the middle of the command, and only hanging up makes it stop.
     if (!this.#released) this.#hangUp(new P4Error("ConnectionError", "The command was abandoned."));
     const reports = !this.#released || command.results.hasReport;

@@ -1,5 +1,5 @@
 import { P4Error } from "../errors.ts";
-import { inNextTask } from "../time-slice.ts";
+import { clock } from "../clock.ts";
 import type { Channel } from "./channel.ts";
 import type { Delivery } from "./delivery.ts";
 
@@ -13,7 +13,6 @@ const MAX_BYTES = 128 * 1024;
 /** A command whose answer comes after those of the ones before it. */
 export interface Place {
   readonly size: number;
-  abandoned: boolean;
   /** Whether its turn came in the task in which the command before it ended. */
   sharesTask: boolean;
   wake: (() => void) | undefined;
@@ -26,8 +25,8 @@ export interface Place {
  * in a row at the end, and on plain TCP its second write then waits 40 ms or more for our delayed ACK.
  */
 export class Pipeline {
-  /** Whether the server asked a question that could not be answered, because later commands were in its way. */
-  brokenByQuestion = false;
+  /** How the unanswered commands are to be sent again, once we have hung up on them for the sake of one. */
+  recalled: "together" | "singly" | undefined;
 
   readonly #channel: Channel;
   readonly #places: Place[] = [];
@@ -41,6 +40,8 @@ export class Pipeline {
 
   constructor(channel: Channel) {
     this.#channel = channel;
+    // The server holds back its answers while requests wait, so the silence is not known to be any one command's.
+    channel.onSilence = () => this.length > 1 && this.recall("singly");
   }
 
   get length(): number {
@@ -55,7 +56,7 @@ export class Pipeline {
 
   /** Takes the next place, for the command that has just queued `size` bytes on the channel. */
   enter(size: number): Place {
-    const place = { size, abandoned: false, sharesTask: false, wake: undefined };
+    const place = { size, sharesTask: false, wake: undefined };
     this.#bytes += size;
     this.#gathered = this.#unsent + 1;
     this.#writes = this.#channel.writes;
@@ -78,7 +79,8 @@ export class Pipeline {
   /** Whether the first command may answer a question. The server would take a later command for the answer. */
   mayAnswer(): boolean {
     this.#sealed = true;
-    return !(this.brokenByQuestion = this.#places.length > 1);
+    if (this.#places.length > 1) this.recall("singly");
+    return !this.recalled;
   }
 
   /**
@@ -87,14 +89,13 @@ export class Pipeline {
    */
   finish(place: Place, inStep: boolean, reports: boolean): Promise<void> | undefined {
     if (!reports || !place.sharesTask) return void this.#advance(inStep, reports);
-    return new Promise((resolve) => inNextTask(() => resolve(this.#advance(inStep, reports))));
+    return new Promise((resolve) => clock.soon(() => resolve(this.#advance(inStep, reports))));
   }
 
-  /** Gives up a place whose answer will not be read. */
-  abandon(place: Place): void {
-    if (this.#places[0] === place) this.#break();
-    // The answers before it are still good.
-    else place.abandoned = this.#sealed = true;
+  /** Hangs up, as no one command can be taken back, and the answers before it may be waiting for it. */
+  recall(how: "together" | "singly"): void {
+    if (this.#channel.open) this.recalled = how;
+    this.#break();
   }
 
   get #unsent(): number {
@@ -108,13 +109,13 @@ export class Pipeline {
   }
 
   #advance(inStep: boolean, reports: boolean): void {
+    if (!inStep || !this.#channel.open) return this.#break();
     const done = this.#places.shift()!, next: Place | undefined = this.#places[0];
     this.#bytes -= done.size;
-    if (!inStep || next?.abandoned) return this.#break();
     if (done === this.#awaited) this.#sendBatch();
     if (!next) return;
     next.sharesTask = !reports;
-    if (reports) inNextTask(next.wake!);
+    if (reports) clock.soon(next.wake!);
     else next.wake!();
   }
 

@@ -1,5 +1,6 @@
 // A server asks a connection for a user's proof once, and believes it from then on: after a logout, a new password and
 // the ticket's end too. So it is the client that decides whom a proved connection may serve.
+import { clock } from "../clock.ts";
 import { type Identity, isSameIdentity } from "./request.ts";
 
 /** How long another caller with the same secrets may rely on a proof. After that, the server is asked again. */
@@ -28,7 +29,7 @@ export class Proofs {
   /** Notes that the server may know this user from now on. */
   add({ settings: { user, password, ambientPassword, ticketStore }, credentials }: Identity, secrets?: string[]): void {
     const settings = { user, password, ambientPassword, ticketStore }, { revocations } = this.#shared;
-    this.#byUser.set(user.toLowerCase(), { settings, credentials, secrets, revocations, time: Date.now() });
+    this.#byUser.set(user.toLowerCase(), { settings, credentials, secrets, revocations, time: clock.now() });
     this.#allPlain &&= PLAIN_NAME.test(user);
   }
 
@@ -39,7 +40,12 @@ export class Proofs {
     if (!proof) return size < MAX_USERS;
     if (proof.revocations !== this.#shared.revocations) return false;
     if (isSameIdentity(proof, identity)) return true;
-    const isRecent = Math.abs(Date.now() - proof.time) < LENDING_MS;
-    return isRecent && proof.settings.user === user && proof.secrets || false;
+    return clock.now() < this.expiryFor(identity) && proof.settings.user === user && proof.secrets || false;
+  }
+
+  /** When the connection stops serving an identity that it admits now. Only a loan ends. */
+  expiryFor(identity: Identity): number {
+    const proof = this.#byUser.get(identity.settings.user.toLowerCase());
+    return !proof || isSameIdentity(proof, identity) ? Infinity : proof.time + LENDING_MS;
   }
 }

@@ -3,14 +3,11 @@ import { P4Error } from "../errors.ts";
 import type { OutputHandler, Verdict } from "../settings/hooks.ts";
 import { type Bytes, copy } from "../wire/bytes.ts";
 import type { P4Record } from "../wire/records.ts";
-import { type P4Message, Severity } from "../wire/server-message.ts";
+import { isAside, type P4Message, Severity } from "../wire/server-message.ts";
 import { Delivery } from "./delivery.ts";
 
 /** One result of a command: a record, a line or a piece of text, or bytes. */
 export type P4Result = P4Record | string | Bytes;
-
-/** While a stream's consumer is busy, this much gathers for it, so that small reads make few batches. */
-const STREAM_AHEAD_BYTES = 256 * 1024;
 
 /** Keeps the results that the handler reports. */
 export class Collector {
@@ -35,6 +32,13 @@ export class Collector {
   }
 }
 
+/** Keeps only what the server itself answers. */
+export class AnswerCollector extends Collector {
+  override add(item: P4Result, message?: P4Message): void {
+    if (!message || !isAside(message)) super.add(item);
+  }
+}
+
 /** Where a command's output goes. */
 export interface Destination {
   readonly handler?: OutputHandler | undefined;
@@ -56,6 +60,13 @@ export class Results {
   readonly delivery: Delivery;
   /** The latest record or line, which tells an action resolver what it is asked about. */
   latest: P4Record | string | undefined;
+  /** Whether the server has begun the command's own work. Until then it can be sent again. */
+  begun = false;
+  hasRecord = false;
+  /** Whether it gave a warning or an error, even one that a handler took. */
+  hadProblem = false;
+  /** What a broker or a trigger said. */
+  asides: string[] | undefined;
   /** The refusal of a command that is to run again after a login. */
   loginRefusal: P4Message | undefined;
   /** What the client knows about the cause, should the command fail. */
@@ -63,6 +74,8 @@ export class Results {
   /** The same, should the server refuse the proof. */
   loginAdvice: string | undefined;
 
+  /** The asides that the caller has heard from earlier tries. */
+  #heard: string[] | undefined;
   #handler: OutputHandler | undefined;
   #consume: Destination["consume"];
 
@@ -70,7 +83,7 @@ export class Results {
     this.#handler = handler;
     this.#consume = consume;
     this.collector = collector ?? new Collector();
-    this.delivery = new Delivery(consume ? STREAM_AHEAD_BYTES : 0);
+    this.delivery = new Delivery(consume !== undefined);
   }
 
   /** Whether the output only gathers here, with none of the caller's code on its way. */
@@ -85,13 +98,17 @@ export class Results {
 
   record(record: P4Record): void {
     this.latest = record;
+    this.hasRecord = true;
     if (this.#handler) this.#offer("outputStat", record, () => this.collector.add(record));
     else this.collector.add(record);
   }
 
   /** A line of output, and the message that it came from, if any. Bytes now belong to the results. */
   line(line: string | Uint8Array, message?: P4Message): void {
-    this.latest = message?.text;
+    if (message && isAside(message)) {
+      if (this.#heard?.includes(message.text)) return;
+      (this.asides ??= []).push(message.text);
+    } else this.latest = message?.text;
     this.#offer("outputInfo", line, () => {
       this.collector.add(line as string | Bytes, message);
       // A stream can be endless, so it keeps only warnings and errors.
@@ -108,6 +125,7 @@ export class Results {
 
   /** A warning or an error. */
   problem(message: P4Message): void {
+    this.hadProblem = true;
     this.#offer("outputMessage", message, () => this.keepProblem(message));
   }
 
@@ -116,17 +134,20 @@ export class Results {
     this.messages.push(message);
   }
 
-  /** Forgets what has gathered, before the command is sent again. */
+  /** Prepares for another try. What the caller's code has heard cannot be taken back, so it is not repeated. */
   clear(): void {
+    this.loginRefusal = undefined;
+    this.begun = this.hasRecord = this.hadProblem = false;
+    if (!this.collectedOnly) return void (this.#heard = this.asides?.slice());
     for (const list of [this.errors, this.warnings, this.messages, this.trackOutput]) list.length = 0;
     this.collector.take();
-    this.loginRefusal = undefined;
+    this.asides = undefined;
   }
 
   /** Passes what has gathered to a stream's consumer. */
   readonly handOver = (): void => {
     if (!this.#consume) return;
-    this.delivery.run(() => {
+    this.delivery.run("stream's loop", () => {
       const batch = this.collector.take();
       return batch.length > 0 ? this.#consume!(batch) : undefined;
     });
@@ -135,11 +156,10 @@ export class Results {
   #offer(method: keyof OutputHandler, value: unknown, keep: () => void): void {
     const handler = this.#handler as Record<string, ((value: unknown) => Awaitable<Verdict | void>) | undefined>;
     if (!handler) return keep();
-    this.delivery.run(() =>
+    this.delivery.run("handler", () =>
       andThen(handler[method]?.(value), (verdict) => {
         if (verdict !== "handled") keep();
         if (verdict === "cancel") this.delivery.stop(CANCELLED);
-      })
-    );
+      }));
   }
 }

@@ -2,7 +2,7 @@
 import { UTF8 } from "../text/encodings.ts";
 import { loadSiteCodec } from "../text/site-codec.ts";
 import { expectCallbacks } from "./callbacks/table.ts";
-import { mayRevoke } from "./command-kinds.ts";
+import { COMMANDS, mayRevoke } from "./command-kinds.ts";
 import { Command } from "./command.ts";
 import type { Connection } from "./connection.ts";
 import { converse, type Ending } from "./conversation.ts";
@@ -22,19 +22,17 @@ async function runWithChecks(connection: Connection, request: Request, results: 
   const codec = isUtf8 ? UTF8 : await loadSiteCodec(encoding, nameEncoding);
   const command = new Command(connection, request, results, codec);
   if (request.name === "trust") {
-    await (await import("./trust-command.ts")).runTrust(command);
+    await results.delivery.unlessStopped((await import("./trust-command.ts")).runTrust(command));
     return command.failed ? "failed" : "succeeded";
   }
   if (connection.channel.link.tls || settings.fingerprint) {
-    await (trust ??= await import("./trust.ts")).requireTrust(connection, settings);
+    await results.delivery.unlessStopped((trust ??= await import("./trust.ts")).requireTrust(connection, settings));
   }
   expectCallbacks(request.name);
   try {
-    let ending = await converse(command);
-    if (command.needsUnicode) ending = await converse(new Command(connection, request, results, codec));
-    // `info` runs without a proof.
-    const settles = ending === "succeeded" && request.name !== "info" && request.onlyReads;
-    if (settles) connection.settled = { request, codec, revocations };
+    const ending = await converse(command);
+    const settles = ending === "succeeded" && request.onlyReads && !COMMANDS.anonymous.has(request.name);
+    if (settles) connection.settled = { request, codec, revocations, expiry: connection.proofs.expiryFor(request) };
     return ending;
   } finally {
     if (mayRevoke(request)) shared.revocations++;

@@ -2,6 +2,7 @@ import { isCaseInsensitive } from "../files/file-system.ts";
 import type { Charset } from "../text/charsets.ts";
 import { encodeName, type SiteCodec } from "../text/site-codec.ts";
 import { type Fields, FrameWriter } from "../wire/frame-writer.ts";
+import { COMMANDS } from "./command-kinds.ts";
 import type { Command } from "./command.ts";
 import { isTextArgument } from "./free-text.ts";
 import type { CommandSettings } from "../settings/command-settings.ts";
@@ -9,14 +10,11 @@ import type { CommandSettings } from "../settings/command-settings.ts";
 /** Most commands have the settings of the one before, so their fields are encoded once. */
 const encodedSettings = new WeakMap<CommandSettings, { charset: Charset; codec: unknown; bytes: Uint8Array }>();
 
-/** Commands that would make a file with a garbled name. */
-const NAMING_COMMANDS = new Set(["add", "move", "rename"]);
-
 function encodeArguments(command: Command): (string | Uint8Array)[] {
   const { name, args } = command.request, codec: SiteCodec = command.codec;
   return args.map((arg, at) => {
     if (!codec.names || typeof arg !== "string" || isTextArgument(name, args, at)) return command.encode(arg);
-    return NAMING_COMMANDS.has(name) && command.server.level > 0 ? codec.names.encode(arg) : encodeName(codec, arg);
+    return COMMANDS.naming.has(name) && command.server.level > 0 ? codec.names.encode(arg) : encodeName(codec, arg);
   });
 }
 

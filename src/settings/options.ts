@@ -147,6 +147,10 @@ export type P4Options = { readonly [Name in keyof P4Attributes]?: P4Attributes[N
 export type Given = { readonly [Name in keyof P4Options]?: NonNullable<P4Options[Name]> | undefined } & {
   /** Where to look for P4CONFIG files, if not in `cwd`. */
   readonly configFrom?: string | undefined;
+  /** The run of `onLoginRequired` that the settings were made for. */
+  readonly login?: object | undefined;
+  /** Whether nobody has asked for the call yet. */
+  readonly speculative?: boolean | undefined;
   /** Logs in after a refusal. Each front gives it a view of its own kind, and so has its own type for it. */
   readonly onLoginRequired?: ((view: never) => unknown) | undefined;
 };

@@ -89,6 +89,15 @@ export class Settings {
     return derived;
   }
 
+  /** These settings with P4IGNORE and P4CLIENTPATH as they are now. Files depend on them, so a late one counts too. */
+  withCurrentGuards(): Settings {
+    const now = this.readEnvironment(), { given, environment } = this;
+    const news = (name: string) => now.get(name) === environment.get(name) ? undefined : now.get(name);
+    const ignoreFile = given.ignoreFile || news("P4IGNORE"), clientPath = given.clientPath || news("P4CLIENTPATH");
+    const isSame = (ignoreFile ?? "") === (given.ignoreFile ?? "") && (clientPath ?? "") === (given.clientPath ?? "");
+    return isSame ? this : this.with({ ignoreFile, clientPath });
+  }
+
   get fileSystem(): FileSystem {
     return this.given.fileSystem ?? this.#around.fileSystem;
   }

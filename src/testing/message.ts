@@ -1,5 +1,5 @@
 // Messages in a form that can be kept, rewritten and compared.
-import { NO_PIPELINING } from "../protocol/connection.ts";
+import { RECORDED } from "../protocol/connection.ts";
 import { concat, copy, decodeLossless } from "../wire/bytes.ts";
 import { createDeflater, createInflater } from "../wire/compression.ts";
 import { FrameReader } from "../wire/frame-reader.ts";
@@ -21,8 +21,8 @@ export function isContent(func: string, name: string): boolean {
   return name === "data" && /-(Write|Output(Text|Binary))/.test(func);
 }
 
-/** Comes before a server's handshake. Commands that are sent or fetched ahead would make a replay depend on timing. */
-export const SEQUENTIAL: Message = { from: "server", func: "protocol", fields: [[NO_PIPELINING, ""]] };
+/** Comes before a server's handshake. Specs that are fetched ahead would make a replay depend on timing. */
+export const MARKER: Message = { from: "server", func: "protocol", fields: [[RECORDED, ""]] };
 
 export function isRequest({ from, func }: Message): boolean {
   return from === "client" && func.startsWith("user-");
@@ -101,6 +101,10 @@ export class MessageWriter {
     if (func !== "compress1") return;
     this.#chunks.push(this.#frames.take());
     this.#deflate = createDeflater();
+  }
+
+  get hasBytes(): boolean {
+    return this.#chunks.length > 0 || this.#frames.size > 0;
   }
 
   /** The bytes of what was written since the last call. */

@@ -1,5 +1,5 @@
 import { P4Error, reasonOf } from "../errors.ts";
-import { NO_PIPELINING } from "../protocol/connection.ts";
+import { RECORDED } from "../protocol/connection.ts";
 import { type Bytes, concat } from "../wire/bytes.ts";
 import { transportFor } from "../transport/for-port.ts";
 import type { Link, Transport } from "../transport/transport.ts";
@@ -7,10 +7,10 @@ import {
   contentOf,
   isRequest,
   joinUpload,
+  MARKER,
   type Message,
   MessageReader,
   MessageWriter,
-  SEQUENTIAL,
   type Side,
   textOf,
 } from "./message.ts";
@@ -55,17 +55,24 @@ function tap(link: Link, recording: Recording, onFault: (error: unknown) => void
   const handshake: Handshake = {};
   const connection = recording.connections.push(handshake) - 1;
   const readers = { client: new MessageReader("client"), server: new MessageReader("server") };
+  /** The command that the server is at, and the requests that were sent ahead, which count once their turn comes. */
   let command: Command | undefined;
+  const ahead: Message[] = [];
+  let released = true;
   let leaving = false, heard = false, faulty = false;
 
   function note(from: Side, bytes: Uint8Array): void {
     try {
       for (const message of readers[from].read(bytes)) {
-        if (textOf(message, NO_PIPELINING) !== undefined) continue;
-        if (isRequest(message)) recording.commands.push(command = { connection, messages: [], dropped: false });
-        if (from === "client" && message.func.startsWith("release")) leaving = true;
+        if (textOf(message, RECORDED) !== undefined) continue;
+        if (isRequest(message)) ahead.push(message);
+        else if (from === "client" && message.func.startsWith("release")) leaving = true;
         else if (message.func === "protocol" && !handshake[from]) handshake[from] = message;
         else if (message.func !== "compress2" && !leaving) command?.messages.push(message);
+        released ||= from === "server" && message.func === "release";
+        if (!released || leaving || ahead.length === 0) continue;
+        recording.commands.push(command = { connection, messages: [ahead.shift()!], dropped: false });
+        released = false;
       }
     } catch (error) {
       // The client reports a bad stream better than its recorder could.
@@ -79,7 +86,7 @@ function tap(link: Link, recording: Recording, onFault: (error: unknown) => void
     if (heard || faulty) return bytes;
     heard = true;
     const writer = new MessageWriter();
-    writer.write(SEQUENTIAL);
+    writer.write(MARKER);
     return concat([writer.take(), bytes]);
   }
 

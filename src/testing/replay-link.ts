@@ -2,7 +2,7 @@
 import { type P4Error, reasonOf } from "../errors.ts";
 import type { Link } from "../transport/transport.ts";
 import { Severity } from "../wire/server-message.ts";
-import { contentOf, isRequest, joinUpload, type Message, MessageReader, MessageWriter, SEQUENTIAL } from "./message.ts";
+import { contentOf, isRequest, joinUpload, MARKER, type Message, MessageReader, MessageWriter } from "./message.ts";
 import type { Command } from "./recording.ts";
 import { describe, isHousekeeping, type Script } from "./script.ts";
 import { SecretFilter } from "./secrets.ts";
@@ -36,6 +36,8 @@ export class ReplayLink implements Link {
   /** What the client has said in this command, without housekeeping. */
   #said: Message[] = [];
   #upload: Message[] = [];
+  /** Requests that were sent ahead. Each is taken up when the client has read the answers before it. */
+  readonly #ahead: Message[] = [];
   #ended: { error?: P4Error } | undefined;
   #wake: (() => void) | undefined;
 
@@ -52,6 +54,10 @@ export class ReplayLink implements Link {
       const bytes = this.#writer.take();
       if (bytes.length > 0) return bytes;
       if (this.#ended) return null;
+      if (!this.#command && this.#ahead.length > 0) {
+        this.#begin(this.#ahead.shift()!);
+        continue;
+      }
       const timer = this.#awaited ? setTimeout(() => this.#stalled(), this.#options.timeout) : undefined;
       await new Promise<void>((resolve) => this.#wake = resolve);
       clearTimeout(timer);
@@ -88,12 +94,17 @@ export class ReplayLink implements Link {
       if (this.#ended) return;
       const message = this.#toRecorded(withoutClientFacts(this.#secrets.apply(whole)));
       if (message.func === "protocol" && !this.#handshake) this.#handshake = message;
+      else if (isRequest(message) && this.#isAhead) this.#ahead.push(message);
       else if (this.#command) this.#continue(this.#command, message);
       else if (isRequest(message)) this.#begin(message);
       // Answers to what was sent before a refusal or a release can still arrive.
       else if (this.#script.anyOrder || message.func === "flush2") continue;
       else this.#fail(`expected a new command, got ${describe(message)}`);
     }
+  }
+
+  get #isAhead(): boolean {
+    return this.#ahead.length > 0 || this.#awaited || this.#writer.hasBytes;
   }
 
   #begin(request: Message): void {
@@ -135,7 +146,7 @@ export class ReplayLink implements Link {
   }
 
   #greet(greeting: Message | undefined): void {
-    if (!this.#greeted && greeting) [SEQUENTIAL, greeting].forEach((message) => this.#send(message));
+    if (!this.#greeted && greeting) [MARKER, greeting].forEach((message) => this.#send(message));
     this.#greeted = true;
   }
 

@@ -1,6 +1,7 @@
 // Decides which recorded command answers a client, on all of a replay's connections together.
-import { P4Error } from "../errors.ts";
+import { isLoginRefusal, P4Error } from "../errors.ts";
 import { decodeUtf8 } from "../wire/bytes.ts";
+import { messageFromFields } from "../wire/server-message.ts";
 import { Bindings, valuesOf } from "./bindings.ts";
 import { argumentsOf, type Field, type Message } from "./message.ts";
 import type { Command, Recording } from "./recording.ts";
@@ -28,6 +29,28 @@ export function isHousekeeping({ func }: Message): boolean {
   return func === "flush2" || func === "crypto";
 }
 
+function wasRefused({ messages }: Command): boolean {
+  const [said, end] = messages.slice(-2);
+  return end?.func === "release" && said.func === "client-Message" &&
+    isLoginRefusal(messageFromFields(new Map(said.fields as [string, string][])));
+}
+
+/**
+ * The commands that a connection ran between a refusal and the refused command's repetition, which follows a login.
+ * Earlier releases sent all queued calls first, so here the order does not bind, and the refusals need not recur.
+ */
+function aroundLogins(commands: readonly Command[]): Map<Command, Set<Command>> {
+  const groups = new Map<Command, Set<Command>>();
+  commands.forEach((refused, at) => {
+    if (!wasRefused(refused)) return;
+    const later = commands.slice(at + 1).filter(({ connection }) => connection === refused.connection);
+    const end = later.findIndex(({ messages }) => describe(messages[0]) === describe(refused.messages[0]));
+    const group = groups.get(refused) ?? new Set();
+    for (const command of later.slice(0, end + 1)) groups.set(command, group.add(command));
+  });
+  return groups;
+}
+
 export class Script {
   readonly bindings: Bindings = new Bindings();
   readonly recording: Recording;
@@ -35,6 +58,7 @@ export class Script {
   /** The first mismatch. It is kept, because the code under test may swallow the error. */
   failure: P4Error | undefined;
   readonly #unused: Set<Command>;
+  readonly #aroundLogins: Map<Command, Set<Command>>;
   /** The commands under way, each with how many links play it. */
   readonly #playing = new Map<Command, number>();
 
@@ -42,6 +66,7 @@ export class Script {
     this.recording = recording;
     this.anyOrder = anyOrder;
     this.#unused = new Set(recording.commands);
+    this.#aroundLogins = aroundLogins(recording.commands);
   }
 
   /** The commands that may come next, the most likely first. */
@@ -51,9 +76,17 @@ export class Script {
         .reverse();
     }
     // Only each connection's own order binds, and any link may play any connection: timing decides the rest.
-    const next = new Map<number, Command>();
-    for (const command of this.#unused) if (!next.has(command.connection)) next.set(command.connection, command);
-    return [...next.values()];
+    const next = new Set<Command>(), bound = new Set<number>();
+    for (const command of this.#unused) {
+      if (bound.has(command.connection)) continue;
+      for (const one of this.#aroundLogins.get(command) ?? [command]) if (this.#unused.has(one)) next.add(one);
+      if (!this.#isOptional(command)) bound.add(command.connection);
+    }
+    return [...next];
+  }
+
+  #isOptional(command: Command): boolean {
+    return this.#aroundLogins.has(command) && wasRefused(command);
   }
 
   /** Whether a later message of a command is the recorded one. */
@@ -82,6 +115,10 @@ export class Script {
         const own = command.messages.filter((message) => message.from === "client" && !isHousekeeping(message));
         if (!said.every((got, at) => at === 0 || (own[at] && this.accepts(own[at], got, false)))) continue;
         said.forEach((got, at) => this.bindings.differences(own[at], got, true, at === 0 ? leniency : undefined));
+        for (const earlier of this.#unused.has(command) ? this.#unused : []) {
+          if (earlier === command) break;
+          if (earlier.connection === command.connection && this.#isOptional(earlier)) this.#unused.delete(earlier);
+        }
         this.#unused.delete(command);
         if (!this.anyOrder) this.#playing.set(command, (this.#playing.get(command) ?? 0) + 1);
         return { command, at: command.messages.indexOf(own[said.length - 1]) + 1 };
@@ -142,7 +179,7 @@ export class Script {
 
   assertDone(): void {
     if (this.failure) throw this.failure;
-    const [first] = this.#unused;
+    const [first] = [...this.#unused].filter((command) => !this.#isOptional(command));
     if (!first) return;
     const count = `${this.#unused.size} of ${this.recording.commands.length} recorded commands`;
     const name = describe(this.bindings.apply(first.messages[0]));

@@ -1,4 +1,5 @@
 // A browser cannot pause a WebSocket, so each end sends only as much as the other has given it credit for.
+import { clock } from "../clock.ts";
 import type { Awaitable } from "../awaitable.ts";
 import { P4Error } from "../errors.ts";
 import { Inbox } from "./inbox.ts";
@@ -67,7 +68,7 @@ export class CreditChannel {
     if (this.#inbox.ended) {
       return Promise.reject(this.#failure ?? new P4Error("ConnectionError", "The connection is closed."));
     }
-    const piece = bytes.length > PIECE_BYTES && performance.now() < this.#fastUntil ? FAST_PIECE_BYTES : PIECE_BYTES;
+    const piece = bytes.length > PIECE_BYTES && clock.now() < this.#fastUntil ? FAST_PIECE_BYTES : PIECE_BYTES;
     for (let at = 0; at < bytes.length; at += piece) this.#unsent.push(bytes.subarray(at, at + piece));
     this.#flush();
     if (this.#unsent.length === 0) return;
@@ -92,7 +93,7 @@ export class CreditChannel {
   }
 
   #noteProgress(): void {
-    const now = performance.now();
+    const now = clock.now();
     if (now - this.#creditedAt < FAST_MS) this.#fastUntil = now + FAST_MS;
     this.#creditedAt = now;
   }

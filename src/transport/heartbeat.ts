@@ -1,4 +1,5 @@
 // TCP can take hours to notice a peer that is gone, as after a laptop's sleep, so a client asks.
+import { type Cancel, clock } from "../clock.ts";
 import { PING_MS } from "./relay-protocol.ts";
 
 const MAX_SILENT_TICKS = 4;
@@ -14,10 +15,10 @@ const RESTART_MS = 1000;
 export class Heartbeat {
   readonly #ping: () => void;
   readonly #onSilence: (() => void) | undefined;
-  #timer: ReturnType<typeof setTimeout> | undefined;
+  #cancel: Cancel | undefined;
   #silentTicks = 0;
   #startedAt = 0;
-  #pingedAt = performance.now();
+  #pingedAt = clock.now();
 
   /** `onSilence` is left out for a peer that cannot answer. */
   constructor(ping: () => void, onSilence?: () => void) {
@@ -28,8 +29,8 @@ export class Heartbeat {
 
   /** Call it for anything that arrives. */
   heard(): void {
-    if (this.#timer === undefined) return;
-    const now = performance.now();
+    if (!this.#cancel) return;
+    const now = clock.now();
     // A timer that a message starts also escapes the once-a-minute limit on a hidden tab's long chains of timers.
     if (this.#silentTicks > 0 || now - this.#startedAt >= RESTART_MS) this.#restart();
     this.#silentTicks = 0;
@@ -38,8 +39,7 @@ export class Heartbeat {
   }
 
   stop(): void {
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
+    this.#cancel = void this.#cancel?.();
   }
 
   #tick(): void {
@@ -52,16 +52,15 @@ export class Heartbeat {
   }
 
   #pingNow(): void {
-    this.#pingedAt = performance.now();
+    this.#pingedAt = clock.now();
     try {
       this.#ping();
     } catch { /* Workers throw if the socket has closed, which its own event reports. */ }
   }
 
   #restart(): void {
-    clearTimeout(this.#timer);
-    this.#startedAt = performance.now();
-    this.#timer = setTimeout(() => this.#tick(), PING_MS);
-    (this.#timer as { unref?(): void }).unref?.();
+    this.#cancel?.();
+    this.#startedAt = clock.now();
+    this.#cancel = clock.after(PING_MS, () => this.#tick(), true);
   }
 }

@@ -1,3 +1,4 @@
+import { atMost } from "../clock.ts";
 import { P4Error, type P4ErrorTag, reasonOf } from "../errors.ts";
 import { hasSystem } from "../platform/builtins.ts";
 import { CreditChannel } from "./credit-channel.ts";
@@ -67,13 +68,11 @@ function converse(socket: Socket, url: string): { link: Promise<Link>; fail(erro
   const nodeSocket = socket.binaryType === "arraybuffer" ? undefined : socket as NodeSocket;
 
   async function hangUp(): Promise<void> {
-    let timer: ReturnType<typeof setTimeout> | undefined;
     heartbeat?.stop();
     try {
       socket.close(CLOSE_NORMAL);
-      await Promise.race([closed, new Promise((resolve) => timer = setTimeout(resolve, LINGER_MS))]);
+      await atMost(LINGER_MS, closed);
     } catch { /* Workers throw if the socket has closed already. */ }
-    clearTimeout(timer);
     socket.terminate?.();
   }
 

@@ -85,3 +85,10 @@ export function localMessage(severity: number, text: string, generic = 0, msgid 
 function knownSeverity(severity: number): number {
   return [0, 1, 2, 3].includes(severity) ? severity : Severity.fatal;
 }
+
+const TRIGGER_OUTPUT = 7530, BROKER_SUBSYSTEM = 13;
+
+/** Whether a message is what a trigger printed, or a broker's notice. */
+export function isAside({ severity, msgid }: P4Message): boolean {
+  return severity <= Severity.info && (msgid === TRIGGER_OUTPUT || msgid >> 10 === BROKER_SUBSYSTEM);
+}

@@ -71,3 +71,17 @@ Deno.test("a download that is cut fails its reader, and one that is cancelled ha
   await (await p4.download("big")).body.cancel();
   assert.deepEqual([p4.server.links.closed, await p4.runInfo()], [1, []]);
 });
+
+Deno.test("a download that was read from, piped or cancelled does not give its rest as the whole", async () => {
+  await using p4 = await printing();
+  const peek = async (body) => {
+    const reader = body.getReader();
+    await reader.read();
+    reader.releaseLock();
+  };
+  for (const use of [peek, (body) => body.pipeTo(new WritableStream()), (body) => body.cancel()]) {
+    const file = await p4.download("big");
+    await use(file.body);
+    await failure(file.bytes(), "UsageError", /read already/);
+  }
+});

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import process from "node:process";
 import fc from "npm:fast-check@4";
 import { memoryTicketStore, P4Error } from "../../mod.ts";
+import { sleep } from "../../src/clock.ts";
 import { startP4d } from "../../testing.ts";
 import { addUser, client, PASSWORD } from "../protocol/support.ts";
 import { counterOf, failure } from "../support/calls.ts";
@@ -10,6 +11,7 @@ import { liveTest } from "../support/live.ts";
 import { scratch } from "../support/scratch.ts";
 import { connectScripted } from "../support/scripted.ts";
 import { sessionTest } from "../support/session.ts";
+import { onVirtualClock } from "../support/virtual-clock.ts";
 import { wiretap } from "./wiretap.ts";
 
 const NEW_PASSWORD = "Battery staple 2";
@@ -175,4 +177,18 @@ liveTest("random logins, logouts, changes and commands on one pool end as on sep
   });
   await fc.assert(property, { seed: 1, numRuns: Number(process.env.P4WIRE_SEEDS ?? 6), endOnFailure: true });
   for (const name of Object.keys(ACTIONS)) assert.ok(ends.has(`${name} true`) && ends.has(`${name} false`), name);
+});
+
+Deno.test("a borrowed connection serves for five seconds after its proof, however busy it is kept", async () => {
+  const challenging = ({ ask, handshake }) =>
+    !asked.has(handshake) && asked.add(handshake) && ask("client-Crypto", { token: "T", confirm: "crypto" });
+  const asked = new Set();
+  await (await connectScripted(challenging)).runCounters();
+  await onVirtualClock(async () => {
+    await using p4 = await connectScripted(challenging);
+    const [lender, borrower] = [1, 2].map(() => stranger(p4, { password: PASSWORD })), opened = [];
+    await lender.runCounters();
+    for (let i = 0; i < 7; i++, await sleep(1000)) opened.push((await borrower.runCounters(), p4.server.links.opened));
+    assert.deepEqual(opened, [1, 1, 1, 1, 1, 2, 2]);
+  });
 });

@@ -1,9 +1,11 @@
 import assert from "node:assert/strict";
 import { memoryTicketStore } from "../../mod.ts";
+import { clock, sleep } from "../../src/clock.ts";
 import { md5Hex } from "../../src/files/digest.ts";
 import { counterOf, failure, tick } from "../support/calls.ts";
 import { connectScripted, messageFields } from "../support/scripted.ts";
 import { sessionTest } from "../support/session.ts";
+import { onVirtualClock } from "../support/virtual-clock.ts";
 
 const PASSWORD = "Correct-Horse-1";
 
@@ -117,3 +119,62 @@ Deno.test("a call that is made during the login runs after those that were refus
   await later;
   assert.deepEqual(p4.ran, ["login", "first", "second", "third"]);
 });
+
+/** Like `guarded`, with a login that takes a second. The first `frozen` logins never end. */
+async function slowlyGuarded(onLoginRequired, frozen = 0) {
+  const ran = [], loggedIn = new Set();
+  const p4 = await connectScripted(async ({ command, send }) => {
+    const user = command.text("user");
+    if (command.func === "user-login") await (frozen-- > 0 ? new Promise(() => {}) : sleep(1000)), loggedIn.add(user);
+    if (user !== "bob" && !loggedIn.has(user)) return send("client-Message", EXPIRED);
+    ran.push(command.text("") ?? "login");
+    send("client-FstatInfo", { user });
+  }, { onLoginRequired });
+  return Object.assign(p4, { ran });
+}
+
+function abortedAfter(p4, ms) {
+  const controller = new AbortController();
+  clock.after(ms, () => controller.abort());
+  return p4.with({ signal: controller.signal });
+}
+
+Deno.test("a login blocks only its own identity, however long a person takes", () =>
+  onVirtualClock(async () => {
+    await using p4 = await slowlyGuarded((view) => sleep(120_000).then(() => view.runLogin()));
+    const calls = [p4.run("edit", "first"), p4.run("edit", "second"), p4.with({ user: "bob" }).run("edit", "bob")];
+    await sleep(10);
+    await Promise.all([...calls, p4.run("edit", "third")]);
+    assert.deepEqual(p4.ran, ["bob", "login", "first", "second", "third"]);
+  }));
+
+Deno.test("a login may make its calls on the instance", () =>
+  onVirtualClock(async () => {
+    await using p4 = await slowlyGuarded(async () => (await p4.runLogin(), await p4.runCounter("logins")));
+    await p4.run("edit", "first");
+    assert.deepEqual([p4.ran, clock.now()], [["login", "logins", "first"], 1000]);
+  }));
+
+Deno.test("a frozen login ends with its last waiter, and does not outlive overlapping ones", () =>
+  onVirtualClock(async () => {
+    await using alone = await slowlyGuarded((view) => view.runLogin(), 1);
+    await failure(abortedAfter(alone, 5000).runCounter("a"), "AbortError");
+    await alone.runCounter("b");
+    await using busy = await slowlyGuarded((view) => view.runLogin(), 1);
+    const ends = [];
+    for (let i = 0; i < 20; i++, await sleep(2000)) ends.push(abortedAfter(busy, 5000).runCounter("c").catch(() => {}));
+    assert.ok(await ends.at(-1));
+  }));
+
+Deno.test("disconnect lets a refused call log in and finish, and ends a login that waits for a person", () =>
+  onVirtualClock(async () => {
+    const quick = await slowlyGuarded((view) => view.runLogin());
+    await Promise.all([quick.run("edit", "first"), quick.disconnect()]);
+    assert.deepEqual(quick.ran, ["login", "first"]);
+    let signal;
+    const stuck = await slowlyGuarded((view) => (signal = view.signal, new Promise(() => {})));
+    const refused = failure(stuck.run("edit", "first"), "ConnectionError", /closed/);
+    await sleep(10);
+    await Promise.all([stuck.disconnect(), refused]);
+    assert.deepEqual([signal.aborted, clock.now()], [true, 1010]);
+  }));

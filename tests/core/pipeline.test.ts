@@ -7,6 +7,10 @@ import { counterOf, failure, tick } from "../support/calls.ts";
 import { liveTest } from "../support/live.ts";
 import { connectScripted, scriptedServer } from "../support/scripted.ts";
 import { checkPipelining, counting, LABELS, withLabels } from "./pipeline-checks.ts";
+import { wiretap } from "./wiretap.ts";
+import { sessionTest } from "../support/session.ts";
+import { onVirtualClock } from "../support/virtual-clock.ts";
+import { clock, sleep as virtually } from "../../src/clock.ts";
 
 function onServer(name, body) {
   liveTest(name, "p4d", async (t) => {
@@ -126,13 +130,16 @@ onServer("a pipeline on a real server", async (port, t) => {
     assert.deepEqual([await counterOf(p4), p4.tap.links.length], ["1", opened]);
   });
 
-  await step("is not used in a recording, which so replays whatever its timing", async () => {
+  await step("records and replays, also when the session begins with it", async () => {
     const session = async (transport) => {
       await using p4 = await client(port, { transport, password: PASSWORD }).connect();
+      const first = await Promise.all([fetchAll(p4), counterOf(p4), p4.runCounter("n", 1), fetchAll(p4)]);
       for await (const { Label } of p4.iterateLabels()) if (await counterOf(p4) && Label === LABELS[2]) break;
-      return await fetchAll(p4, LABELS.slice(0, 20));
+      return [first, await fetchAll(p4, LABELS.slice(0, 20))];
     };
-    const recorder = record(port), recorded = await session(recorder), player = replay(recorder.save());
+    const tap = wiretap(port), recorder = record(tap), recorded = await session(recorder);
+    const player = replay(recorder.save());
+    assert.ok(tap.trips < 40, `${tap.trips} round trips`);
     assert.deepEqual(await session(player), recorded);
     player.assertDone();
   });
@@ -241,6 +248,38 @@ for (const failingRead of [1, 2, 3]) {
     assert.ok(left <= 0);
   });
 }
+
+sessionTest("a session that begins with many calls at once is sent ahead, in its replay too", async (t) => {
+  let writes = 0;
+  async function open(signal) {
+    const link = await t.settings.transport.open(signal), write = (bytes) => (writes++, link.write(bytes));
+    return { peerAddress: link.peerAddress, read: () => link.read(), close: () => link.close(), write };
+  }
+  const p4 = await t.connect({ transport: { open } }), names = LABELS.slice(0, 40);
+  assert.deepEqual([await fetchAll(p4, names), writes < 10], [names, true]);
+});
+
+Deno.test("specs that a loop left behind do not use up the time of a call with a signal", () =>
+  onVirtualClock(async () => {
+    await using p4 = await connectScripted(async ({ command, send }) => {
+      if (command.func === "user-labels") return LABELS.forEach((label) => send("client-FstatInfo", { label }));
+      if (command.func === "user-label") await virtually(1000);
+      send("client-FstatInfo", { Label: command.text("") });
+    });
+    for await (const _ of p4.iterateLabels()) break;
+    await p4.with({ signal: new AbortController().signal }).runCounters();
+    assert.equal(clock.now(), 1000);
+  }));
+
+Deno.test("a blocked event loop is not the server's silence", () =>
+  onVirtualClock(async () => {
+    const { promise: answer, resolve } = Promise.withResolvers(), { after } = clock;
+    await using p4 = await connectScripted(({ command }) => command.text("") && answer, { idleTimeout: 1000 });
+    await p4.runInfo();
+    // After a block, the timer that was due fires before anything is read.
+    clock.after = (_, run) => (clock.after = after, after(0, () => (run(), clock.soon(resolve))));
+    assert.deepEqual(await p4.runCounter("n"), []);
+  }));
 
 Deno.test("an error in an iteration comes at its place, after the specs before it", async () => {
   await using p4 = await connectScripted(({ command, send }) => {

@@ -2,10 +2,12 @@
 import assert from "node:assert/strict";
 import { getEventListeners } from "node:events";
 import { P4 } from "../../mod.ts";
+import { clock, sleep } from "../../src/clock.ts";
 import { MAX_SPARES } from "../../src/core/queue.ts";
 import { failure, tick } from "../support/calls.ts";
 import { connectScripted, scriptedServer } from "../support/scripted.ts";
 import { scratch } from "../support/scratch.ts";
+import { onVirtualClock } from "../support/virtual-clock.ts";
 import { serve, until } from "../transport/peers.ts";
 
 const never = () => new Promise(() => {});
@@ -35,24 +37,109 @@ Deno.test("calls during a paused stream share one spare connection, which closes
   await until(() => openLinks(p4) === 1);
 });
 
-Deno.test("a call runs during a slow prompt, even one that the prompt waits for and that was made before", async () => {
+const virtualTest = (name, body) => Deno.test(name, () => onVirtualClock(body));
+
+Deno.test("a call that a prompt makes runs at once", async () => {
   await using p4 = await connectScripted(script);
-  const asking = p4.with({ onPrompt: async () => (await early, await p4.runInfo(), "yes") }).run("ask");
-  const early = p4.run("edit");
-  assert.deepEqual(await asking, [{ name: "user-ask" }]);
+  const asking = p4.with({ onPrompt: async () => (await p4.run("counter", "n", 1), "yes") }).run("ask");
+  assert.deepEqual([await asking, commandsOf(p4.server)], [[{ name: "user-ask" }], ["ask", "counter"]]);
 });
 
-Deno.test("a call that waits behind a prompt gets its spare, even if the clock is set back meanwhile", async () => {
+virtualTest("a write that was queued before a slow prompt waits for it", async () => {
   await using p4 = await connectScripted(script);
-  const { now } = Date;
+  await Promise.all([p4.with({ onPrompt: () => sleep(29_000).then(() => "yes") }).run("ask"), p4.run("edit")]);
+  assert.deepEqual([commandsOf(p4.server), p4.server.links.opened], [["ask", "edit"], 1]);
+});
+
+virtualTest("when a prompt awaits earlier calls, the deadline gives a read a spare, and fails a write", async () => {
+  await using p4 = await connectScripted(script);
+  const asking = p4.with({ onPrompt: () => Promise.all(earlier).then(() => "yes") }).run("ask");
+  const earlier = [failure(p4.run("edit"), "TimeoutError", /not sent.*onPrompt of "p4 ask"/), p4.runInfo()];
+  await asking;
+  assert.deepEqual([commandsOf(p4.server), clock.now()], [["ask", "info"], 30_000]);
+});
+
+virtualTest("another user's write does not wait for a prompt", async () => {
+  await using p4 = await connectScripted(script);
+  const asking = p4.with({ onPrompt: () => other.then(() => "yes") }).run("ask");
+  const other = p4.with({ user: "bob" }).run("edit");
+  await asking;
+  assert.equal(clock.now(), 0);
+});
+
+virtualTest("a call in the workspace that a prompt keeps locked ends, and others may take their time", async () => {
+  const locked = (peer) =>
+    peer.command.func === "user-edit" ? never() : peer.command.func === "user-labels" ? sleep(60_000) : peer.ask(
+      "client-Prompt",
+      { data: "Sure? ", confirm: "dm-Sure" },
+    );
+  await using p4 = await connectScripted(locked);
   async function onPrompt() {
-    await tick();
-    Date.now = () => now() - 3_600_000;
-    await until(() => commandsOf(p4.server).includes("edit")).finally(() => Date.now = now);
-    return "yes";
+    await failure(p4.run("edit"), "TimeoutError", /onPrompt of "p4 resolve" kept the workspace "ws" locked/);
+    return await p4.runLabels(), "yes";
   }
-  const [asked] = await Promise.all([p4.with({ onPrompt }).run("ask"), p4.run("edit")]);
-  assert.deepEqual([asked, p4.server.links.opened], [[{ name: "user-ask" }], 2]);
+  await p4.with({ onPrompt }).run("resolve");
+  assert.equal(clock.now(), 90_000);
+});
+
+virtualTest("a write in the loop of a stream that writes runs, whenever the next batch comes", async () => {
+  await using p4 = await connectScripted(async ({ command, send }) => {
+    for (let i = 0; i < (command.func === "user-sync" ? 3 : 0); i++) send("client-FstatInfo", { i }), await sleep(100);
+  });
+  for await (const { i } of p4.stream("sync")) await p4.runCounter("n", i);
+  assert.ok(clock.now() <= 300);
+});
+
+Deno.test("aborting many queued calls leaves the event loop its turns, and sends none", async () => {
+  await using p4 = await connectScripted(never);
+  const controller = new AbortController(), view = p4.with({ signal: controller.signal });
+  let ended = 0, mostInOneTurn = 0;
+  for (let i = 0; i < 5000; i++) view.run("edit").catch(({ _tag }) => ended += Number(_tag === "AbortError"));
+  await tick();
+  controller.abort();
+  for (let before = 0; ended < 5000; before = ended) {
+    await new Promise(setImmediate);
+    mostInOneTurn = Math.max(mostInOneTurn, ended - before);
+  }
+  assert.deepEqual([mostInOneTurn <= 500, commandsOf(p4.server)], [true, ["edit"]]);
+});
+
+virtualTest("every call of disconnect waits for the same end", async () => {
+  const p4 = await connectScripted(() => sleep(5000)), running = p4.run("edit");
+  const ends = await Promise.all([1, 2].map(() => p4.disconnect().then(() => [clock.now(), openLinks(p4)])));
+  assert.deepEqual([ends, await running], [[[5000, 0], [5000, 0]], []]);
+});
+
+virtualTest("a prompt that begins after disconnect is ended by the deadline, or by another disconnect", async () => {
+  for (const again of [false, true]) {
+    const p4 = await connectScripted(async (peer) => (await sleep(10), script(peer))), start = clock.now();
+    const asking = p4.with({ onPrompt: () => again ? p4.disconnect() : closing }).run("ask");
+    const closing = p4.disconnect();
+    await Promise.all([failure(asking, "ConnectionError", /closed/), closing]);
+    assert.equal(clock.now() - start, again ? 10 : 30_010);
+  }
+});
+
+virtualTest("a link that never closes, and a store that never answers, hold nothing up for good", async () => {
+  const server = scriptedServer(({ ask }) => ask("client-Crypto", { token: "T", confirm: "crypto" }));
+  const transport = { open: async (signal) => ({ ...await server.open(signal), close: never }) };
+  const p4 = await new P4({ transport, ticketStore: { list: never, set() {}, delete() {} } }).connect();
+  const controller = new AbortController();
+  clock.after(100, () => controller.abort());
+  await failure(p4.with({ signal: controller.signal }).runChanges(), "AbortError");
+  await p4.disconnect();
+});
+
+Deno.test("a call owns its arguments and its input from its start", async () => {
+  await using p4 = await connectScripted(async ({ command, ask, send }) => {
+    const input = command.func === "user-attribute" && await ask("client-InputData", { confirm: "dm-Input" });
+    send("client-FstatInfo", { got: command.text("") + (input ? input.text("data") : "") });
+  });
+  const bytes = new TextEncoder().encode("a"), list = ["a"];
+  const calls = [p4.run("edit", list), p4.with({ input: bytes }).run("attribute", bytes), p4.stream("files", list)];
+  [bytes[0], list[0]] = [98, "b"];
+  const results = [await calls[0], await calls[1], await Array.fromAsync(calls[2])];
+  assert.deepEqual(results.flat().map(({ got }) => got), ["a", "aa", "a"]);
 });
 
 Deno.test("a call keeps its place behind a command whose callbacks are merely async", async () => {

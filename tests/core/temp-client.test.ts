@@ -1,5 +1,8 @@
 import assert from "node:assert/strict";
+import { clock, sleep } from "../../src/clock.ts";
+import { connectScripted } from "../support/scripted.ts";
 import { sessionTest } from "../support/session.ts";
+import { onVirtualClock } from "../support/virtual-clock.ts";
 import { failure, numbered, submit } from "../support/calls.ts";
 
 async function assertGone(p4, spec) {
@@ -83,3 +86,50 @@ sessionTest("a missing template is named, and nothing is left", async (t) => {
   await failure(p4.tempClient("../x", "ws"), "UsageError");
   assert.deepEqual([p4.client, await p4.runClients()], ["ws", []]);
 });
+
+/** A server that keeps one client, and is silent at the commands that `isSilent` picks. */
+function keeping(isSilent) {
+  const kept = new Set();
+  const p4 = connectScripted(async ({ command, send, ask }) => {
+    const words = [
+      command.func,
+      ...command.names.flatMap((name, i) => name ? [] : new TextDecoder().decode(command.valueAt(i))),
+    ];
+    if (isSilent(words.join(" "))) return new Promise(() => {});
+    const Client = command.text(""), form = { Client, Root: "/", Options: "unlocked" };
+    if (words[1] === "-o") return send("client-FstatInfo", kept.has(Client) ? { ...form, Update: "now" } : form);
+    if (words[1] === "-i") {
+      const input = await ask("client-InputData", { confirm: "dm-Save" });
+      await sleep(2000);
+      kept.add(/^Client:\s*(\S+)/m.exec(input.text("data"))[1]);
+    }
+    if (words[1] === "-d") kept.delete(Client);
+    send("client-OutputInfo", { data: "Done." });
+  });
+  return p4.then((p4) => Object.assign(p4, { kept }));
+}
+
+Deno.test("cleanup has a deadline, tries a new connection, and names what it leaves", () =>
+  onVirtualClock(async () => {
+    let silences = 1;
+    await using p4 = await keeping((line) => line.includes("client -d") && silences-- > 0);
+    await p4.tempClient("temp", "ws", () => {});
+    assert.deepEqual([p4.kept.size, clock.now()], [0, 12_000]);
+    silences = Infinity;
+    await failure(p4.tempClient("temp", "ws", () => {}), "TimeoutError", /client temp_\S+ may have been left behind/);
+    const mine = new RangeError("mine");
+    await assert.rejects(p4.tempClient("temp", "ws", () => Promise.reject(mine)), (error) => error === mine);
+    assert.match(p4.errors[0], /client temp_\S+ may have been left behind/);
+  }));
+
+Deno.test("an abort while the client is saved leaves nothing, or says that it cannot know", () =>
+  onVirtualClock(async () => {
+    for (const silent of [false, true]) {
+      await using p4 = await keeping((line) => silent && line.includes("client -i"));
+      const controller = new AbortController();
+      clock.after(1000, () => controller.abort());
+      const error = await failure(p4.with({ signal: controller.signal }).tempClient("temp", "ws"), "AbortError");
+      await sleep(5000);
+      assert.deepEqual([p4.kept.size, /left behind/.test(error.message)], [0, silent]);
+    }
+  }));

@@ -9,6 +9,7 @@ import { P4 } from "../../mod.ts";
 import { startRelay } from "../../relay/mod.ts";
 import { releaseOf, startP4d } from "../../src/testing/p4d.ts";
 import { addLabels, checkPipelining } from "../core/pipeline-checks.ts";
+import { failure } from "../support/calls.ts";
 import { liveTest } from "../support/live.ts";
 import { openRoot, P4D } from "../support/root.ts";
 import { run } from "../support/run.ts";
@@ -94,6 +95,40 @@ liveTest("through a broker, which may also refuse a command", ["p4d", "p4broker"
   await p4.runLogin();
   assert.equal((await p4.runClients()).length, 3);
 });
+
+for (const unicode of [false, true]) {
+  liveTest(`a broker's words spoil nothing${unicode ? " on a Unicode server" : ""}`, ["p4d", "p4broker"], async () => {
+    await using p4d = await startP4d({ unicode });
+    await addUser(p4d.port);
+    using folder = scratch();
+    await using broker = await daemon("p4broker", folder, (port) => {
+      const config = `target = ${p4d.port}; listen = ${port}; directory = ${folder.path}; logfile = log;
+        debug-level = server=1; admin-name = admin; admin-phone = none; admin-email = admin@example.com;
+        command: ^labels$ { action = reject; message = "No."; }
+        command: ^(counter|branch)$ { action = pass; message = "Friday."; }
+        command: ^(print|label|client|passwd|password)$ { action = respond; message = "Back at 6."; }\n`;
+      return ["-c", folder.write("broker.conf", config)];
+    });
+    const heard = [], onLoginRequired = (view) => view.with({ input: PASSWORD }).runLogin();
+    await using p4 = await client(broker.port, { onLoginRequired }).connect();
+    await failure(p4.runLabels(), "CommandError", /No\./);
+    assert.deepEqual([p4.serverLevel, p4.serverUnicode], [0, undefined]);
+    await p4.with({ handler: { outputInfo: (text) => void heard.push(text) } }).runCounter("change");
+    assert.deepEqual([heard, p4.serverUnicode], [["Friday."], unicode]);
+    assert.equal((await p4.fetchBranch("b")).Branch, "b");
+    assert.match(await p4.with({ tagged: false }).fetchBranch("b"), /^Branch:\tb$/m);
+    const answeredByBroker = [
+      () => p4.fetchLabel("v1"),
+      () => p4.with({ tagged: false }).fetchLabel("v1"),
+      () => p4.with({ exceptionLevel: 0 }).download("//depot/a"),
+      () => p4.tempClient("temp", "ws"),
+      () => p4.runPassword(PASSWORD, "Another one 2"),
+    ];
+    for (const call of answeredByBroker) await failure(call, "CommandError", /Back at 6/);
+    assert.equal(await p4.with({ exceptionLevel: 0 }).fetchLabel("v1"), undefined);
+    assert.match(p4.errors[0], /Back at 6/);
+  });
+}
 
 liveTest("through a proxy, also behind a relay", ["p4d", "p4p"], async () => {
   await using p4d = await securedServer();

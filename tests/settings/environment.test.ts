@@ -4,9 +4,11 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import process from "node:process";
 import { inspect } from "node:util";
+import { P4 } from "../../mod.ts";
 import { loadEnvironment } from "../../src/settings/environment.ts";
 import { setFileVariable } from "../../src/settings/variable-file.ts";
 import { liveTest } from "../support/live.ts";
+import { scratch } from "../support/scratch.ts";
 import { sandboxed, savedForms, write } from "./sandbox.ts";
 
 function writeLayers(root) {
@@ -123,3 +125,12 @@ Deno.test(
     assert.equal(fs.readFileSync(`${root}/.p4tickets`, "utf8"), "a:1=old:OLD\n");
   }),
 );
+
+Deno.test("a P4IGNORE or P4CLIENTPATH that is named later counts, and the user stays", async () => {
+  using folder = scratch();
+  const p4enviroFile = folder.write("enviro", "P4USER=ada\n"), p4 = new P4({ cwd: folder.path, p4enviroFile });
+  folder.write(".mine", "*.keep\n");
+  assert.equal(await p4.isIgnored("notes.keep"), false);
+  folder.write("enviro", "P4USER=bob\nP4IGNORE=.mine\nP4CLIENTPATH=/only\n");
+  assert.deepEqual([await p4.isIgnored("notes.keep"), p4.clientPath, p4.user], [true, "/only", "ada"]);
+});

@@ -69,10 +69,14 @@ function refusedAdvice({ name, args, settings }: Command["request"]): string | u
   return settings.password && "If `password` is right, call runLogin(): the server may accept only a ticket.";
 }
 
+function secretsOf({ connection, request, results }: Command, user: string): Promise<string[]> {
+  return results.delivery.unlessStopped(connection.secretsOf(request, user));
+}
+
 async function answerChallenge(command: Command, message: RpcMessage): Promise<void> {
   const { connection, request } = command, challenge = message.requiredBytes("token");
   connection.ticketHost = message.text("serverAddress");
-  const secrets = await connection.secretsOf(request, ticketUser(command, message));
+  const secrets = await secretsOf(command, ticketUser(command, message));
   connection.proofs.add(request, secrets);
   command.results.loginAdvice = refusedAdvice(request);
   const [token = "", token2] = secrets
@@ -129,7 +133,7 @@ async function unmaskTicket(command: Command, message: RpcMessage, isOwn: boolea
   if (salt === undefined) return masked;
   const proved = isOwn ? command.state(Dialogue).provedDigest : undefined;
   const ownName = command.server.caseInsensitive ? command.settings.user.toLowerCase() : command.settings.user;
-  const key = proved ?? digestOf(command, (await command.connection.secretsOf(command.request, ownName))[0] ?? "");
+  const key = proved ?? digestOf(command, (await secretsOf(command, ownName))[0] ?? "");
   const mask = encrypt(fromHex(salt), key);
   return toHex(fromHex(masked).map((byte, i) => byte ^ mask[i]));
 }
@@ -151,18 +155,20 @@ async function setPassword(command: Command, message: RpcMessage): Promise<void>
   const action = message.text("data2");
   if (isOwn) connection.proofs.add(request, action === "login" ? [secret] : undefined);
   if (isOwn && action === "login") connection.ticketHost ??= host;
-  await inStore(async () => {
+  const stored = inStore(async () => {
     if (action === "login") await settings.ticketStore.set({ Host: host, User: user, Ticket: secret });
     if (action !== "logout") return;
     for (const key of new Set([host, settings.port])) await settings.ticketStore.delete(key, user);
   });
+  await command.results.delivery.unlessStopped(stored);
 }
 
 async function signOn(command: Command, message: RpcMessage): Promise<void> {
   const { onSingleSignOn, port } = command.settings;
   const fields = [...command.fieldsOf(message)].filter(([name]) => !["func2", "state", "confirm"].includes(name));
   const variables = { ssoArgs: "", data: "", ...Object.fromEntries(fields), P4PORT: port };
-  const answer = onSingleSignOn && await command.results.delivery.ask(() => onSingleSignOn(variables));
+  const answer = onSingleSignOn &&
+    await command.results.delivery.ask("onSingleSignOn", () => onSingleSignOn(variables));
   command.connection.proofs.add(command.request);
   const [status, text] = typeof answer === "string" ? ["pass", answer] : answer ? ["fail", answer.fail] : ["unset", ""];
   command.reply(message, { status, sso: encodeUtf8(text).subarray(0, MAX_SSO_BYTES) });
@@ -172,7 +178,7 @@ function openUrl(command: Command, message: RpcMessage): void {
   const url = message.required("url"), { onOpenUrl } = command.settings;
   if (!/^https?:\/\//i.test(url)) return command.complain("The server asked to open a URL that is not http or https.");
   command.notify(`Navigate to URL: ${url}`, 91);
-  if (onOpenUrl) command.results.delivery.run(() => onOpenUrl(url));
+  if (onOpenUrl) command.results.delivery.run("onOpenUrl", () => onOpenUrl(url));
 }
 
 export const authCallbacks: Callbacks = {

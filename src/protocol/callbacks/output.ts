@@ -10,7 +10,8 @@ import { MAX_MESSAGE_BYTES } from "../../wire/frame-reader.ts";
 import { type FieldDecoder, isField, RecordReader } from "../../wire/record-reader.ts";
 import { type P4Record, RecordBuilder } from "../../wire/records.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
-import { localMessage, messageFromFields, Severity } from "../../wire/server-message.ts";
+import { isAside, localMessage, messageFromFields, Severity } from "../../wire/server-message.ts";
+import { COMMANDS } from "../command-kinds.ts";
 import type { Callbacks, Command } from "../command.ts";
 import { isTextField } from "../free-text.ts";
 import { AnnotatedLines } from "./annotated-lines.ts";
@@ -26,9 +27,6 @@ const FORM_ALIASES = new Map([
   ["shelve", "change"],
   ["jobs", "job"],
 ]);
-
-/** Commands without lists in their records, and with fields such as `depotFile2` or a site's own `Phase1`. */
-const FLAT_COMMANDS = new Set(["diff2", "jobs", "streams"]);
 
 /** The type of spec that a command reads or writes. */
 export function specTypeOf(commandName: string): string {
@@ -91,7 +89,7 @@ class Unfinished {
 
 /** Most commands read alike, so what one has learned of the records serves the next. */
 function readerFor(command: Command): RecordReader {
-  const isFlat = FLAT_COMMANDS.has(command.request.name);
+  const isFlat = COMMANDS.flat.has(command.request.name);
   if (command.codec === UTF8 && !command.raw && !isFlat) return command.connection.records;
   const decodeField = fieldDecoder(command);
   const decode: FieldDecoder = (source, start, end, field) => decodeField(source.subarray(start, end), field);
@@ -109,7 +107,7 @@ function recordFromFields(command: Command, fields: Map<string, string>): P4Reco
       Array.isArray(value) ? value.map((line) => command.present(line)) : command.present(value);
     return Object.fromEntries(Object.entries(spec).map(([name, value]) => [name, present(value)])) as P4Record;
   }
-  const builder = new RecordBuilder(fields.size, FLAT_COMMANDS.has(command.request.name));
+  const builder = new RecordBuilder(fields.size, COMMANDS.flat.has(command.request.name));
   for (const [name, value] of fields) {
     if (name !== "specdef" && name !== "specFormatted") builder.add(name, command.present(value));
   }
@@ -162,9 +160,14 @@ function outputMessage(command: Command, message: RpcMessage): void {
   command.stateIfAny(Unfinished)?.interrupt();
   if (command.request.name === "annotate") command.state(AnnotatedLines).reset();
   const parsed = messageFromFields(command.fieldsOf(message));
-  const guessedWrong = command.server.unicode && command.settings.charset === undefined && command.charset.id === 0;
-  if (guessedWrong && parsed.msgid === UNICODE_CLIENTS_ONLY) command.needsUnicode = true;
-  else if (!command.cwdRefusal?.holds(parsed)) command.report(parsed);
+  if (parsed.msgid === UNICODE_CLIENTS_ONLY && command.settings.charset === undefined && command.charset.id === 0) {
+    command.server.unicode = true;
+    command.again = command.request;
+  } else if (isAside(parsed)) command.report(parsed);
+  else {
+    if (!command.cwdRefusal?.holds(parsed)) command.report(parsed);
+    command.begin(message.func);
+  }
   if (parsed.severity >= Severity.warning) forgetAnswers(command);
   if (parsed.severity >= Severity.fatal) command.connection.spent = true;
 }

@@ -52,7 +52,7 @@ export class ProgressTask {
     const { results: { delivery }, settings: { progress } } = this.#command;
     this.#unheard.set(kind, report);
     for (let first; (first = this.#order[0]); this.#order.shift()) {
-      for (const report of first.#unheard.values()) delivery.run(() => report(progress!));
+      for (const report of first.#unheard.values()) delivery.run("progress", () => report(progress!));
       first.#unheard.clear();
       if (!first.#finished) return;
     }

@@ -1,6 +1,6 @@
 // Every callback, by the name that the server calls it by.
 import { P4Error } from "../../errors.ts";
-import { usesWorkspace } from "../command-kinds.ts";
+import { COMMANDS } from "../command-kinds.ts";
 import type { Callback, Callbacks } from "../command.ts";
 import { flowCallbacks } from "./flow.ts";
 import { inputCallbacks } from "./input.ts";
@@ -9,8 +9,8 @@ import { progressCallbacks } from "./progress.ts";
 
 /** The callbacks that the server does not wait for. */
 const ONE_WAY = new Set(["protocol", "compress1", ...Object.keys(outputCallbacks)]);
-/** What comes before the server has begun a command's work. */
-const PRELIMINARY = new Set(["protocol", "compress1", "flush1", "client-Crypto"]);
+/** What can come before the server has begun a command's work. A message's own callback tells by its id. */
+const PRELIMINARY = new Set(["protocol", "compress1", "flush1", "client-Crypto", "client-Message"]);
 
 export interface Entry {
   readonly func: string;
@@ -38,7 +38,7 @@ const loadForWorkspace = async () => register((await import("../workspace/callba
 
 /** Starts to load what a command will need, while the server is at work on it. */
 export function expectCallbacks(commandName: string): void {
-  if (entries.has("client-OpenFile") || !usesWorkspace(commandName)) return;
+  if (entries.has("client-OpenFile") || !COMMANDS.local.has(commandName)) return;
   loadForWorkspace().catch(() => {/* The callback that needs it tries again, and reports. */});
 }
 

@@ -1,7 +1,7 @@
 // The two sides of a comparison: what the server sends to be compared, and a workspace file.
 import type { Pause } from "../../files/diff-lines.ts";
 import { type ContentFormat, gunzipFilter } from "../../files/translate.ts";
-import { yieldIfDue } from "../../time-slice.ts";
+import { yieldIfDue } from "../../clock.ts";
 import type { Command } from "../command.ts";
 import { type LocalFile, readLocal } from "./local-content.ts";
 import type { Receiver } from "./receivers.ts";

@@ -28,7 +28,7 @@ class Decisions {
     const command = this.#command;
     if (this.#quit) return "s";
     const given = command.settings.resolver
-      ? await command.results.delivery.ask(() => byResolver()) ?? hint
+      ? await command.results.delivery.ask("resolver", () => byResolver()) ?? hint
       : command.nextAnswer() ?? "s";
     const answer = given === "a" || given === "" ? hint : given;
     if (typeof answer !== "string" || !/^(a[ytme]|[sqe])$/.test(answer)) {

@@ -1,6 +1,6 @@
 import type { Awaitable } from "../../awaitable.ts";
 import { P4Error, reasonOf } from "../../errors.ts";
-import { yieldIfDue } from "../../time-slice.ts";
+import { yieldIfDue } from "../../clock.ts";
 import { appleDoubleOf } from "../../files/apple.ts";
 import { pacedFileSystem } from "../../files/paced-file-system.ts";
 import { charsetById } from "../../text/charsets.ts";

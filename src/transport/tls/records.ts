@@ -1,6 +1,6 @@
 // The record layer of RFC 5246, section 6.2. It holds one chunk of the link and one batch of records, at most.
 import type { Awaitable } from "../../awaitable.ts";
-import { yieldIfDue } from "../../time-slice.ts";
+import { yieldIfDue } from "../../clock.ts";
 import { concat, NO_BYTES } from "../../wire/bytes.ts";
 import type { Link } from "../transport.ts";
 import { type RecordCipher, TLS_1_2 } from "./ciphers.ts";
