@@ -30,9 +30,13 @@ function compare(stronger: Row, weaker: Row): "shows" | "hides" | "repeats" {
   return fill(stronger.right, stronger.left, taken) === right ? "repeats" : "hides";
 }
 
+export function rowLimit(lineCount: number): number {
+  return MAX_EXTRA_ROWS + 2 * lineCount;
+}
+
 /** Refuses to go on for ever. */
-export function checkRowCount(derivedCount: number, lineCount: number): void {
-  if (derivedCount > MAX_EXTRA_ROWS + 2 * lineCount) throw tooWild("The lines of the mapping");
+export function checkRowCount(derivedCount: number, limit: number): void {
+  if (derivedCount > limit) throw tooWild("The lines of the mapping");
 }
 
 /** Collects rows, strongest first. */
@@ -40,10 +44,10 @@ export class TableBuilder {
   readonly rows: Row[] = [];
   #shown: Row[] = [];
   #derivedCount = 0;
-  #lineCount: number;
+  #limit: number;
 
-  constructor(lineCount: number) {
-    this.#lineCount = lineCount;
+  constructor(limit: number) {
+    this.#limit = limit;
   }
 
   add(row: Row): void {
@@ -53,7 +57,7 @@ export class TableBuilder {
 
   /** Perforce drops a row that another hides. It is kept here, because a join can lose the row that hid it. */
   addDerived(row: Row): void {
-    checkRowCount(++this.#derivedCount, this.#lineCount);
+    checkRowCount(++this.#derivedCount, this.#limit);
     const verdicts = this.#shown.slice(-LOOK_BACK).map((recent) => compare(recent, row));
     if (!verdicts.includes("repeats")) this.add({ ...row, hidden: verdicts.includes("hides") });
   }
@@ -61,7 +65,7 @@ export class TableBuilder {
 
 /** The table that leads from the left of `first` to the right of `second`. */
 export function joinTables(first: readonly Row[], second: readonly Row[], foldCase: boolean): Row[] {
-  const table = new TableBuilder(first.length + second.length);
+  const table = new TableBuilder(rowLimit(first.length + second.length));
   for (const a of first) {
     for (const b of second) {
       for (const [takenA, takenB] of overlaps(a.right, b.left)) {

@@ -2,7 +2,7 @@
 // appended, so a map can be asked between insertions without starting again.
 import type { Line } from "./line.ts";
 import { overlaps } from "./overlap.ts";
-import { checkRowCount, type Row, rowOf, TableBuilder } from "./table.ts";
+import { checkRowCount, type Row, rowLimit, rowOf, TableBuilder } from "./table.ts";
 import { fill, match, type Pattern } from "./wildcard.ts";
 
 interface Entry {
@@ -12,10 +12,16 @@ interface Entry {
   unchecked: number;
 }
 
+/** Perforce's own default for the rows of one mapping: `map.joinmax2`. */
+const MAX_TABLE_ROWS = 1_000_000;
+/** Beyond this many, exclusions are worked out again when they are needed. */
+const MAX_KEPT = 100_000;
+
 export class View {
   readonly #entries: Entry[] = [];
   readonly #foldCase: boolean;
-  #exclusionCount = 0;
+  /** How many exclusions the entries hold. */
+  #kept = 0;
   #hasDittos = false;
 
   constructor(lines: readonly Line[], foldCase: boolean) {
@@ -36,7 +42,7 @@ export class View {
   }
 
   table(): Row[] {
-    const table = new TableBuilder(this.#entries.length);
+    const table = new TableBuilder(MAX_TABLE_ROWS);
     for (const entry of this.#entries.toReversed()) {
       if (entry.row.kind === "-") continue;
       for (const exclusion of this.#exclusionsOf(entry).toReversed()) table.addDerived(exclusion);
@@ -53,6 +59,7 @@ export class View {
 
   /** A later line takes paths away on both sides, unless it has `+` or `&`. */
   #exclusionsOf(entry: Entry): Row[] {
+    if (this.#kept > MAX_KEPT) this.#forget();
     const { row, exclusions } = entry;
     const lostTo = (taker: Pattern, side: Pattern) =>
       overlaps(taker, side).map(([, taken]) =>
@@ -62,10 +69,15 @@ export class View {
       const { kind, left, right } = this.#entries[entry.unchecked].row;
       if (kind === "+") continue;
       const lost = (kind === "&" ? [] : lostTo(left, row.left)).concat(lostTo(right, row.right));
-      checkRowCount(this.#exclusionCount + lost.length, this.#entries.length);
-      this.#exclusionCount += lost.length;
+      checkRowCount(exclusions.length + lost.length, rowLimit(this.#entries.length));
+      this.#kept += lost.length;
       for (const exclusion of lost.reverse()) exclusions.push(exclusion);
     }
     return exclusions;
+  }
+
+  #forget(): void {
+    this.#entries.forEach((entry, at) => Object.assign(entry, { exclusions: [], unchecked: at + 1 }));
+    this.#kept = 0;
   }
 }

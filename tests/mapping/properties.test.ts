@@ -121,3 +121,11 @@ Deno.test("any name survives escaping", () => {
     RUNS,
   );
 });
+
+Deno.test("what a map answers does not depend on what it was asked before", () => {
+  const folders = Array.from({ length: 1000 }, (_, n) => `//depot/d${n}/... //ws/d${n}/...`);
+  const endings = Array.from({ length: 60 }, (_, n) => `-//depot/....x${n} //ws/....x${n}`);
+  const map = new P4Map([...folders, ...endings]);
+  folders.forEach((_, n) => assert.equal(map.translate(`//depot/d${n}/a.txt`), `//ws/d${n}/a.txt`));
+  assert.deepEqual([map.translate("//depot/d0/a.x7"), map.count() > folders.length], [null, true]);
+});
