@@ -15,7 +15,8 @@ import { conclude, type Ended } from "./outcome.ts";
 import { type LogIn, type Pool, runningLogin } from "./pool.ts";
 import type { Session } from "./session.ts";
 
-export interface CallOptions extends Omit<Destination, "handler">, Pick<Ended, "warnings" | "expects"> {
+export interface CallOptions
+  extends Omit<Destination, "handler">, Pick<Ended, "warnings" | "expects">, Pick<Request, "hasNoPassword"> {
   /** Takes the place of the `input` setting. */
   readonly input?: Answer | Answer[] | undefined;
   /** What a login answers when the server asks for the password. */
@@ -145,6 +146,7 @@ function requestFor(
     credentials,
     input: isPassword ? undefined : input,
     password: isPassword ? input : input === undefined ? options.password : undefined,
+    hasNoPassword: options.hasNoPassword,
     onlyReads: reads,
     pipelined: reads && results.collectedOnly && values.pipeline &&
       args.reduce((length, arg) => length + arg.length, 0) <= MAX_PIPELINED_ARGUMENTS_LENGTH,

@@ -60,7 +60,8 @@ const changePassword: Operation = (caller, [oldPassword, newPassword, ...args]) 
     const { credentials } = caller, identity = caller.settings.command;
     const input = [...oldPassword ? [oldPassword as string] : [], newPassword, newPassword];
     const before = credentials.current(identity);
-    return Effect.map(execute(caller, ["password", args], { input, expects: "answer" }), ({ output, errors }) => {
+    const options = { input, hasNoPassword: !oldPassword, expects: "answer" } as const;
+    return Effect.map(execute(caller, ["password", args], options), ({ output, errors }) => {
       const after = credentials.current(identity);
       const isOwn = args.flat(Infinity).every((user) => user === identity.user);
       if (errors.length === 0 && isOwn) {

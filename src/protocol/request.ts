@@ -16,6 +16,8 @@ export interface Request extends Identity {
   readonly settings: CommandSettings;
   /** What a login answers when the server asks for the password. */
   readonly password?: string | undefined;
+  /** Whether the caller says that the user has no password, should the server ask for the old one. */
+  readonly hasNoPassword?: boolean | undefined;
   /** Whether it is known to change nothing, on the server or in the workspace. */
   readonly onlyReads?: boolean;
   /** Whether it may share a round trip with others. */

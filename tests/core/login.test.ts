@@ -122,3 +122,13 @@ liveTest("a refusal says when a login is missing, or was given the password as i
   await p4.runLogin();
   assert.doesNotMatch((await failure(p4.runFiles("-Q"), "CommandError")).message, /runLogin/);
 });
+
+sessionTest("an empty old password is a wrong one where there is one", async (t) => {
+  const p4 = await t.connect();
+  await p4.saveUser(await p4.fetchUser());
+  await p4.runPassword("", "Correct-Horse-7");
+  await p4.runLogin();
+  assert.deepEqual((await failure(p4.runPassword("", "Correct-Horse-7"), "CommandError")).errors, [
+    "Password invalid.",
+  ]);
+});

@@ -115,7 +115,10 @@ async function answerPrompt(command: Command, message: RpcMessage): Promise<void
   const text = fields.get("data") ?? messageFromFields(fields).text;
   if (!message.has("noprompt")) {
     const isSecret = message.has("noecho") || message.has("digest"), isLogin = command.request.name === "login";
-    const given = await command.answerTo(text, isSecret, isSecret ? command.state(StoredPassword).take() : undefined);
+    // Only the old password is asked for as a proof. The new one must not be taken for it.
+    const given = command.request.hasNoPassword && message.has("digest")
+      ? ""
+      : await command.answerTo(text, isSecret, isSecret ? command.state(StoredPassword).take() : undefined);
     if (given === undefined && isLogin) command.results.advice ??= unansweredAdvice(command, text);
     const answer = given ?? (isLogin ? "" : undefined);
     if (typeof answer !== "string" && !(answer instanceof Uint8Array)) {
