@@ -42,3 +42,8 @@ Deno.test("only the core and its fronts import Effect", () => {
   const users = edges.filter(([, to]) => to.startsWith("npm:effect")).map(([from]) => folderOf(from));
   assert.deepEqual([...new Set(users)].sort(), ["core", "effect", "promise"]);
 });
+
+Deno.test("every import on demand goes through `lazy`, which keeps a failure from lasting", () => {
+  const isBare = (path) => /(?<!lazy\(\(\) => |typeof )\bimport\("/.test(readFileSync(join(projectRoot, path), "utf8"));
+  assert.deepEqual([...imports.keys()].filter((path) => path.startsWith("src/") && isBare(path)), []);
+});

@@ -1,5 +1,6 @@
 // What a client does without the server.
 import * as Effect from "npm:effect@4/Effect";
+import { lazy } from "../platform/lazy.ts";
 import { P4Error, type P4Failure, toP4Error } from "../errors.ts";
 import { builtinDefinition } from "../forms/builtin.ts";
 import { parseDefinition, type Spec, type SpecDefinition } from "../forms/definition.ts";
@@ -11,6 +12,8 @@ import type { P4Attributes } from "../settings/options.ts";
 import type { Caller } from "./caller.ts";
 import type { Session } from "./session.ts";
 import type { Settings } from "../settings/settings.ts";
+
+const importIgnore = lazy(() => import("../files/ignore.ts"));
 
 function definitionOf({ definitions }: Session, type: string): SpecDefinition {
   const specdef = definitions.get(specTypeOf(type)) ?? builtinDefinition(specTypeOf(type));
@@ -36,7 +39,7 @@ export function defineSpec({ definitions }: Session, type: string, specdef: stri
 export function isIgnored(settings: Settings, path: string): Effect.Effect<boolean, P4Failure> {
   return Effect.tryPromise({
     async try() {
-      const { IgnoreRules } = await import("../files/ignore.ts");
+      const { IgnoreRules } = await importIgnore();
       const { command } = settings.withCurrentGuards(), { fileSystem, cwd } = command;
       return await new IgnoreRules(command).ignoresFile(pathsFor(fileSystem.style).resolve(cwd, path));
     },

@@ -1,9 +1,13 @@
 // A file's content in the server's form (UTF-8, LF, perhaps gzip) and in the workspace's.
+import { lazy } from "../platform/lazy.ts";
 import type { Awaitable } from "../awaitable.ts";
 import type { Charset } from "../text/charsets.ts";
 import { type FileType, isTextual } from "./file-type.ts";
 import { chain, type Filter } from "./filter.ts";
 import { lineEndOf, readLineEnds, writeLineEnds } from "./line-endings.ts";
+
+const importTranscode = lazy(() => import("./transcode.ts"));
+const importGzip = lazy(() => import("./gzip.ts"));
 
 export type { Filter };
 
@@ -25,10 +29,6 @@ export function uncompressed(format: ContentFormat): ContentFormat {
   return { ...format, type: { ...format.type, gzipped: false } };
 }
 
-// Kept, as an import() for each of many small files is slow even when the module is loaded.
-let transcoding: typeof import("./transcode.ts") | undefined;
-let compression: typeof import("./gzip.ts") | undefined;
-
 /** The P4CHARSET that the file has in the workspace, unless its characters pass unchanged. */
 function charsetOf({ type, charset, utf8Bom }: ContentFormat): string | undefined {
   if (type.kind === "utf16") return "utf16";
@@ -37,16 +37,16 @@ function charsetOf({ type, charset, utf8Bom }: ContentFormat): string | undefine
 }
 
 async function charsetFilter(direction: "encodeCharset" | "decodeCharset", name?: string): Promise<Filter | undefined> {
-  return name === undefined ? undefined : (transcoding ??= await import("./transcode.ts"))[direction](name);
+  return name === undefined ? undefined : (await importTranscode())[direction](name);
 }
 
 /** Expands the content of a `gzipped` type, and does nothing else. */
 export async function gunzipFilter(): Promise<Filter> {
-  return (compression ??= await import("./gzip.ts")).createGunzip();
+  return (await importGzip()).createGunzip();
 }
 
 async function gzipFilter(): Promise<Filter> {
-  return (compression ??= await import("./gzip.ts")).createGzip();
+  return (await importGzip()).createGzip();
 }
 
 /** The part of `toWorkspace` that changes line ends. It holds nothing back. */

@@ -1,4 +1,5 @@
 // Our TLS client over a socket, for the servers that the runtime's has failed with.
+import { lazy } from "./lazy.ts";
 import { clock } from "../clock.ts";
 import { formatAddress, type SocketPort } from "../transport/port.ts";
 import type { Authorities } from "../transport/tls/chain.ts";
@@ -6,6 +7,8 @@ import { AlertReceived } from "../transport/tls/records.ts";
 import type { Link } from "../transport/transport.ts";
 import { nativePrimitives } from "./native-primitives.ts";
 import { openTcp } from "./tcp.ts";
+
+const importTlsConnect = lazy(() => import("../transport/tls/connect.ts"));
 
 const REMEMBER_MS = 60 * 60_000;
 /** When each server last turned out to need our client. Finding out costs a connection, and a line in its log. */
@@ -42,6 +45,6 @@ export function refusalIn(thrown: unknown): AlertReceived | undefined {
 }
 
 async function openOurs(port: SocketPort, authorities: Authorities, signal: AbortSignal): Promise<Link> {
-  const { secure } = await import("../transport/tls/connect.ts");
+  const { secure } = await importTlsConnect();
   return await secure(await openTcp(port, signal), port, { primitives: nativePrimitives, authorities }, signal);
 }

@@ -1,8 +1,13 @@
+import { lazy } from "./lazy.ts";
 import type { SocketPort } from "../transport/port.ts";
 import type { ServerIdentity } from "../transport/tls/server-identity.ts";
 import type { Link } from "../transport/transport.ts";
 import { type AuthorityOptions, namedAuthorities } from "./authorities.ts";
 import { isDeno } from "./host.ts";
+
+const importDenoTls = lazy(() => import("./deno-tls.ts"));
+const importBunTls = lazy(() => import("./bun-tls.ts"));
+const importNodeTls = lazy(() => import("./node-tls.ts"));
 
 export interface TlsOptions extends AuthorityOptions {
   readonly allowTls10?: boolean;
@@ -12,10 +17,10 @@ export interface TlsOptions extends AuthorityOptions {
 export async function openTls(port: SocketPort, options: TlsOptions, signal: AbortSignal): Promise<Link> {
   const named = namedAuthorities(options), ca = named?.pems, { allowTls10 } = options;
   const link = isDeno
-    ? await (await import("./deno-tls.ts")).openDenoTls(port, ca, signal)
+    ? await (await importDenoTls()).openDenoTls(port, ca, signal)
     : "Bun" in globalThis
-    ? await (await import("./bun-tls.ts")).openBunTls(port, { ca, allowTls10 }, signal)
-    : await (await import("./node-tls.ts")).openNodeTls(port, { ca, allowTls10 }, signal);
+    ? await (await importBunTls()).openBunTls(port, { ca, allowTls10 }, signal)
+    : await (await importNodeTls()).openNodeTls(port, { ca, allowTls10 }, signal);
   const identity: ServerIdentity = link.tls!;
   if (named?.problem) Object.assign(identity, { verified: false }, identity.namesHost && { doubt: named.problem });
   return link;

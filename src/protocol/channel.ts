@@ -1,3 +1,4 @@
+import { lazy } from "../platform/lazy.ts";
 import { type Awaitable, isPending } from "../awaitable.ts";
 import { type Cancel, countdown } from "../clock.ts";
 import { P4Error, toP4Error } from "../errors.ts";
@@ -6,6 +7,8 @@ import { copy } from "../wire/bytes.ts";
 import { FrameReader } from "../wire/frame-reader.ts";
 import { FrameWriter } from "../wire/frame-writer.ts";
 import type { RpcMessage } from "../wire/rpc-message.ts";
+
+const importCompression = lazy(() => import("../wire/compression.ts"));
 
 /** The buffer size that the handshake announces. The server keeps its unanswered requests below it. */
 export const WINDOW_BYTES = 1024 * 1024;
@@ -121,7 +124,7 @@ export class Channel {
   async compress(): Promise<void> {
     // The server asks again with each command.
     if (this.#deflate) return this.out.end("compress2");
-    const { createDeflater, createInflater } = await import("../wire/compression.ts");
+    const { createDeflater, createInflater } = await importCompression();
     this.#reader.inflateWith(createInflater());
     this.out.end("compress2");
     const sent = this.flush();

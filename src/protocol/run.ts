@@ -1,4 +1,5 @@
 // What comes before and after a command's conversation with the server.
+import { lazy } from "../platform/lazy.ts";
 import { UTF8 } from "../text/encodings.ts";
 import { loadSiteCodec } from "../text/site-codec.ts";
 import { expectCallbacks } from "./callbacks/table.ts";
@@ -9,7 +10,8 @@ import { converse, type Ending } from "./conversation.ts";
 import type { Request } from "./request.ts";
 import type { Results } from "./results.ts";
 
-let trust: typeof import("./trust.ts") | undefined;
+const importTrustCommand = lazy(() => import("./trust-command.ts"));
+const importTrust = lazy(() => import("./trust.ts"));
 
 /** Runs a command that may be the first of its user or its settings here, and notes what it showed. */
 async function runWithChecks(connection: Connection, request: Request, results: Results): Promise<Ending> {
@@ -22,11 +24,11 @@ async function runWithChecks(connection: Connection, request: Request, results: 
   const codec = isUtf8 ? UTF8 : await loadSiteCodec(encoding, nameEncoding);
   const command = new Command(connection, request, results, codec);
   if (request.name === "trust") {
-    await results.delivery.unlessStopped((await import("./trust-command.ts")).runTrust(command));
+    await results.delivery.unlessStopped((await importTrustCommand()).runTrust(command));
     return command.failed ? "failed" : "succeeded";
   }
   if (connection.channel.link.tls || settings.fingerprint) {
-    await results.delivery.unlessStopped((trust ??= await import("./trust.ts")).requireTrust(connection, settings));
+    await results.delivery.unlessStopped((await importTrust()).requireTrust(connection, settings));
   }
   expectCallbacks(request.name);
   try {

@@ -1,4 +1,8 @@
 // The tables of legacy encodings.
+import { lazy } from "../platform/lazy.ts";
+
+const importSingleByteTables = lazy(() => import("./single-byte-tables.ts"));
+const importPackagedTables = lazy(() => import("./packaged-tables.ts"));
 
 /** An encoding that extends ASCII. A code is a character's bytes, read as one big-endian number. */
 export interface CodePage {
@@ -30,7 +34,7 @@ const REVISED: Readonly<Record<string, Readonly<Record<number, number>> | undefi
 };
 
 async function readSingleByte(name: string): Promise<Map<number, number>> {
-  const { characters } = await import("./single-byte-tables.ts");
+  const { characters } = await importSingleByteTables();
   const table = new Map(Array.from(characters(name).slice(-0x80), (text, i) => [0x80 + i, text.charCodeAt(0)]));
   for (const [code, point] of table) if (point === REPLACEMENT) table.delete(code);
   return table;
@@ -39,7 +43,7 @@ async function readSingleByte(name: string): Promise<Map<number, number>> {
 /** A new map from the codes of one of iconv-lite's tables to their code points. */
 export async function readTable(name: string): Promise<Map<number, number>> {
   const table = MULTI_BYTE.includes(name)
-    ? (await import("./packaged-tables.ts")).readMultiByte(name)
+    ? (await importPackagedTables()).readMultiByte(name)
     : await readSingleByte(name);
   for (const [code, point] of Object.entries(REVISED[name] ?? {})) table.set(+code, point);
   if (name === "gb18030") { for (const code of [0x80, 0x8135f437]) table.delete(code); }

@@ -1,8 +1,11 @@
 // Encodings for the text that a server which is not in Unicode mode stores as plain bytes.
+import { lazy } from "../platform/lazy.ts";
 import { P4Error } from "../errors.ts";
 import { decodeUtf8, encodeUtf8 } from "../wire/bytes.ts";
 import type { TextCodec } from "./codec.ts";
 import { canonicalEncoding } from "./encoding-names.ts";
+
+const importCodePageCodec = lazy(() => import("./code-page-codec.ts"));
 
 export type { TextCodec };
 
@@ -41,6 +44,6 @@ export async function loadEncoding(name: string): Promise<TextCodec> {
       `Unknown encoding "${name}". Use one that extends ASCII, such as utf8, latin1, cp1252 or shift_jis.`,
     );
   }
-  const { loadCodePageCodec } = await import("./code-page-codec.ts");
+  const { loadCodePageCodec } = await importCodePageCodec();
   return loadCodePageCodec(codePage, name);
 }

@@ -1,8 +1,16 @@
+import { lazy } from "../platform/lazy.ts";
 import { P4Error } from "../errors.ts";
 import { hasSystem, isWorkerd } from "../platform/builtins.ts";
 import type { TransportOptions } from "./options.ts";
 import { parsePort, type SocketPort } from "./port.ts";
 import type { Link, Transport } from "./transport.ts";
+
+const importWebsocket = lazy(() => import("./websocket.ts"));
+const importRsh = lazy(() => import("../platform/rsh.ts"));
+const importTls = lazy(() => import("../platform/tls.ts"));
+const importTcp = lazy(() => import("../platform/tcp.ts"));
+const importWorkerdTcp = lazy(() => import("../platform/workerd-tcp.ts"));
+const importTlsClient = lazy(() => import("./tls/client.ts"));
 
 export type { TransportOptions };
 
@@ -11,7 +19,7 @@ export function transportFor(port: string, options: TransportOptions = {}): Tran
   const parsed = parsePort(port);
   return {
     async open(signal) {
-      if (parsed.kind === "relay") return (await import("./websocket.ts")).openRelay(parsed.url, options, signal);
+      if (parsed.kind === "relay") return (await importWebsocket()).openRelay(parsed.url, options, signal);
       if (isWorkerd && parsed.kind !== "rsh") return openInWorkerd(parsed, options, signal);
       if (!hasSystem) {
         throw new P4Error(
@@ -20,17 +28,17 @@ export function transportFor(port: string, options: TransportOptions = {}): Tran
             "Run p4wire-relay beside the server, and set the port to its URL, such as wss://relay.example.com/main.",
         );
       }
-      if (parsed.kind === "rsh") return (await import("../platform/rsh.ts")).openRsh(parsed.command, signal);
-      if (parsed.kind === "ssl") return (await import("../platform/tls.ts")).openTls(parsed, options, signal);
-      return (await import("../platform/tcp.ts")).openTcp(parsed, signal);
+      if (parsed.kind === "rsh") return (await importRsh()).openRsh(parsed.command, signal);
+      if (parsed.kind === "ssl") return (await importTls()).openTls(parsed, options, signal);
+      return (await importTcp()).openTcp(parsed, signal);
     },
   };
 }
 
 /** The runtime's own TLS takes no self-made certificate, and tells no fingerprint. */
 async function openInWorkerd(port: SocketPort, options: TransportOptions, signal: AbortSignal): Promise<Link> {
-  const { openWorkerdTcp } = await import("../platform/workerd-tcp.ts");
+  const { openWorkerdTcp } = await importWorkerdTcp();
   if (port.kind === "tcp") return openWorkerdTcp(port, signal);
-  const { openTlsClient } = await import("./tls/client.ts");
+  const { openTlsClient } = await importTlsClient();
   return openTlsClient((signal) => openWorkerdTcp(port, signal), port, options, signal);
 }

@@ -1,3 +1,4 @@
+import { lazy } from "../platform/lazy.ts";
 import { atMost } from "../clock.ts";
 import { P4Error, type P4ErrorTag, reasonOf } from "../errors.ts";
 import { hasSystem } from "../platform/builtins.ts";
@@ -15,6 +16,8 @@ import {
   violation,
 } from "./relay-protocol.ts";
 import type { Link } from "./transport.ts";
+
+const importWebSocket = lazy(() => import("../platform/web-socket.ts"));
 
 /** How long the last bytes get to leave when a link closes. */
 const LINGER_MS = 500;
@@ -52,7 +55,7 @@ export async function openRelay(url: string, options: TransportOptions, signal: 
 
 async function connector({ ca }: TransportOptions): Promise<(url: string, protocols: string[]) => Socket> {
   if (hasSystem && !("Deno" in globalThis) && !("Bun" in globalThis)) {
-    const { connectWebSocket } = await import("../platform/web-socket.ts");
+    const { connectWebSocket } = await importWebSocket();
     return (url, protocols) => connectWebSocket(url, protocols, ca) as unknown as Socket;
   }
   return (url, protocols) => Object.assign(new WebSocket(url, protocols), { binaryType: "arraybuffer" }) as Socket;

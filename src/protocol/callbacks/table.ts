@@ -1,4 +1,5 @@
 // Every callback, by the name that the server calls it by.
+import { lazy } from "../../platform/lazy.ts";
 import { P4Error } from "../../errors.ts";
 import { COMMANDS } from "../command-kinds.ts";
 import type { Callback, Callbacks } from "../command.ts";
@@ -6,6 +7,9 @@ import { flowCallbacks } from "./flow.ts";
 import { inputCallbacks } from "./input.ts";
 import { outputCallbacks } from "./output.ts";
 import { progressCallbacks } from "./progress.ts";
+
+const importAuth = lazy(() => import("./auth.ts"));
+const importWorkspace = lazy(() => import("../workspace/callbacks.ts"));
 
 /** The callbacks that the server does not wait for. */
 const ONE_WAY = new Set(["protocol", "compress1", ...Object.keys(outputCallbacks)]);
@@ -33,8 +37,8 @@ export function findCallback(func: string): Entry | undefined {
   return entries.get(func);
 }
 
-const loadForAuth = async () => register((await import("./auth.ts")).authCallbacks);
-const loadForWorkspace = async () => register((await import("../workspace/callbacks.ts")).workspaceCallbacks);
+const loadForAuth = async () => register((await importAuth()).authCallbacks);
+const loadForWorkspace = async () => register((await importWorkspace()).workspaceCallbacks);
 
 /** Starts to load what a command will need, while the server is at work on it. */
 export function expectCallbacks(commandName: string): void {

@@ -1,4 +1,5 @@
 // `p4 diff`. Both sides are compared in the server's form, so neither line ends nor charsets show as changes.
+import { lazy } from "../../platform/lazy.ts";
 import { createMd5 } from "../../files/digest.ts";
 import { isTextual } from "../../files/file-type.ts";
 import { uncompressed } from "../../files/translate.ts";
@@ -9,6 +10,8 @@ import { collecting, expanding, pauseFor, wholeLocal } from "./compared-content.
 import { localDigest, localFile } from "./local-content.ts";
 import { closeHandle, type Receiver, Receivers, writeToHandle } from "./receivers.ts";
 import type { Workspace } from "./workspace.ts";
+
+const importDiff = lazy(() => import("../../files/diff.ts"));
 
 /** Room for the depot's content, to the size of the workspace file. What stays untouched costs nothing. */
 const ROOM_FOR_ORIGINAL = 1.25;
@@ -26,7 +29,7 @@ async function openDiff(workspace: Workspace, message: RpcMessage): Promise<Rece
   }
   const decode = command.raw ? copy : format.type.kind === "text" ? command.decode : decodeUtf8;
   return await collecting(file.path, format, async (original) => {
-    const { diffLines } = await import("../../files/diff.ts");
+    const { diffLines } = await importDiff();
     const local = await wholeLocal(workspace, file);
     await diffLines(original, local, flags, pauseFor(command), (line) => command.results.line(decode(line)));
   }, Math.ceil(ROOM_FOR_ORIGINAL * (file.info?.size ?? 0)));

@@ -1,6 +1,7 @@
 // A file's name in three forms: the server's bytes, text, and the local path. Often all three are the same.
 // - A server that is not in Unicode mode has the bytes that its clients use, on Windows those of the ANSI code page.
 // - Where local names are bytes, `p4` spells the names of a Unicode server in P4CHARSET.
+import { lazy } from "../../platform/lazy.ts";
 import { P4Error } from "../../errors.ts";
 import type { FileSystem } from "../../files/file-system.ts";
 import { type Paths, pathsFor } from "../../files/paths.ts";
@@ -8,6 +9,8 @@ import { errorCode } from "../../files/whole-files.ts";
 import { loadEncoding, type TextCodec, UTF8 } from "../../text/encodings.ts";
 import { concat, copy, decodeLossless, encodeUtf8, hasEscapedBytes } from "../../wire/bytes.ts";
 import type { Command } from "../command.ts";
+
+const importTranscode = lazy(() => import("../../files/transcode.ts"));
 
 const GOES_UP = /(^|\/)\.\.(\/|$)/;
 const KEEP_UTF8 = 'If your names are UTF-8, set nameEncoding to "utf8".';
@@ -28,7 +31,7 @@ function legacyCharsetOf({ settings, charset }: Command): string | undefined {
 }
 
 async function transcode(direction: "encodeCharset" | "decodeCharset", charset: string, name: string) {
-  const filter = await (await import("../../files/transcode.ts"))[direction](charset);
+  const filter = await (await importTranscode())[direction](charset);
   try {
     const pieces = [...Array.from(filter.push(encodeUtf8(name)), copy), ...Array.from(filter.end(), copy)];
     return decodeLossless(concat(pieces));

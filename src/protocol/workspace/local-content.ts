@@ -1,4 +1,5 @@
 // A workspace file as the server would store it.
+import { lazy } from "../../platform/lazy.ts";
 import type { Awaitable } from "../../awaitable.ts";
 import { P4Error } from "../../errors.ts";
 import { type Bytes, concat, copy, encodeUtf8 } from "../../wire/bytes.ts";
@@ -8,6 +9,8 @@ import { createMd5 } from "../../files/digest.ts";
 import type { FileInfo, FileSource } from "../../files/file-system.ts";
 import { type ContentFormat, toServer, uncompressed } from "../../files/translate.ts";
 import type { Workspace } from "./workspace.ts";
+
+const importStrongDigest = lazy(() => import("../../files/strong-digest.ts"));
 
 /** A path that the guard has passed, with what is there. */
 export interface LocalFile {
@@ -121,9 +124,7 @@ export async function localDigest(workspace: Workspace, file: LocalFile, digestT
     size = file.format.type.kind === "symlink" ? -1 : 0;
     await readLocal(workspace, plain, (piece) => size += piece.length);
   }
-  const hasher = digestType === "md5"
-    ? createMd5()
-    : (await import("../../files/strong-digest.ts")).createHasher(digestType, size);
+  const hasher = digestType === "md5" ? createMd5() : (await importStrongDigest()).createHasher(digestType, size);
   const isGitLink = digestType === "GitText" && file.format.type.kind === "symlink";
   await readLocal(workspace, plain, (piece) => hasher.update(isGitLink ? piece.subarray(0, size) : piece));
   return hasher.hex();

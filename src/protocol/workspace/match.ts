@@ -1,5 +1,6 @@
 // Finding where a file was moved. For each missing file the server names every new one, so what is learned of a new
 // file is kept for the whole command.
+import { lazy } from "../../platform/lazy.ts";
 import type { HashedLines } from "../../files/diff-lines.ts";
 import { uncompressed } from "../../files/translate.ts";
 import type { Fields } from "../../wire/frame-writer.ts";
@@ -9,6 +10,8 @@ import { collecting, pauseFor, wholeLocal } from "./compared-content.ts";
 import { fitsType, localDigest, type LocalFile, localFile } from "./local-content.ts";
 import { closeHandle, type Receiver, Receivers, writeToHandle } from "./receivers.ts";
 import { Workspace } from "./workspace.ts";
+
+const importDiff = lazy(() => import("../../files/diff.ts"));
 
 /** At four bytes each. Files beyond that are read again for each missing file. */
 const MAX_KEPT_LINES = 16_000_000;
@@ -59,7 +62,7 @@ class Matcher {
       subject.fromFile,
       this.#workspace.formatOf(message, message.text("type")),
       async (content) => {
-        const { bestMatch, linesOf } = await import("../../files/diff.ts");
+        const { bestMatch, linesOf } = await importDiff();
         const contenders = candidates.map(({ known }) => {
           const lines = async () => {
             const bytes = await this.#ifReadable(wholeLocal(this.#workspace, known.file));

@@ -1,3 +1,4 @@
+import { lazy } from "../../platform/lazy.ts";
 import type { Awaitable } from "../../awaitable.ts";
 import { P4Error, reasonOf } from "../../errors.ts";
 import { yieldIfDue } from "../../clock.ts";
@@ -17,6 +18,8 @@ import type { Command } from "../command.ts";
 import type { Request } from "../request.ts";
 import { FileNames } from "./file-names.ts";
 import { Guard } from "./guard.ts";
+
+const importIgnore = lazy(() => import("../../files/ignore.ts"));
 
 /** These end the command. Any other failure concerns one file. */
 const FATAL = new Set(["ProtocolError", "ConnectionError", "TimeoutError", "AbortError", "CallbackError"]);
@@ -120,7 +123,7 @@ export class Workspace {
   }
 
   async ignoreRules(): Promise<IgnoreRules> {
-    return this.#ignoreRules ??= new (await import("../../files/ignore.ts"))
+    return this.#ignoreRules ??= new (await importIgnore())
       .IgnoreRules({ ...this.command.settings, fileSystem: this.fileSystem, strict: this.cleaning });
   }
 
