@@ -8,7 +8,7 @@ import type { Request } from "../protocol/request.ts";
 import type { Results } from "../protocol/results.ts";
 import { runCommand } from "../protocol/run.ts";
 import type { Settings } from "../settings/settings.ts";
-import { transportFor } from "../transport/for-port.ts";
+import { foreignTransport, transportFor } from "../transport/for-port.ts";
 import type { Link } from "../transport/transport.ts";
 import { stoppable, valueOf, within } from "./effects.ts";
 
@@ -62,7 +62,8 @@ function linkOpener({ given, values, environment }: Settings): Effect.Effect<Lin
         "Set `allowRsh` if you trust that file.",
     );
   }
-  const transport = values.transport ?? transportFor(port, { ...values, tunable: environment.tunable });
+  const options = { ...values, tunable: environment.tunable, tunableNames: environment.tunableNames };
+  const transport = values.transport ? foreignTransport(values.transport, port, options) : transportFor(port, options);
   const open = Effect.tryPromise({
     async try(signal) {
       const link = await transport.open(signal);

@@ -1,6 +1,7 @@
 // TLS in Bun: its own, but for a certificate that it cannot read, such as the "version 4" that p4d makes.
 import { reasonOf } from "../errors.ts";
 import type { SocketPort } from "../transport/port.ts";
+import { allows, requireTls12 } from "../transport/tls-policy.ts";
 import type { Link } from "../transport/transport.ts";
 import { machineAuthorities } from "./authorities.ts";
 import { type NodeTlsOptions, openNodeTls } from "./node-tls.ts";
@@ -8,8 +9,10 @@ import { fallBack, fallBackAgain } from "./tls-fallback.ts";
 
 export async function openBunTls(port: SocketPort, options: NodeTlsOptions, signal: AbortSignal): Promise<Link> {
   const authorities = { pems: () => options.ca ?? machineAuthorities() };
-  return await fallBackAgain(port, authorities, signal) ?? await openNodeTls(port, options, signal).catch((thrown) => {
+  const ours = allows(options.versions, 12) ? await fallBackAgain(port, authorities, signal) : undefined;
+  return ours ?? await openNodeTls(port, options, signal).catch((thrown) => {
     if (!/DECODE_ERROR|CANNOT_PARSE_LEAF_CERT/.test(reasonOf(thrown))) throw thrown;
+    requireTls12(options.versions);
     return fallBack(port, authorities, signal);
   });
 }

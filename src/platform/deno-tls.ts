@@ -6,6 +6,7 @@ import { parseCertificate } from "../transport/tls/certificate.ts";
 import type { Authorities } from "../transport/tls/chain.ts";
 import { explainUncheckable, handshakeError, UNPROVEN_KEY } from "../transport/tls/failure.ts";
 import { identify } from "../transport/tls/identity.ts";
+import { allows, nameOf, requireTls12, type TlsVersions } from "../transport/tls-policy.ts";
 import type { Link } from "../transport/transport.ts";
 import { machineAuthorities } from "./authorities.ts";
 import { builtin } from "./builtins.ts";
@@ -15,14 +16,20 @@ import { fallBack, fallBackAgain, refusalIn } from "./tls-fallback.ts";
 import { chainOf, linkOver, startTls } from "./tls-socket.ts";
 
 /** Without `ca`, the machine's authorities count. */
-export async function openDenoTls(port: SocketPort, ca: string[] | undefined, signal: AbortSignal): Promise<Link> {
+export async function openDenoTls(
+  port: SocketPort,
+  ca: string[] | undefined,
+  versions: TlsVersions,
+  signal: AbortSignal,
+): Promise<Link> {
   const authorities: Authorities = ca
     ? { pems: () => ca }
     : { pems: machineAuthorities, haveSigned: (path) => storeHasSigned(path, port.host) };
-  const ours = await fallBackAgain(port, authorities, signal);
+  const ours = allows(versions, 12) && await fallBackAgain(port, authorities, signal);
   if (ours) return ours;
-  const { link, failure } = await tryDenos(port, authorities, signal);
+  const { link, failure } = await tryDenos(port, authorities, versions, signal);
   if (link) return link;
+  requireTls12(versions);
   try {
     return await fallBack(port, authorities, signal);
   } catch (thrown) {
@@ -35,12 +42,14 @@ export async function openDenoTls(port: SocketPort, ca: string[] | undefined, si
 }
 
 /**
- * Gives neither a link nor a failure if the handshake went through without a check of the server's key.
+ * Gives neither a link nor a failure if the handshake went through without a check of the server's key,
+ * or in a version that is not allowed.
  * Deno's `authorized` can be true of a forged chain, so the authorities are checked as for our own client.
  */
 async function tryDenos(
   port: SocketPort,
   authorities: Authorities,
+  versions: TlsVersions,
   signal: AbortSignal,
 ): Promise<{ link?: Link; failure?: unknown }> {
   const plain = await dial(port, signal), peerAddress = peerAddressOf(plain);
@@ -50,7 +59,10 @@ async function tryDenos(
     const [leaf, ...others] = chainOf(socket);
     socket.on("pause", () => plain.pause()).on("resume", () => socket.isPaused() || plain.resume());
     link = linkOver(socket, peerAddress);
-    if (await checksKeyOf(leaf, port.host)) {
+    // The version is judged afterwards, which does not depend on Deno heeding a bound.
+    const fits = versions.demands.length === 0 ||
+      [12, 13].some((version) => allows(versions, version) && nameOf(version) === socket.getProtocol());
+    if (fits && await checksKeyOf(leaf, port.host)) {
       link.tls = await identify(parseCertificate(leaf), others, port.host, authorities);
       if (!signal.aborted) return { link };
     }

@@ -5,6 +5,7 @@ import { formatAddress, type SocketPort } from "../transport/port.ts";
 import { certificatesIn, parseAll } from "../transport/tls/certificate.ts";
 import { handshakeError, HUNG_UP_AT_ONCE, NOT_TLS, UNPROVEN_KEY, WANTS_CERTIFICATE } from "../transport/tls/failure.ts";
 import { describeIdentity, type ServerIdentity } from "../transport/tls/server-identity.ts";
+import { nameOf, type TlsVersions } from "../transport/tls-policy.ts";
 import type { Link } from "../transport/transport.ts";
 import { sameBytes } from "../wire/bytes.ts";
 import { machineAuthorities } from "./authorities.ts";
@@ -22,7 +23,7 @@ const authoritiesOf = new Map<string, string[]>();
 export interface NodeTlsOptions {
   /** Without it, the machine's authorities count. */
   readonly ca?: string[];
-  readonly allowTls10?: boolean;
+  readonly versions: TlsVersions;
 }
 
 export async function openNodeTls(port: SocketPort, options: NodeTlsOptions, signal: AbortSignal): Promise<Link> {
@@ -37,16 +38,16 @@ export async function openNodeTls(port: SocketPort, options: NodeTlsOptions, sig
   return (await connect(port, { ...options, ca }, signal)).link;
 }
 
-async function connect(port: SocketPort, { ca, allowTls10 = false }: NodeTlsOptions, signal: AbortSignal) {
+async function connect(port: SocketPort, { ca, versions }: NodeTlsOptions, signal: AbortSignal) {
   const plain = await dial(port, signal), peerAddress = peerAddressOf(plain);
   try {
-    const socket = await startTls(plain, port.host, optionsFor(ca, allowTls10), signal);
+    const socket = await startTls(plain, port.host, optionsFor(ca, versions), signal);
     const chain = chainOf(socket), tls = identityOf(socket, port.host);
     return { link: Object.assign(linkOver(socket, peerAddress), { tls }), chain };
   } catch (cause) {
     plain.destroy();
     signal.throwIfAborted();
-    throw handshakeError(port, explain(cause, allowTls10), cause);
+    throw handshakeError(port, explain(cause, versions), cause);
   }
 }
 
@@ -60,13 +61,13 @@ function issuersOf(chain: Uint8Array[], pems: string[]): string[] {
   return known.filter(({ certificate }) => reached.has(certificate)).map(({ pem }) => pem);
 }
 
-function optionsFor(ca: string[] | undefined, allowTls10: boolean) {
-  const options: SecureContextOptions = { ca, minVersion: allowTls10 ? "TLSv1" : "TLSv1.2" };
+function optionsFor(ca: string[] | undefined, { min, max }: TlsVersions) {
+  const options: SecureContextOptions = { ca, minVersion: nameOf(min), maxVersion: nameOf(max) };
   if (isBun) return options;
   // Node's list bans Camellia, which is all that p4d offers under ssl.secondary.suite. "-" lets it come back last.
   const usual = builtin("tls").DEFAULT_CIPHERS.replace("!CAMELLIA", "-CAMELLIA");
-  const ciphers = `${usual}:CAMELLIA256-SHA${allowTls10 ? ":@SECLEVEL=0" : ""}`;
-  const key = JSON.stringify([ca, allowTls10]);
+  const ciphers = `${usual}:CAMELLIA256-SHA${min < 12 ? ":@SECLEVEL=0" : ""}`;
+  const key = JSON.stringify([ca, min, max]);
   if (contexts.size > MAX_CONTEXTS) contexts.clear();
   if (!contexts.has(key)) contexts.set(key, builtin("tls").createSecureContext({ ...options, ciphers }));
   return { secureContext: contexts.get(key) };
@@ -89,9 +90,11 @@ function identityOf(socket: TLSSocket, host: string): ServerIdentity {
   });
 }
 
-function explain(failure: unknown, allowTls10: boolean): string {
+function explain(failure: unknown, { min, demands }: TlsVersions): string {
   const clue = `${(failure as { code?: string }).code} ${reasonOf(failure)}`;
-  if (/UNSUPPORTED_PROTOCOL|PROTOCOL_VERSION/.test(clue) && !allowTls10) {
+  const isAboutVersion = /UNSUPPORTED_PROTOCOL|PROTOCOL_VERSION/.test(clue);
+  if (isAboutVersion && demands.length > 0) return `The server has no TLS version that fits ${demands.join(" and ")}.`;
+  if (isAboutVersion && min > 10) {
     return "The server offers only TLS 1.0 or 1.1. Upgrade it, or set allowTls10 to accept that.";
   }
   if (/HANDSHAKE_FAILURE|INSUFFICIENT_SECURITY/.test(clue)) {

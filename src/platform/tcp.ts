@@ -40,7 +40,10 @@ export async function dial(port: SocketPort, signal: AbortSignal, onread?: OnRea
     try {
       const socket = net.connect({ host: port.host, port: port.port, family, onread }).pause();
       await established(socket, "connect", signal);
-      return socket.setNoDelay(true).setKeepAlive(true, KEEP_ALIVE_MS);
+      return socket.setNoDelay(true).setKeepAlive(
+        port.keepAlive !== false,
+        1000 * (port.keepAlive || 0) || KEEP_ALIVE_MS,
+      );
     } catch (error) {
       failures.push(error);
     }

@@ -1,26 +1,24 @@
 import { lazy } from "./lazy.ts";
+import type { TransportOptions } from "../transport/options.ts";
 import type { SocketPort } from "../transport/port.ts";
 import type { ServerIdentity } from "../transport/tls/server-identity.ts";
+import { allowedVersions } from "../transport/tls-policy.ts";
 import type { Link } from "../transport/transport.ts";
-import { type AuthorityOptions, namedAuthorities } from "./authorities.ts";
+import { namedAuthorities } from "./authorities.ts";
 import { isDeno } from "./host.ts";
 
 const importDenoTls = lazy(() => import("./deno-tls.ts"));
 const importBunTls = lazy(() => import("./bun-tls.ts"));
 const importNodeTls = lazy(() => import("./node-tls.ts"));
 
-export interface TlsOptions extends AuthorityOptions {
-  readonly allowTls10?: boolean;
-}
-
 /** Opens a TLS link to a server with any key. The caller must judge `link.tls` before it writes. */
-export async function openTls(port: SocketPort, options: TlsOptions, signal: AbortSignal): Promise<Link> {
-  const named = namedAuthorities(options), ca = named?.pems, { allowTls10 } = options;
+export async function openTls(port: SocketPort, options: TransportOptions, signal: AbortSignal): Promise<Link> {
+  const named = namedAuthorities(options), ca = named?.pems, versions = allowedVersions(options);
   const link = isDeno
-    ? await (await importDenoTls()).openDenoTls(port, ca, signal)
+    ? await (await importDenoTls()).openDenoTls(port, ca, versions, signal)
     : "Bun" in globalThis
-    ? await (await importBunTls()).openBunTls(port, { ca, allowTls10 }, signal)
-    : await (await importNodeTls()).openNodeTls(port, { ca, allowTls10 }, signal);
+    ? await (await importBunTls()).openBunTls(port, { ca, versions }, signal)
+    : await (await importNodeTls()).openNodeTls(port, { ca, versions }, signal);
   const identity: ServerIdentity = link.tls!;
   if (named?.problem) Object.assign(identity, { verified: false }, identity.namesHost && { doubt: named.problem });
   return link;

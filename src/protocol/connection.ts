@@ -135,7 +135,9 @@ export class Connection {
       api: settings.apiLevel === CLIENT_LEVEL ? undefined : settings.apiLevel,
       specstring: "",
       track: settings.track ? "" : undefined,
-      host: settings.host,
+      // As `p4` does, for views with `&` lines.
+      expandAndmaps: "",
+      host: settings.initRoot ? undefined : settings.host,
       port: /^(wss?|rsh):/i.test(settings.port) ? this.channel.link.peerAddress : settings.port,
       sndbuf: WINDOW_BYTES,
       rcvbuf: WINDOW_BYTES,

@@ -39,7 +39,9 @@ function fieldsOf(command: Command): Fields {
     version: settings.version || undefined,
     client: encodeName(codec, settings.client),
     cwd: codec.names ? encodeName(codec, settings.spelledCwd) : settings.spelledCwd,
-    host: settings.host,
+    // A personal server's workspace moves with its folder, also to another host.
+    initroot: settings.initRoot && (codec.names ? encodeName(codec, settings.initRoot) : settings.initRoot),
+    host: settings.initRoot ? undefined : settings.host,
     os: settings.fileSystem.style === "windows" ? "NT" : "UNIX",
     user: encodeName(codec, settings.user),
     language: settings.language || undefined,

@@ -21,6 +21,8 @@ export interface CommandSettings {
   readonly spelledCwd: string;
   /** Other spellings of that directory, for a Root that has one of them. */
   readonly otherCwds: readonly string[];
+  /** P4INITROOT: where the workspace of a personal server is now, whatever its Root says. */
+  readonly initRoot: string | undefined;
   /** The password or ticket that was given in code. */
   readonly password: string | undefined;
   /** P4PASSWD. */

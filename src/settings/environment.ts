@@ -15,6 +15,7 @@ export interface Environment {
   sourceOf(name: string): SettingSource | undefined;
   /** A tunable from the P4ENVIRO and P4CONFIG files. A numeric one comes as plain digits, within its range. */
   tunable(name: string): string | undefined;
+  readonly tunableNames: readonly string[];
   /** Whether a variable may be set in a place that this program is not allowed to read. */
   mayBeHidden(name: string): boolean;
   /** The outermost P4CONFIG file, which is the one that P4Python names. */
@@ -109,6 +110,7 @@ export function loadEnvironment(
     get,
     sourceOf: (name) => get(name) === undefined ? undefined : find(name).source,
     tunable: (name) => tunables.get(name),
+    tunableNames: [...tunables.keys()],
     mayBeHidden: (name) => find(name).source === undefined && isRegistryUnreadable(),
     configFile: configFiles.at(-1),
     configFiles,

@@ -97,7 +97,7 @@ export interface P4Attributes {
   signal: AbortSignal | undefined;
   /** Milliseconds that opening a connection may take. 0 is no limit. Default: 30,000. */
   connectTimeout: number;
-  /** Milliseconds that the server may be silent during a command. 0, the default, is no limit. */
+  /** Milliseconds that the server may be silent during a command. 0 is no limit. Default: `net.maxwait`, or 0. */
   idleTimeout: number;
   /** How many commands may run at once, each on a connection of its own. Set it before connecting. Default: 1. */
   poolSize: number;

@@ -122,6 +122,7 @@ export class Settings {
       cwd: this.cwd,
       spelledCwd: this.cwd,
       otherCwds: this.#otherCwds(),
+      initRoot: this.#initRoot,
       password: given.password || undefined,
       ambientPassword: environment.get("P4PASSWD"),
       ambientPasswordIsFromRegistry: environment.sourceOf("P4PASSWD") === "registry",
@@ -133,7 +134,9 @@ export class Settings {
       localeCharset: locale,
       charsetIsGuessed,
       fileSystem: this.fileSystem,
-      clientPath: values.clientPath.split(";").map((path) => path.trim()).filter(Boolean),
+      clientPath: values.clientPath === this.#initRoot
+        ? [values.clientPath]
+        : values.clientPath.split(";").map((path) => path.trim()).filter(Boolean),
       privateFiles: [...new Set(privateFiles)].flatMap((path) => path ? this.#onHost(path) : []),
       ignoreFile: values.ignoreFile.replaceAll("$home", () => environment.home ?? "/"),
       ignoreFileIsGuessed: !given.ignoreFile && this.#isOnWindowsDisk && environment.mayBeHidden("P4IGNORE"),
@@ -157,6 +160,10 @@ export class Settings {
     return real === this.cwd ? [] : [real];
   }
 
+  get #initRoot(): string | undefined {
+    return this.#around.isDisk(this.given.fileSystem) ? this.environment.get("P4INITROOT") : undefined;
+  }
+
   get #isOnWindowsDisk(): boolean {
     return isWindows && this.#around.isDisk(this.given.fileSystem);
   }
@@ -177,6 +184,8 @@ export class Settings {
     const host = given.host || environment.get("P4HOST") || around.host;
     const ticketFile = given.ticketFile || environment.ticketFile || "";
     const trustFile = given.trustFile || environment.trustFile || "";
+    const milliseconds = (name: string) => 1000 * Number(environment.tunable(name) ?? 0);
+    const maxWait = milliseconds("net.maxwait"), sslWait = /^\s*ssl/i.test(port) && milliseconds("ssl.client.timeout");
     return {
       port,
       host,
@@ -212,8 +221,8 @@ export class Settings {
       onSingleSignOn: given.onSingleSignOn,
       onOpenUrl: given.onOpenUrl,
       signal: given.signal,
-      connectTimeout: given.connectTimeout ?? 30_000,
-      idleTimeout: given.idleTimeout ?? 0,
+      connectTimeout: given.connectTimeout ?? Math.min(sslWait || 30_000, maxWait || Infinity),
+      idleTimeout: given.idleTimeout ?? maxWait,
       poolSize: given.poolSize ?? 1,
       pipeline: given.pipeline ?? true,
       transport: given.transport,
@@ -229,7 +238,7 @@ export class Settings {
       p4enviroFile: given.p4enviroFile || environment.enviroFile || "",
       ignoreFile: given.ignoreFile || environment.get("P4IGNORE") ||
         ".p4ignore;p4ignore.txt;$home/.p4ignore;$home/p4ignore.txt",
-      clientPath: given.clientPath || environment.get("P4CLIENTPATH") || "",
+      clientPath: given.clientPath || environment.get("P4CLIENTPATH") || this.#initRoot || "",
       debug: given.debug ?? 0,
     };
   }

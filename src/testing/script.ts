@@ -5,6 +5,7 @@ import { messageFromFields } from "../wire/server-message.ts";
 import { Bindings, valuesOf } from "./bindings.ts";
 import { argumentsOf, type Field, type Message } from "./message.ts";
 import type { Command, Recording } from "./recording.ts";
+import { withoutClientFacts } from "./volatile.ts";
 
 const SHOWN_CHARACTERS = 300;
 
@@ -145,7 +146,9 @@ export class Script {
 
   #handshakeDifferences(command: Command, got: Message | undefined): string[] {
     const expected = this.recording.connections[command.connection].client;
-    return this.anyOrder || !expected || !got ? [] : this.bindings.differences(expected, got, false);
+    return this.anyOrder || !expected || !got
+      ? []
+      : this.bindings.differences(withoutClientFacts(expected), got, false);
   }
 
   /** Says why no command fits a request. */

@@ -17,7 +17,7 @@ export const PLACEHOLDERS: Substitutions = {
 const SERVER_HOST = "recorded.invalid";
 const SERVER_ROOT = "/p4root";
 
-const DROPPED_FROM_HANDSHAKE = /^(host|port|sndbuf|rcvbuf|autoTune|client)$/;
+const DROPPED_FROM_HANDSHAKE = /^(host|port|sndbuf|rcvbuf|autoTune|client|expandAndmaps)$/;
 const DROPPED_FROM_CLIENT = /^(daddr\d*|prog|version|os|clientCase|charset|locale)$/;
 const SERVER_ADDRESS = /^(server|broker|proxy)Addr(ess)?$/;
 const CLIENT_ADDRESS = /^(peer|client)Addr(ess)?$/;

@@ -11,15 +11,21 @@ const importTls = lazy(() => import("../platform/tls.ts"));
 const importTcp = lazy(() => import("../platform/tcp.ts"));
 const importWorkerdTcp = lazy(() => import("../platform/workerd-tcp.ts"));
 const importTlsClient = lazy(() => import("./tls/client.ts"));
+const importTlsPolicy = lazy(() => import("./tls-policy.ts"));
 
 export type { TransportOptions };
 
 /** The transport that a port names. Its code loads when the first link opens. */
 export function transportFor(port: string, options: TransportOptions = {}): Transport {
   const parsed = parsePort(port);
+  if (parsed.kind === "relay") {
+    const open = async (signal: AbortSignal) => (await importWebsocket()).openRelay(parsed.url, options, signal);
+    return foreignTransport({ open }, port, options, "the relay");
+  }
+  const keepAlive = options.tunable?.("net.keepalive.disable") !== "1" &&
+    Number(options.tunable?.("net.keepalive.idle") ?? 0);
   return {
     async open(signal) {
-      if (parsed.kind === "relay") return (await importWebsocket()).openRelay(parsed.url, options, signal);
       if (isWorkerd && parsed.kind !== "rsh") return openInWorkerd(parsed, options, signal);
       if (!hasSystem) {
         throw new P4Error(
@@ -29,8 +35,32 @@ export function transportFor(port: string, options: TransportOptions = {}): Tran
         );
       }
       if (parsed.kind === "rsh") return (await importRsh()).openRsh(parsed.command, signal);
-      if (parsed.kind === "ssl") return (await importTls()).openTls(parsed, options, signal);
-      return (await importTcp()).openTcp(parsed, signal);
+      if (parsed.kind === "ssl") return (await importTls()).openTls({ ...parsed, keepAlive }, options, signal);
+      return (await importTcp()).openTcp({ ...parsed, keepAlive }, signal);
+    },
+  };
+}
+
+/** A transport whose TLS is not ours to set up. It opens no link over TLS that a tunable makes demands on. */
+export function foreignTransport(
+  transport: Transport,
+  port: string,
+  options: TransportOptions,
+  carrier = "the transport",
+): Transport {
+  if (!options.tunableNames?.some((name) => name.startsWith("ssl."))) return transport;
+  return {
+    async open(signal) {
+      const { requireNoDemands } = await importTlsPolicy();
+      if (/^\s*(ssl\d*|wss):/i.test(port)) requireNoDemands(options, carrier);
+      const link = await transport.open(signal);
+      try {
+        if (link.tls) requireNoDemands(options, carrier);
+        return link;
+      } catch (thrown) {
+        await link.close();
+        throw thrown;
+      }
     },
   };
 }

@@ -8,4 +8,6 @@ export interface TransportOptions {
   readonly relayToken?: string;
   /** Looks up one of Perforce's client tunables, such as `ssl.client.ca.path`. */
   tunable?(name: string): string | undefined;
+  /** The tunables that are set. */
+  readonly tunableNames?: readonly string[];
 }

@@ -8,6 +8,8 @@ export interface SocketPort {
   readonly port: number;
   /** The IP versions to try, in order. */
   readonly families: readonly (4 | 6)[];
+  /** Seconds of silence before TCP probes the peer, if not the usual. `false` for never. */
+  readonly keepAlive?: number | false;
 }
 
 /** What a `P4PORT` says. */

@@ -7,7 +7,17 @@ Deno.test("the handshake claims no ability that we lack, and the server's may ho
   await using p4 = await connectScripted(() => {}, {}, { handshake });
   await p4.runInfo();
   const [greeting] = p4.server.received;
-  assert.deepEqual(greeting.names, ["cmpfile", "client", "specstring", "host", "port", "sndbuf", "rcvbuf", "func"]);
+  assert.deepEqual(greeting.names, [
+    "cmpfile",
+    "client",
+    "specstring",
+    "expandAndmaps",
+    "host",
+    "port",
+    "sndbuf",
+    "rcvbuf",
+    "func",
+  ]);
   assert.deepEqual([greeting.text("client"), p4.serverLevel, p4.serverCaseInsensitive], ["97", 61, true]);
 });
 

@@ -93,9 +93,11 @@ export async function readLocal(
   if (generation !== workspace.guard.generation) file = await fileAt(workspace, file.path, file.format);
   if (type.kind === "symlink" && !standsForLink(file)) {
     const target = await workspace.fileSystem.readLink(file.path);
-    return void await take(
-      encodeUtf8(`${await workspace.names.encode(windows ? target.replaceAll("\\", "/") : target)}\n`),
-    );
+    const line = encodeUtf8(`${await workspace.names.encode(windows ? target.replaceAll("\\", "/") : target)}\n`);
+    if (line.length - 1 > workspace.tunable("filesys.maxsymlink", Infinity)) {
+      throw new P4Error("FileError", `The target of the symlink ${file.path} is longer than filesys.maxsymlink.`);
+    }
+    return void await take(line);
   }
   const filter = await toServer(file.format);
   const source = await (type.kind === "apple" ? openApple : openLocal)(workspace, file);

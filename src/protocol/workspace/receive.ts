@@ -40,6 +40,7 @@ function namesDirectory({ command }: Workspace, name: string, { info, format }: 
 
 function receiveFile(workspace: Workspace, message: RpcMessage): Awaitable<Receiver> {
   const format = workspace.formatOf(message, message.text("type")), name = message.required("path");
+  if (workspace.tunable("filesys.client.nullsync", 0)) return { path: name, write() {}, close() {} };
   return SmallFile.open(workspace, message, name, format) ?? receiveAny(workspace, message, name, format);
 }
 

@@ -1,4 +1,6 @@
 // A narrow TLS 1.2 client, for where the runtime cannot both reach and authenticate a server. See docs/security.md.
+import type { TransportOptions } from "../options.ts";
+import { allowedVersions, requireTls12 } from "../tls-policy.ts";
 import type { Link } from "../transport.ts";
 import { secure } from "./connect.ts";
 import type { Server } from "./failure.ts";
@@ -11,9 +13,10 @@ import { webPrimitives } from "./web-primitives.ts";
 export async function openTlsClient(
   openPlain: (signal: AbortSignal) => Promise<Link>,
   server: Server,
-  { ca = [] }: { readonly ca?: string | readonly string[] },
+  options: Omit<TransportOptions, "ca"> & { readonly ca?: string | readonly string[] },
   signal: AbortSignal,
 ): Promise<Link> {
-  const authorities = { pems: () => [ca].flat() };
+  requireTls12(allowedVersions({ ...options, ca: undefined }));
+  const authorities = { pems: () => [options.ca ?? []].flat() };
   return await secure(await openPlain(signal), server, { primitives: webPrimitives, authorities }, signal);
 }

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import type { P4Options } from "../../../mod.ts";
 import { scratch } from "../../support/scratch.ts";
 import { connectScripted, type Script } from "../../support/scripted.ts";
-import { ANSWERS, answers, deliver } from "./scripts.ts";
+import { ANSWERS, answers, deliver, UPLOAD } from "./scripts.ts";
 import { type Files, md5, tree } from "./support.ts";
 
 async function tuned(line: string, files: Files, script: Script, settings: P4Options = {}) {
@@ -50,4 +50,19 @@ Deno.test("tunables turn off the check of digests, and that of symlinks' targets
   const filesWith = async (line: string) => (await tuned(line, {}, script, { clientPath: "/ws" })).files;
   assert.deepEqual(await filesWith("lbr.verify.out=0"), { damaged: "a" });
   assert.deepEqual(await filesWith("filesys.restrictsymlinks=0"), { link: "-> /outside" });
+});
+
+Deno.test("filesys.client.nullsync drops what the server sends", async () => {
+  const script: Script = (peer) => ["old", "new"].forEach((name) => deliver(peer, name, "b"));
+  assert.deepEqual((await tuned("filesys.client.nullsync=1", { old: "a" }, script)).files, { old: "a" });
+});
+
+Deno.test("a symlink beyond filesys.maxsymlink is not sent", async () => {
+  const script: Script = (peer) => {
+    deliver(peer, "link", "12345\n", { type: "4" });
+    peer.send("client-SendFile", { path: "link", type: "4", ...UPLOAD });
+  };
+  const lastWith = async (line: string) => (await tuned(line, {}, script)).told.at(-1)!.func;
+  assert.equal(await lastWith("filesys.maxsymlink=5"), UPLOAD.confirm);
+  assert.equal(await lastWith("filesys.maxsymlink=4"), UPLOAD.decline);
 });
