@@ -8,6 +8,8 @@ import { MAX_DATA_BYTES, TOKEN_PREFIX } from "../src/transport/relay-protocol.ts
 import type { ServerIdentity } from "../src/transport/tls/server-identity.ts";
 import type { Link } from "../src/transport/transport.ts";
 import { decodeUtf8, fromHex } from "../src/wire/bytes.ts";
+import { clientAddress } from "./addresses.ts";
+import { isOutOfDescriptors } from "./descriptors.ts";
 import type { RelayRequest, Settings, Target } from "./options.ts";
 
 /** Why the relay ends a connection. The client gets the message, and the log gets the code. */
@@ -20,6 +22,10 @@ export class Refusal extends Error {
   }
 }
 
+export function full(limit: string): Refusal {
+  return new Refusal("full", `The relay is full. Try again later, or raise its ${limit}.`);
+}
+
 export function offeredProtocols({ headers }: IncomingMessage): string[] {
   return (headers["sec-websocket-protocol"] ?? "").split(",").map((protocol) => protocol.trim());
 }
@@ -29,13 +35,13 @@ export function lastSegment({ url = "" }: IncomingMessage): string {
   return url.split("?")[0].split("/").findLast(Boolean) ?? "";
 }
 
-export function describeRequest(request: IncomingMessage): RelayRequest {
+export function describeRequest(request: IncomingMessage, { isProxy }: Settings): RelayRequest {
   const token = offeredProtocols(request).find((protocol) => protocol.startsWith(TOKEN_PREFIX));
   return {
     target: lastSegment(request),
     token: token && decodeUtf8(fromHex(token.slice(TOKEN_PREFIX.length))),
     origin: request.headers.origin,
-    address: request.socket.remoteAddress,
+    address: clientAddress(request, isProxy),
     headers: request.headers,
   };
 }
@@ -64,6 +70,7 @@ export async function reach(target: Target, signal: AbortSignal): Promise<Link> 
     ? openTls(target.port, target, signal)
     : openTcp(target.port, signal, MAX_DATA_BYTES);
   const link = await opening.catch((error) => {
+    if (isOutOfDescriptors(error)) throw full("limit on open files");
     throw new Refusal("unreachable", `The Perforce server is unreachable. ${reasonOf(error)}`);
   });
   const pinned = target.pins.length > 0;

@@ -21,11 +21,14 @@ Clients
   --port NUMBER             the port to listen on (8080; 0 picks a free one)
   --host ADDRESS            the address to listen on (127.0.0.1)
   --origin ORIGIN           a web page's origin that may connect (repeatable)
+  --proxy ADDRESS[/BITS]    a proxy whose X-Forwarded-For is believed (repeatable)
   --token-file FILE         holds a secret that clients must give; or set P4WIRE_RELAY_TOKEN
   --cert FILE --key FILE    serves wss: with this certificate and key (PEM)
 
 Limits
   --max-connections NUMBER  clients at once (1024)
+  --max-connections-per-address NUMBER
+                            clients at once from one address (all but 24 places)
   --window BYTES            data in flight per connection and direction (4194304)
   --handshake-timeout MS    time to send a request, and to reach the server (10000)
   --idle-timeout MS         ends a connection without data (3600000; 0 for never)
@@ -47,10 +50,12 @@ const FLAGS = {
   port: one,
   host: one,
   origin: many,
+  proxy: many,
   "token-file": one,
   cert: one,
   key: one,
   "max-connections": one,
+  "max-connections-per-address": one,
   window: one,
   "handshake-timeout": one,
   "idle-timeout": one,
@@ -70,9 +75,11 @@ function optionsFrom(flags: Flags): RelayOptions {
     port: number(flags.port) ?? 8080,
     host: flags.host,
     origins: flags.origin,
+    proxies: flags.proxy,
     token: tokenFile === undefined ? process.env.P4WIRE_RELAY_TOKEN : readText(tokenFile),
     tls: cert && key ? { cert: readText(cert), key: readText(key) } : undefined,
     maxConnections: number(flags["max-connections"]),
+    maxConnectionsPerAddress: number(flags["max-connections-per-address"]),
     window: number(flags.window),
     handshakeTimeout: number(flags["handshake-timeout"]),
     idleTimeout: number(flags["idle-timeout"]),

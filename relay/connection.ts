@@ -17,6 +17,7 @@ import {
 import type { Link } from "../src/transport/transport.ts";
 import { copy } from "../src/wire/bytes.ts";
 import { admit, reach, Refusal } from "./admission.ts";
+import { logEnd } from "./log.ts";
 import type { RelayRequest, Settings } from "./options.ts";
 
 /** How long a peer gets to take its last bytes once the other is gone. */
@@ -92,7 +93,8 @@ export class Connection {
     }
     await Promise.all([this.#server?.close(), closed]);
     for (const timer of this.#timers) clearTimeout(timer);
-    this.#log(request, Math.round(performance.now() - started));
+    const { address, headers: { "x-forwarded-for": forwardedFor }, origin, target } = request;
+    logEnd(this.#settings, { address, forwardedFor, origin, target, outcome: this.#outcome, ...this.#bytes }, started);
   }
 
   async #open(request: RelayRequest): Promise<Link> {
@@ -207,24 +209,5 @@ export class Connection {
     }, delay);
     this.#timers.add(timer);
     return timer;
-  }
-
-  #log({ address, headers, origin, target }: RelayRequest, ms: number): void {
-    const forwardedFor = headers["x-forwarded-for"];
-    const entry = {
-      time: new Date(),
-      address,
-      forwardedFor,
-      origin,
-      target,
-      outcome: this.#outcome,
-      ...this.#bytes,
-      ms,
-    };
-    try {
-      this.#settings.log?.(
-        JSON.stringify(entry, (_, value) => typeof value === "string" ? value.slice(0, 200) : value),
-      );
-    } catch { /* A broken log must not take the other clients down. */ }
   }
 }

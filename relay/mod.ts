@@ -7,6 +7,7 @@ import { createPrivateKey, X509Certificate } from "node:crypto";
 import { createServer as createHttpServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import { createServer as createHttpsServer } from "node:https";
 import type { AddressInfo, Socket } from "node:net";
+import process from "node:process";
 import { takeBackRequire } from "../src/platform/lent-require.ts";
 // @ts-types="npm:@types/ws@8"
 import { WebSocketServer } from "npm:ws@8";
@@ -14,7 +15,9 @@ import { toP4Error } from "../src/errors.ts";
 import { formatAddress } from "../src/transport/port.ts";
 import { MAX_DATA_BYTES, SUBPROTOCOL } from "../src/transport/relay-protocol.ts";
 import { describeRequest, lastSegment, offeredProtocols, Refusal } from "./admission.ts";
+import { Capacity } from "./capacity.ts";
 import { Connection } from "./connection.ts";
+import { keepAccepting } from "./descriptors.ts";
 import { type RelayOptions, type Settings, settingsFrom } from "./options.ts";
 
 export type { RelayLimits, RelayOptions, RelayRequest, RelayTarget } from "./options.ts";
@@ -31,8 +34,6 @@ export interface Relay {
   [Symbol.asyncDispose](): Promise<void>;
 }
 
-/** Room beyond `maxConnections` for health checks, unfinished requests and clients that are being turned away. */
-const SPARE_SOCKETS = 1024;
 const NOT_A_CLIENT = `This is a p4wire relay. It speaks WebSocket with the subprotocol ${SUBPROTOCOL}.\n`;
 
 /** Starts a relay, and resolves once it listens. Needs Node or Deno. */
@@ -41,7 +42,7 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
   const server = createServer(options, settings);
   const sockets = new Set<Socket>();
   const connections = new Set<Connection>();
-  let admitted = 0;
+  const capacity = new Capacity(settings);
   let closing: Promise<void> | undefined;
 
   const upgrader = new WebSocketServer({
@@ -55,16 +56,20 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
   // Refusals follow the upgrade, because a browser hides the reason for a failed one from the page.
   server.on("upgrade", (request, socket, head) =>
     upgrader.handleUpgrade(request, socket, head, async (webSocket) => {
-      const refusal = closing ? stopping() : admitted >= settings.maxConnections ? full() : undefined;
-      const connection = new Connection(webSocket, socket, describeRequest(request), settings, refusal);
+      const client = describeRequest(request, settings);
+      const place = closing ? stopping() : capacity.enter(request.socket, client.address);
+      const refusal = place instanceof Refusal ? place : undefined;
+      const connection = new Connection(webSocket, socket, client, settings, refusal);
       connections.add(connection);
-      if (!refusal) admitted++;
       await connection.done;
-      if (!refusal) admitted--;
+      if (!(place instanceof Refusal)) place();
       connections.delete(connection);
     }));
   server.on("request", answerPlainRequest);
-  server.on("connection", (socket) => sockets.add(socket.on("close", () => sockets.delete(socket))));
+  server.on("connection", (socket) => {
+    sockets.add(socket.on("close", () => sockets.delete(socket)));
+    capacity.arrive(socket);
+  });
 
   async function stop(): Promise<void> {
     const unbound = new Promise((resolve) => server.close(resolve));
@@ -81,12 +86,14 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
     .catch((error) => {
       throw toP4Error(error, "ConnectionError", `The relay cannot listen on ${formatAddress(host, options.port)}`);
     });
+  keepAccepting(server);
+  if (capacity.warning) process.emitWarning(capacity.warning);
   const url = `${options.tls ? "wss" : "ws"}://${formatAddress(host, (server.address() as AddressInfo).port)}`;
   const close = () => closing ??= stop();
   return { url, close, [Symbol.asyncDispose]: close };
 }
 
-function createServer({ tls }: RelayOptions, { handshakeTimeout, maxConnections }: Settings): Server {
+function createServer({ tls }: RelayOptions, { handshakeTimeout }: Settings): Server {
   const timeouts = {
     headersTimeout: handshakeTimeout,
     requestTimeout: handshakeTimeout,
@@ -100,7 +107,6 @@ function createServer({ tls }: RelayOptions, { handshakeTimeout, maxConnections 
     const server = tls
       ? createHttpsServer({ ...timeouts, handshakeTimeout, cert: tls.cert, key: tls.key })
       : createHttpServer(timeouts);
-    server.maxConnections = maxConnections + SPARE_SOCKETS;
     return server.setTimeout(handshakeTimeout);
   } catch (error) {
     throw toP4Error(error, "UsageError", "The relay cannot use its certificate and key");
@@ -115,8 +121,4 @@ function answerPlainRequest(request: IncomingMessage, response: ServerResponse):
 
 function stopping(): Refusal {
   return new Refusal("stopping", "The relay is stopping. Connect again.");
-}
-
-function full(): Refusal {
-  return new Refusal("full", "The relay is full. Try again later, or raise its maxConnections.");
 }

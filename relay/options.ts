@@ -1,3 +1,4 @@
+import { BlockList, isIP } from "node:net";
 import { P4Error } from "../src/errors.ts";
 import { parsePort, type SocketPort } from "../src/transport/port.ts";
 import { MAX_WINDOW_BYTES, MIN_WINDOW_BYTES } from "../src/transport/relay-protocol.ts";
@@ -22,7 +23,7 @@ export interface RelayRequest {
   readonly token?: string;
   /** The page that connects, when the client is a browser. */
   readonly origin?: string;
-  /** The address that the connection comes from. Behind a proxy, that is the proxy's. */
+  /** The address that the connection comes from. Behind a proxy that is not in `proxies`, that is the proxy's. */
   readonly address?: string;
   /** The headers of the upgrade request, with lower-case names. */
   readonly headers: Readonly<Record<string, string | string[] | undefined>>;
@@ -32,6 +33,8 @@ export interface RelayRequest {
 export interface RelayLimits {
   /** The most clients at once. The default is 1,024. */
   readonly maxConnections?: number;
+  /** The most clients at once from one address. The default leaves 24 places to others, or an eighth if that is less. */
+  readonly maxConnectionsPerAddress?: number;
   /** The most bytes in flight in each direction of a connection, from 2 MiB to 64 MiB. The default is 4 MiB. */
   readonly window?: number;
   /** The time for a client to send its request, and again to authorize it and reach its server. The default is 10 s. */
@@ -54,6 +57,8 @@ export interface RelayOptions extends RelayLimits {
   readonly targets: Readonly<Record<string, string | RelayTarget>>;
   /** The pages that may connect, such as `https://console.example.com`, or a test for them. The default is none. */
   readonly origins?: readonly string[] | ((origin: string) => boolean);
+  /** The proxies whose `X-Forwarded-For` is believed, as addresses or ranges such as `10.0.0.0/8`. The default is none. */
+  readonly proxies?: readonly string[];
   /** A secret that every client must give as its `relayToken`. */
   readonly token?: string;
   /** Decides on each client that passed `origins` and `token`. Only `true` lets it in. */
@@ -70,9 +75,13 @@ export interface Target extends Pick<RelayTarget, "ca" | "allowTls10"> {
 }
 
 /** The options, checked and with their defaults. */
-export interface Settings extends Required<RelayLimits>, Pick<RelayOptions, "token" | "authorize" | "log"> {
+export interface Settings
+  extends
+    Required<Omit<RelayLimits, "maxConnectionsPerAddress">>,
+    Pick<RelayOptions, "maxConnectionsPerAddress" | "token" | "authorize" | "log"> {
   readonly targets: ReadonlyMap<string, Target>;
   readonly allowsOrigin: (origin: string) => boolean;
+  readonly isProxy: (address: string) => boolean;
 }
 
 const MAX_TIMER_MS = 2 ** 31 - 1;
@@ -98,7 +107,11 @@ export function settingsFrom(options: RelayOptions): Settings {
     authorize,
     log,
     allowsOrigin: typeof origins === "function" ? origins : (origin) => listed.has(origin),
+    isProxy: proxyTestFrom(options.proxies ?? []),
     maxConnections: whole("maxConnections", 1, 1_000_000, 1024),
+    maxConnectionsPerAddress: options.maxConnectionsPerAddress === undefined
+      ? undefined
+      : whole("maxConnectionsPerAddress", 1, 1_000_000),
     window: whole("window", MIN_WINDOW_BYTES, MAX_WINDOW_BYTES, 4 * 1024 * 1024),
     handshakeTimeout: whole("handshakeTimeout", 1, MAX_TIMER_MS, 10_000),
     idleTimeout: whole("idleTimeout", 0, MAX_TIMER_MS, 3_600_000),
@@ -130,6 +143,21 @@ function originFrom(text: string): string {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url?.host && url.pathname.length <= 1 && !text.includes("*")) return `${url.protocol}//${url.host}`;
   throw usage(`${JSON.stringify(text)} is not an origin. Name each one in full, such as https://console.example.com.`);
+}
+
+function proxyTestFrom(proxies: readonly string[]): (address: string) => boolean {
+  if (proxies.length === 0) return () => false;
+  const ranges = new BlockList();
+  const familyOf = (address: string) => isIP(address) === 6 ? "ipv6" : "ipv4";
+  for (const text of proxies) {
+    const [, address = "", bits] = /^([^/]+)(?:\/(\d+))?$/.exec(text) ?? [];
+    const allBits = isIP(address) === 6 ? 128 : 32;
+    if (!isIP(address) || Number(bits) > allBits) {
+      throw usage(`The proxy ${JSON.stringify(text)} must be an IP address or a range, such as 10.0.0.0/8.`);
+    }
+    ranges.addSubnet(address, Number(bits ?? allBits), familyOf(address));
+  }
+  return (address) => ranges.check(address, familyOf(address));
 }
 
 function usage(message: string): P4Error {
