@@ -5,6 +5,7 @@ import { decodeTextFile } from "../text/text-file.ts";
 import { loadEncoding, UTF8 } from "../text/encodings.ts";
 import { encodeUtf8, hasEscapedBytes } from "../wire/bytes.ts";
 import { type FileSystem, isCaseInsensitive } from "./file-system.ts";
+import { isPassingFault } from "./passing-faults.ts";
 import { type Paths, pathsFor } from "./paths.ts";
 import { errorCode, readAll } from "./whole-files.ts";
 
@@ -21,6 +22,8 @@ export interface IgnoreSettings {
   /** Whether files are deleted by the verdict. It is then a failure that this process cannot look for a file. */
   readonly strict?: boolean | undefined;
 }
+
+const TEMPORARY_FILES = [".../.p4wire-*.tmp", ".../%.p4wire-*.tmp"];
 
 interface Rule {
   /** Whether the line starts with `!`. */
@@ -100,7 +103,7 @@ export class IgnoreRules {
       if (!entry.includes("/")) return entry || [];
       return cwd || paths.isAbsolute(entry) ? paths.resolve(cwd ?? "", entry) : [];
     });
-    const always = [".../.p4root", ".../.p4root/...", ...configName ? [`.../${configName}`] : []];
+    const always = [".../.p4root", ".../.p4root/...", ...TEMPORARY_FILES, ...configName ? [`.../${configName}`] : []];
     const rules = always.map((text) => ({ keeps: false, pattern: parsePattern(text, foldCase) }));
     this.#builtIn = { baseLength: 0, rules };
   }
@@ -165,7 +168,8 @@ export class IgnoreRules {
       // `clean` delete what it protects.
       const code = errorCode(thrown) ?? "";
       if (code === "ENOENT" || code === "EISDIR") return [];
-      if (!exists && (!this.#settings.strict || code === "EACCES" || code === "EPERM")) return [];
+      const isClosed = this.#settings.strict ? code === "EACCES" || code === "EPERM" : !isPassingFault(thrown);
+      if (!exists && isClosed) return [];
       const hint = exists ? "" : ' (to do without it, give ignoreFile a full path, or "unset")';
       throw toP4Error(thrown, "FileError", `Cannot read the ignore file ${path}${hint}`);
     }

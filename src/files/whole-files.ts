@@ -50,7 +50,7 @@ async function writeAll(fileSystem: FileSystem, path: string, bytes: Uint8Array)
   if (existing && !existing.writable) throw readOnlyError(path);
   const directory = paths.parent(path);
   await fileSystem.makeDirectory(directory);
-  const temporary = paths.join(directory, `.p4wire-${randomName()}`);
+  const temporary = paths.join(directory, `.p4wire-${randomName()}.tmp`);
   const sink = await fileSystem.create(temporary, { writable: true, executable: existing?.executable ?? false });
   try {
     try {

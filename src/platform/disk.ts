@@ -1,6 +1,7 @@
 // A file system on `node:fs`. Calls are synchronous: for small files, a trip to the thread pool costs more than the
 // work.
 import type { Buffer } from "node:buffer";
+import { isPassingFault } from "../files/passing-faults.ts";
 import { decodeLossless, encodeUtf8, hasEscapedBytes } from "../wire/bytes.ts";
 import type { FileSystem, WorkspaceFileSystem } from "../files/file-system.ts";
 import { type Paths, pathsFor } from "../files/paths.ts";
@@ -40,10 +41,11 @@ function fromNative(path: string | Buffer): string {
 
 /** Learns the umask from a new file beside the given one, for Deno programs that may not ask for it. */
 function observeMask(fs: Fs, paths: Paths, beside: string): number | undefined {
-  const probe = paths.join(paths.parent(beside), `.p4wire-${randomName()}`);
+  const probe = paths.join(paths.parent(beside), `.p4wire-${randomName()}.tmp`);
   try {
     fs.closeSync(fs.openSync(probe, "wx", 0o777));
-  } catch {
+  } catch (thrown) {
+    if (isPassingFault(thrown)) throw thrown;
     return undefined;
   }
   try {

@@ -5,7 +5,7 @@ import { builtin, hasSystem } from "./builtins.ts";
 type Permission =
   | { name: "read" | "write"; path?: string }
   | { name: "env"; variable?: string }
-  | { name: "run"; command: string }
+  | { name: "run"; command?: string }
   | { name: "sys"; kind: string };
 
 const scope = globalThis as {
@@ -46,6 +46,11 @@ export function canWrite(path: string): boolean {
 export function canRun(command: string): boolean {
   if (isDeno) return isGranted({ name: "run", command }) && isGranted({ name: "env" });
   return hasSystem && (scope.process?.permission?.has("child") ?? true);
+}
+
+/** Whether the runtime lets this program send signals. */
+export function canSignal(): boolean {
+  return isGranted({ name: "run" });
 }
 
 /** A variable of the process; an empty one counts as unset. */

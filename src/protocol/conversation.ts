@@ -1,7 +1,7 @@
 // A command is one `user-…` message. The server then calls the client's callbacks, in order, until `release`.
 import { isPending } from "../awaitable.ts";
 import { P4Error } from "../errors.ts";
-import { yieldIfDue } from "../clock.ts";
+import { type Cancel, clock, yieldIfDue } from "../clock.ts";
 import type { RpcMessage } from "../wire/rpc-message.ts";
 import { type Entry, findCallback, loadCallback } from "./callbacks/table.ts";
 import { type Channel, WINDOW_BYTES } from "./channel.ts";
@@ -22,6 +22,22 @@ type Pause = Promise<unknown> | undefined;
 
 const PACE_BYTES = 256 * 1024;
 
+/**
+ * The callbacks that change a file before the server records it, with how many bytes of answers may then wait unsent.
+ * A killed process loses those, and no later sync notices a delete that was not recorded.
+ */
+const CHANGES = new Map([
+  ["client-DeleteFile", 256],
+  ["client-MoveFile", 0],
+  ["client-CloseMerge", 0],
+  ["client-CloseFile", 4096],
+  ["client-ChmodFile", 4096],
+]);
+/** What can come between a change and its acknowledgement. */
+const BEFORE_ACK = ["flush1", "client-Progress", "client-ChmodFile"];
+/** How long a command that has been stopped may take to acknowledge its last change. */
+const GRACE_MS = 2000;
+
 /** Sends the command, waits for its turn if it was sent ahead, and runs the server's callbacks. */
 export function converse(command: Command): Promise<Ending> {
   return new Promise((resolve, reject) => new Conversation(command, resolve, reject).start());
@@ -39,6 +55,13 @@ class Conversation {
   #unpaced = 0;
   #ending: Ending | undefined;
   #released = false;
+  /** It is below the window once a file has been changed. */
+  #maxUnsent = WINDOW_BYTES;
+  /** Whether the server has yet to be told of a change. A stop waits for that. */
+  #owing = false;
+  /** A delete waits for the message after it, so that its acknowledgement is at hand. */
+  #heldDelete: RpcMessage | undefined;
+  #cancelGrace: Cancel | undefined;
 
   constructor(command: Command, resolve: (ending: Ending) => void, reject: (thrown: unknown) => void) {
     this.#command = command;
@@ -72,7 +95,7 @@ class Conversation {
 
   #takeTurn(): void {
     this.#channel.idleTimeout = this.#command.settings.idleTimeout;
-    this.#delivery.watch(this.#hangUp);
+    this.#delivery.watch(this.#onStop);
     if (this.#channel.hasInput) this.#proceed();
     else this.#awaitInput().then(this.#proceed, this.#leave);
   }
@@ -90,10 +113,29 @@ class Conversation {
   };
 
   #step(): Pause {
-    if (this.#delivery.stopped) throw this.#delivery.stopped;
+    if (this.#delivery.stopped && !this.#owing) throw this.#delivery.stopped;
     if (this.#unpaced >= PACE_BYTES) return this.#pace();
     const message = this.#channel.next();
-    return message ? this.#dispatch(message) : this.#awaitInput();
+    if (!message) return this.#awaitInput();
+    if (this.#heldDelete) return this.#deleteBefore(message.retain());
+    return this.#take(message);
+  }
+
+  #take(message: RpcMessage): Pause {
+    const { func } = message;
+    if (this.#owing && func !== "client-Ack" && !BEFORE_ACK.includes(func)) {
+      this.#owing = false;
+      if (this.#delivery.stopped) throw this.#delivery.stopped;
+    }
+    if (func === "client-DeleteFile" && !message.has("confirm")) return void (this.#heldDelete = message.retain());
+    return this.#dispatch(message);
+  }
+
+  async #deleteBefore(next: RpcMessage): Promise<void> {
+    const held = this.#heldDelete!;
+    this.#heldDelete = undefined;
+    await this.#dispatch(held);
+    await this.#take(next);
   }
 
   /** It pauses once at most, or work that uses up each time slice would keep this command from ever going on. */
@@ -104,6 +146,7 @@ class Conversation {
   #pace(): Pause {
     const bytes = this.#unpaced;
     this.#unpaced = 0;
+    if (this.#maxUnsent < WINDOW_BYTES) this.#channel.send();
     return this.#delivery.pace(bytes, this.#command.results.handOver) ?? yieldIfDue();
   }
 
@@ -117,6 +160,11 @@ class Conversation {
   }
 
   #call(entry: Entry, message: RpcMessage): Pause {
+    const maxUnsent = CHANGES.get(entry.func);
+    if (maxUnsent !== undefined) {
+      this.#maxUnsent = maxUnsent;
+      this.#owing = true;
+    }
     const pending = entry.callback(this.#command, message);
     return isPending(pending) ? this.#awaitCall(entry, pending) : this.#afterCall(entry);
   }
@@ -131,8 +179,9 @@ class Conversation {
 
   #afterCall({ func, isPreliminary }: Entry): Pause {
     if (!isPreliminary) this.#command.begin(func);
+    if (func === "client-Ack") this.#owing = false;
     // A short request can have a long answer, so answers must not wait for the last request that has arrived.
-    return this.#channel.out.size > WINDOW_BYTES ? this.#channel.flush() : undefined;
+    return this.#channel.out.size > this.#maxUnsent ? this.#channel.flush() : undefined;
   }
 
   #release(func: "release" | "release2"): Ending {
@@ -146,17 +195,29 @@ class Conversation {
     return command.failed ? "failed" : "succeeded";
   }
 
-  readonly #hangUp = (reason: P4Error): void => void this.#channel.close(reason);
+  /** To close abruptly would reset the connection, and the server might lose answers that it has not read. */
+  #hangUp(reason: P4Error): Pause {
+    const changedFiles = this.#maxUnsent < WINDOW_BYTES, closing = this.#channel.close(reason, changedFiles);
+    return changedFiles && isPending(closing) ? closing : undefined;
+  }
+
+  readonly #onStop = (reason: P4Error): void => {
+    if (this.#owing) this.#cancelGrace = clock.after(GRACE_MS, () => this.#hangUp(reason));
+    else this.#hangUp(reason);
+  };
 
   readonly #leave = (thrown?: unknown): void => {
     const command = this.#command;
-    this.#delivery.unwatch(this.#hangUp);
+    this.#delivery.unwatch(this.#onStop);
+    this.#cancelGrace?.();
     if (this.#place && this.#pipeline.recalled && !this.#delivery.stopped) this.#ending ??= this.#again();
     // The server is in the middle of the command, and only hanging up makes it stop.
-    if (!this.#released) this.#hangUp(new P4Error("ConnectionError", "The command was abandoned."));
+    const closing = this.#released
+      ? undefined
+      : this.#hangUp(new P4Error("ConnectionError", "The command was abandoned."));
     const reports = !this.#released || command.results.hasReport;
     const pause = this.#place && this.#pipeline.finish(this.#place, command.connection.usable, reports);
-    if (pause) pause.then(() => this.#end(thrown));
+    if (pause || closing) Promise.all([pause, closing]).then(() => this.#end(thrown));
     else this.#end(thrown);
   };
 

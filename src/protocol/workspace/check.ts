@@ -1,4 +1,5 @@
 // The server's questions about one file: is it there, is it the same, and what type should it get?
+import { ifLasting } from "../../files/passing-faults.ts";
 import { concat, copy } from "../../wire/bytes.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { DETECTION_BYTES, detectType } from "../../files/detect-type.ts";
@@ -57,7 +58,7 @@ async function natureOf(workspace: Workspace, message: RpcMessage, file: LocalFi
   if (info?.kind !== "file") return info?.kind === "other" ? "special" : info?.kind ?? "missing";
   const asked = message.number("scanSize") ?? -1;
   const scanSize = workspace.tunable("filesys.binaryscan", asked > 0 ? Math.min(asked, 1 << 20) : DETECTION_BYTES);
-  const head = await headOf(workspace, file, scanSize).catch(() => undefined);
+  const head = await headOf(workspace, file, scanSize).catch(ifLasting(undefined));
   if (!head) return "unreadable";
   return detectType(head, {
     charset,

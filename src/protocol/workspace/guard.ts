@@ -1,3 +1,4 @@
+import { ifLasting } from "../../files/passing-faults.ts";
 import type { Awaitable } from "../../awaitable.ts";
 import { P4Error } from "../../errors.ts";
 import { canRead } from "../../platform/host.ts";
@@ -140,7 +141,7 @@ export class Guard {
       secrets.push(file);
       if (!canRead(this.#paths.parent(file))) continue;
       // A file in a directory that we cannot enter is out of the server's reach too.
-      secrets.push(...await Promise.all([this.#realEntry(file), this.#real(file)]).catch(() => []));
+      secrets.push(...await Promise.all([this.#realEntry(file), this.#real(file)]).catch(ifLasting([])));
     }
     const roots = await Promise.all(clientPath.map((root) => this.#real(this.#paths.resolve(cwd, root))));
     return { roots, secrets: [...new Set(secrets.map(looseKey))] };

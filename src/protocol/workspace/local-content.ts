@@ -132,7 +132,7 @@ export async function localDigest(workspace: Workspace, file: LocalFile, digestT
   return hasher.hex();
 }
 
-/** Whether the file has one of these digests. One that cannot be read differs, unless `clean` would then replace it. */
+/** Whether the file has one of these digests. One that cannot be read is a failure. */
 export async function hasDigest(
   workspace: Workspace,
   file: LocalFile,
@@ -141,9 +141,9 @@ export async function hasDigest(
 ): Promise<string | undefined> {
   const local = await localDigest(workspace, file, digestType).catch((thrown) => {
     // Content that its type cannot have is surely not the depot's, but a guess about its charset may be wrong.
-    const isMalformed = thrown instanceof P4Error && errorCode(thrown) === undefined &&
-      !(file.format.type.kind === "unicode" && file.format.charsetIsGuessed);
-    if (workspace.command.results.delivery.stopped || (workspace.cleaning && !isMalformed)) throw thrown;
+    const isMalformed = thrown instanceof P4Error && errorCode(thrown) === undefined;
+    const isDoubtful = workspace.cleaning && file.format.type.kind === "unicode" && file.format.charsetIsGuessed;
+    if (workspace.command.results.delivery.stopped || !isMalformed || isDoubtful) throw thrown;
     return undefined;
   });
   return digests.find((digest) => digest !== undefined && digest.toUpperCase() === local?.toUpperCase());

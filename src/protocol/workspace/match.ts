@@ -1,5 +1,6 @@
 // Finding where a file was moved. For each missing file the server names every new one, so what is learned of a new
 // file is kept for the whole command.
+import { isPassingFault } from "../../files/passing-faults.ts";
 import { lazy } from "../../platform/lazy.ts";
 import type { HashedLines } from "../../files/diff-lines.ts";
 import { uncompressed } from "../../files/translate.ts";
@@ -46,7 +47,7 @@ class Matcher {
   async findEqual(message: RpcMessage): Promise<void> {
     const digest = message.text("digest")?.toUpperCase();
     for (const { toFile, index, known } of await this.#candidatesIn(message)) {
-      known.digest ??= (await this.#ifReadable(localDigest(this.#workspace, known.file)))?.toUpperCase() ??
+      known.digest ??= (await this.#ifReadable(toFile, localDigest(this.#workspace, known.file)))?.toUpperCase() ??
         "unreadable";
       if (known.digest === digest) return this.#command.reply(message, { toFile, index });
     }
@@ -63,9 +64,9 @@ class Matcher {
       this.#workspace.formatOf(message, message.text("type")),
       async (content) => {
         const { bestMatch, linesOf } = await importDiff();
-        const contenders = candidates.map(({ known }) => {
+        const contenders = candidates.map(({ toFile, known }) => {
           const lines = async () => {
-            const bytes = await this.#ifReadable(wholeLocal(this.#workspace, known.file));
+            const bytes = await this.#ifReadable(toFile, wholeLocal(this.#workspace, known.file));
             return bytes && await linesOf(bytes, flags, pause);
           };
           return { lines, hashes: async () => known.hashes ?? this.#keepHashes(known, await lines()) };
@@ -91,7 +92,7 @@ class Matcher {
     for (const [i, toFile] of message.list("toFile").entries()) {
       let known = newFiles.get(toFile);
       if (known === undefined) {
-        const file = await this.#ifReadable(localFile(this.#workspace, toFile, format));
+        const file = await this.#ifReadable(toFile, localFile(this.#workspace, toFile, format));
         newFiles.set(toFile, known = file && fitsType(file) ? { file } : null);
       }
       if (known) candidates.push({ toFile, index: indices[i], known });
@@ -108,9 +109,12 @@ class Matcher {
     return lines?.hashes;
   }
 
-  /** A file that cannot be reached or read is no match, and no error. */
-  async #ifReadable<T>(reading: Promise<T>): Promise<T | undefined> {
-    const result = await reading.catch(() => undefined);
+  /** A file that cannot be reached or read is no match. That is an error only if the fault is the machine's. */
+  async #ifReadable<T>(name: string, reading: Promise<T>): Promise<T | undefined> {
+    const result = await reading.catch((thrown) => {
+      if (isPassingFault(thrown)) this.#workspace.fail(name, undefined, thrown);
+      return undefined;
+    });
     await pauseFor(this.#command)();
     return result;
   }

@@ -1,4 +1,6 @@
 // Deleting, moving and converting files, and changing their permissions.
+import { ifLasting } from "../../files/passing-faults.ts";
+import { yieldIfDue } from "../../clock.ts";
 import { P4Error } from "../../errors.ts";
 import { nameKey } from "../../files/file-system.ts";
 import { findCharset } from "../../text/charsets.ts";
@@ -27,8 +29,8 @@ async function removeIfEmpty({ fileSystem, paths, guard }: Workspace, directory:
 async function prune(workspace: Workspace, path: string, keep?: string): Promise<void> {
   const { fileSystem, paths, guard } = workspace;
   const identityOf = async (directory: string) => nameKey(fileSystem, await fileSystem.realPath(directory));
-  const kept = keep && await identityOf(keep).catch(() => undefined);
   try {
+    const kept = keep && await identityOf(keep).catch(ifLasting(undefined));
     for (let directory = paths.parent(path);; directory = paths.parent(directory)) {
       // Windows would remove a junction, whatever it leads to.
       if ((await fileSystem.stat(directory))?.kind !== "directory") return;
@@ -69,6 +71,7 @@ async function deleteFile(workspace: Workspace, message: RpcMessage): Promise<vo
   }
   if (info?.kind === "other") throw new P4Error("FileError", `${path} is a device or a pipe, which is not deleted.`);
   for (const part of await presentParts(workspace, file)) await workspace.fileSystem.remove(part);
+  workspace.temporaryNames.visit(path);
   if (info?.kind === "symlink") workspace.guard.forget();
   if (!isSet(message, "rmdir") && !movedInto) return;
   await prune(workspace, path, message.text("rmdir") === "preserveCWD" ? workspace.command.settings.cwd : undefined);
@@ -78,7 +81,7 @@ async function deleteFile(workspace: Workspace, message: RpcMessage): Promise<vo
 async function moveThroughItself(workspace: Workspace, from: string, to: string): Promise<void> {
   const { fileSystem, paths } = workspace;
   const upwards = paths.isWithin(nameKey(fileSystem, to), nameKey(fileSystem, from));
-  const parked = workspace.temporaryBeside(upwards ? to : from);
+  const parked = workspace.temporaryNames.keptBeside(upwards ? to : from);
   await fileSystem.rename(from, parked);
   try {
     if (upwards) await prune(workspace, from, paths.parent(to));
@@ -171,7 +174,9 @@ export const rearrangeCallbacks: Callbacks = {
   async "client-ChmodFile"(command, message) {
     // As with `p4`, a file that is missing can still be opened.
     const workspace = command.state(Workspace);
-    await workspace.attempt(message.required("path"), undefined, () => chmodFile(workspace, message));
+    // It can be the last step for a file that has been written, so it is done even if the command has been stopped.
+    await yieldIfDue();
+    await chmodFile(workspace, message).catch((thrown) => workspace.fail(message.required("path"), undefined, thrown));
     if (message.has("confirm")) await acknowledge(command, message);
   },
 

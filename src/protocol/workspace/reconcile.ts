@@ -1,4 +1,5 @@
 // Reconcile, status and clean: which known files changed, and which files are new?
+import { ifLasting } from "../../files/passing-faults.ts";
 import { P4Error } from "../../errors.ts";
 import { nameKey } from "../../files/file-system.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
@@ -74,7 +75,7 @@ async function reconcileAdd(command: Command, request: RpcMessage): Promise<void
     for await (const { path, info, name } of search.newFiles(message.has("traverse"), summary)) {
       fields[`file${count}`] = summary && skipCurrent ? workspace.paths.join(directory, "...") : name;
       if (sendDigest) {
-        fields[`digest${count}`] = await localDigest(workspace, asBinary({ path, info, format })).catch(() => "");
+        fields[`digest${count}`] = await localDigest(workspace, asBinary({ path, info, format })).catch(ifLasting(""));
       } else if (known.anyMissing && !summary) fields[`fileSize${count}`] = info.size;
       if (sendTime) fields[`time${count}`] = info.modified;
       if (summary && skipCurrent) break;

@@ -1,4 +1,5 @@
 // The search for new files, for reconcile, status and clean.
+import { ifLasting } from "../../files/passing-faults.ts";
 import { P4Error } from "../../errors.ts";
 import { type FileInfo, type FileSystem, nameKey } from "../../files/file-system.ts";
 import type { IgnoreRules } from "../../files/ignore.ts";
@@ -7,6 +8,7 @@ import { errorCode, removeTree } from "../../files/whole-files.ts";
 import { createPathFilter } from "../../mapping/filter.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { PrivateFileError } from "./guard.ts";
+import { isTemporaryName } from "./temporary-names.ts";
 import type { Workspace } from "./workspace.ts";
 
 export interface NewFile {
@@ -91,7 +93,7 @@ export class Search {
     await workspace.examine(directory, async () => names = await fileSystem.readDirectory(directory));
     for (const name of names.sort()) {
       const path = paths.join(directory, name);
-      if (this.#isKnown(path)) continue;
+      if (this.#isKnown(path) || isTemporaryName(name)) continue;
       let isDirectory = false, file: NewFile | undefined;
       await workspace.examine(path, async () => {
         const info = await this.#describe(path);
@@ -131,7 +133,7 @@ export class Search {
     const workspace = this.#workspace;
     if (this.#isKnown(path) || await this.#scope.rules?.ignoresFile(path)) return undefined;
     const linksToDirectory = info?.kind === "symlink" && (await workspace.statTarget(path))?.kind === "directory";
-    const text = await this.#textOf(path, false).catch(() => this.#spell(this.#relative(path)));
+    const text = await this.#textOf(path, false).catch(ifLasting(undefined)) ?? this.#spell(this.#relative(path));
     if (path !== this.#scope.root && !this.#isMapped(linksToDirectory ? `${text}/` : text)) return undefined;
     if (!info) {
       throw new P4Error("FileError", "This runtime cannot use a name that is not UTF-8; use Node, or rename the file.");

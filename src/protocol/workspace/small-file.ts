@@ -60,7 +60,7 @@ export class SmallFile implements Receiver {
       return false;
     }
     const pieces = toWorkspaceLines(file.format)?.push(content) ?? [content];
-    return this.#disk.put(workspace.temporaryBeside(file.path), file, pieces);
+    return this.#disk.put(workspace.temporaryNames.beside(file.path), file, pieces);
   }
 
   #writeOn(data: Uint8Array): Awaitable<void> {

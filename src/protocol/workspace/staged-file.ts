@@ -29,7 +29,7 @@ export class StagedFile {
     this.#permissions = { writable, executable: format.type.executable };
     this.#workspace = workspace;
     this.#buffer = workspace.borrowBuffer();
-    this.path = workspace.temporaryBeside(target);
+    this.path = workspace.temporaryNames.beside(target);
     this.target = target;
     this.format = format;
   }

@@ -12,12 +12,13 @@ import { parseFileType } from "../../files/file-type.ts";
 import type { IgnoreRules } from "../../files/ignore.ts";
 import { type Paths, pathsFor } from "../../files/paths.ts";
 import type { ContentFormat } from "../../files/translate.ts";
-import { randomName } from "../../files/whole-files.ts";
+import { isPassingFault } from "../../files/passing-faults.ts";
 import { type DiskShortcut, shortcutOf } from "../../platform/disk-shortcut.ts";
 import type { Command } from "../command.ts";
 import type { Request } from "../request.ts";
 import { FileNames } from "./file-names.ts";
 import { Guard } from "./guard.ts";
+import { TemporaryNames } from "./temporary-names.ts";
 
 const importIgnore = lazy(() => import("../../files/ignore.ts"));
 
@@ -57,12 +58,11 @@ export class Workspace {
   readonly cleaning: boolean;
   /** Temporary files that have not been put in place, with what removes them. */
   readonly temporaries: Set<{ discard(): Promise<void> }> = new Set();
+  readonly temporaryNames: TemporaryNames;
   readonly shortcut: DiskShortcut | undefined;
 
   readonly #spareBuffers: Uint8Array[] = [];
   #ignoreRules: IgnoreRules | undefined;
-  #tag = randomName().slice(0, 13);
-  #temporaryCount = 0;
   #utf8Bom: number;
   #latestFormat: { typeCode: string | undefined; format: ContentFormat } | undefined;
   #halt: P4Error | undefined;
@@ -73,6 +73,7 @@ export class Workspace {
     this.fileSystem = pacedFileSystem(command.settings.fileSystem, { pause: () => this.pause(), patience });
     this.shortcut = shortcutOf(command.settings.fileSystem);
     this.paths = pathsFor(this.fileSystem.style);
+    this.temporaryNames = new TemporaryNames(this.fileSystem);
     this.names = new FileNames(command);
     this.guard = new Guard(command.settings);
     this.cleaning = isCleaning(command.request);
@@ -109,10 +110,6 @@ export class Workspace {
     return format.type.kind === "apple" ? [path, appleDoubleOf(this.paths, path)] : [path];
   }
 
-  temporaryBeside(path: string): string {
-    return this.paths.join(this.paths.parent(path), `.p4wire-${this.#tag}-${this.#temporaryCount++}.tmp`);
-  }
-
   /** Memory in which a file gathers its content. */
   borrowBuffer(): Uint8Array {
     return this.#spareBuffers.pop() ?? new Uint8Array(BUFFER_BYTES);
@@ -142,7 +139,8 @@ export class Workspace {
   async statTarget(path: string): Promise<FileInfo | undefined> {
     try {
       return await this.fileSystem.stat(await this.fileSystem.realPath(path));
-    } catch {
+    } catch (thrown) {
+      if (isPassingFault(thrown)) throw thrown;
       return undefined;
     }
   }
@@ -182,6 +180,7 @@ export class Workspace {
 
   async dispose(): Promise<void> {
     for (const temporary of this.temporaries) await temporary.discard();
+    if (!this.command.results.delivery.stopped) await this.temporaryNames.clearLeftovers();
   }
 
   /** Gives a promise when other work is due a turn, and throws when the command has been stopped. */
