@@ -2,7 +2,8 @@
 import { toP4Error } from "../errors.ts";
 import { keyOf, match, parsePattern, type Pattern } from "../mapping/wildcard.ts";
 import { decodeTextFile } from "../text/text-file.ts";
-import { loadEncoding, UTF8 } from "../text/encodings.ts";
+import { type Charset, encodingOfCharset } from "../text/charsets.ts";
+import { loadEncoding } from "../text/encodings.ts";
 import { encodeUtf8, hasEscapedBytes } from "../wire/bytes.ts";
 import { type FileSystem, isCaseInsensitive } from "./file-system.ts";
 import { isPassingFault } from "./passing-faults.ts";
@@ -19,7 +20,10 @@ export interface IgnoreSettings {
   readonly cwd?: string | undefined;
   /** The code page of an ignore file that is not UTF-8. */
   readonly nameEncoding?: string | undefined;
-  /** Whether files are deleted by the verdict. It is then a failure that this process cannot look for a file. */
+  /** P4CHARSET and P4COMMANDCHARSET. A legacy one comes before `nameEncoding`. */
+  readonly charset?: Charset | undefined;
+  readonly commandCharset?: Charset | undefined;
+  /** Whether files are deleted by the verdict. A damaged file, or one that cannot be looked for, is then a failure. */
   readonly strict?: boolean | undefined;
 }
 
@@ -160,7 +164,9 @@ export class IgnoreRules {
       const kind = (await this.#fileSystem.stat(path))?.kind;
       exists = kind === "file" || kind === "symlink";
       if (!exists) return [];
-      const text = await this.#decode(decodeTextFile(await readAll(this.#fileSystem, path), path));
+      const text = await this.#decode(
+        decodeTextFile(await readAll(this.#fileSystem, path), path, this.#settings.strict),
+      );
       const windows = this.#fileSystem.style === "windows";
       return [{ baseLength, rules: parseRules(text, windows, this.#foldCase, this.#settings.strict) }];
     } catch (thrown) {
@@ -175,13 +181,16 @@ export class IgnoreRules {
     }
   }
 
+  /** A rule in a code page also holds for the name that it spells. Windows has no other names. */
   async #decode(text: string): Promise<string> {
-    const codec = hasEscapedBytes(text) ? await loadEncoding(this.#settings.nameEncoding ?? "utf8") : UTF8;
-    if (codec === UTF8) return text;
-    // A line that the code page cannot read keeps its bytes.
+    if (!hasEscapedBytes(text)) return text;
+    const { charset, commandCharset, nameEncoding = "utf8" } = this.#settings;
+    const legacy = encodingOfCharset(charset?.id ? commandCharset ?? charset : undefined);
+    const codec = await loadEncoding(legacy ?? nameEncoding);
     return text.replace(/.+/g, (line) => {
       const decoded = codec.decode(encodeUtf8(line));
-      return decoded.includes("\ufffd") ? line : decoded;
+      if (decoded === line || hasEscapedBytes(decoded)) return line;
+      return this.#fileSystem.style === "windows" ? decoded : `${line}\n${decoded}`;
     });
   }
 }

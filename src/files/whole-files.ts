@@ -1,5 +1,5 @@
 import { P4Error } from "../errors.ts";
-import { type Bytes, concat, copy, decodeUtf8, encodeUtf8 } from "../wire/bytes.ts";
+import { type Bytes, concat, copy, decodeLossless, encodeUtf8 } from "../wire/bytes.ts";
 import type { FileSystem, WorkspaceFileSystem } from "./file-system.ts";
 import { pathsFor } from "./paths.ts";
 
@@ -104,7 +104,7 @@ export function withShortcuts(fileSystem: FileSystem): WorkspaceFileSystem {
   return {
     ...delegateTo(fileSystem),
     readFile: (path) => readAll(fileSystem, path),
-    readTextFile: async (path) => decodeUtf8(await readAll(fileSystem, path)),
+    readTextFile: async (path) => decodeLossless(await readAll(fileSystem, path)),
     writeFile: (path, content) =>
       writeAll(fileSystem, path, typeof content === "string" ? encodeUtf8(content) : content),
   };

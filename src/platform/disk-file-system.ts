@@ -1,10 +1,16 @@
+import type { Buffer } from "node:buffer";
 import { P4Error } from "../errors.ts";
 import type { WorkspaceFileSystem } from "../files/file-system.ts";
 import { builtin, hasSystem } from "./builtins.ts";
-import { diskOn } from "./disk.ts";
+import { diskOn, nativePath } from "./disk.ts";
 import { isDeno, isMacOs, isWindows } from "./host.ts";
 import { unlockFile } from "./macos-disk.ts";
 import { despiteReadOnly as despiteReadOnlyIn } from "./windows-disk.ts";
+
+const kind = isWindows ? "windows" : isMacOs ? "macos" : "unix";
+
+/** A path on this machine for `node:fs`, which would take a byte that is not UTF-8 for another name. */
+export const native = (path: string): string | Buffer => nativePath({ kind, isDeno }, path);
 
 /** Runs a step that replaces a file, also a read-only one. */
 export function despiteReadOnly(path: string, step: () => void): void {
@@ -22,6 +28,5 @@ export function diskFileSystem(): WorkspaceFileSystem {
       "This runtime has no disk. Use memoryFileSystem(), or opfsFileSystem() in a browser.",
     );
   }
-  const kind = isWindows ? "windows" : isMacOs ? "macos" : "unix";
   return theDisk ??= diskOn({ fs: builtin("fs"), kind, isDeno, unlock: unlockFile });
 }

@@ -25,7 +25,7 @@ export interface System {
 export const systemsOfDisks: WeakMap<FileSystem, System> = new WeakMap();
 
 /** A path as `node:fs` needs it to keep every byte. */
-function nativePath({ kind, isDeno }: System, path: string): string | Buffer {
+export function nativePath({ kind, isDeno }: Pick<System, "kind" | "isDeno">, path: string): string | Buffer {
   if (!hasEscapedBytes(path)) return path;
   if (!isDeno && kind === "unix") return builtin("buffer").Buffer.from(encodeUtf8(path));
   const reason = kind === "unix"

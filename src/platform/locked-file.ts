@@ -2,6 +2,7 @@
 import { clock, sleep } from "../clock.ts";
 import { errorCode, fileError } from "../files/whole-files.ts";
 import { builtin } from "./builtins.ts";
+import { native } from "./disk-file-system.ts";
 import { hostPaths, isWindows } from "./host.ts";
 
 /** The age at which `p4` takes a lock for the remains of a crash, and how long it tries. */
@@ -15,13 +16,13 @@ const BUSY_FOR_MS = 5000;
 function tryLock(lock: string): boolean {
   const fs = builtin("fs");
   try {
-    fs.closeSync(fs.openSync(lock, "wx"));
+    fs.closeSync(fs.openSync(native(lock), "wx"));
     return true;
   } catch (thrown) {
     if (errorCode(thrown) !== "EEXIST") throw thrown;
   }
-  const held = fs.lstatSync(lock, { throwIfNoEntry: false });
-  if (held && Date.now() - held.mtimeMs > STALE_AFTER_MS) fs.rmSync(lock, { force: true });
+  const held = fs.lstatSync(native(lock), { throwIfNoEntry: false });
+  if (held && Date.now() - held.mtimeMs > STALE_AFTER_MS) fs.rmSync(native(lock), { force: true });
   return false;
 }
 
@@ -31,7 +32,7 @@ function tryWork(lock: string, work: () => void): boolean {
     work();
     return true;
   } finally {
-    builtin("fs").rmSync(lock, { force: true });
+    builtin("fs").rmSync(native(lock), { force: true });
   }
 }
 
@@ -41,7 +42,7 @@ function tryWork(lock: string, work: () => void): boolean {
  */
 export async function withFileLock(path: string, work: () => void): Promise<void> {
   const lock = `${path}.lck`, start = clock.now();
-  builtin("fs").mkdirSync(hostPaths.parent(path), { recursive: true });
+  builtin("fs").mkdirSync(native(hostPaths.parent(path)), { recursive: true });
   for (let pause = 2;; pause = Math.min(pause * 2, LONGEST_PAUSE_MS)) {
     try {
       if (tryWork(lock, work)) return;

@@ -1,13 +1,14 @@
 // Whole-file access to the settings files that p4wire shares with `p4`.
 import { errorCode, fileError, randomName } from "../files/whole-files.ts";
+import { decodeLossless } from "../wire/bytes.ts";
 import { builtin } from "./builtins.ts";
-import { despiteReadOnly } from "./disk-file-system.ts";
+import { despiteReadOnly, native } from "./disk-file-system.ts";
 import { hostPaths } from "./host.ts";
 
 /** Whether a path is a device or the like. People turn a settings file off by naming `/dev/null`. */
 export function isSpecialFile(path: string): boolean {
   try {
-    const stats = builtin("fs").statSync(path, { throwIfNoEntry: false });
+    const stats = builtin("fs").statSync(native(path), { throwIfNoEntry: false });
     return stats !== undefined && !stats.isFile() && !stats.isDirectory();
   } catch {
     return false;
@@ -19,11 +20,17 @@ export function readSmallFile(path: string): Uint8Array | undefined {
   const fs = builtin("fs");
   try {
     // Asking first spares the cost of an exception in each directory without a config file.
-    return fs.statSync(path, { throwIfNoEntry: false }) && fs.readFileSync(path);
+    return fs.statSync(native(path), { throwIfNoEntry: false }) && fs.readFileSync(native(path));
   } catch (thrown) {
     if (errorCode(thrown) === "ENOENT" || errorCode(thrown) === "ENOTDIR") return undefined;
     throw thrown;
   }
+}
+
+function realPathOf(path: string): string {
+  const { realpathSync } = builtin("fs"), file = native(path);
+  // Only the system's own call keeps bytes, but some drivers on Windows lack it.
+  return typeof file === "string" ? realpathSync(file) : decodeLossless(realpathSync.native(file, "buffer"));
 }
 
 /**
@@ -32,13 +39,13 @@ export function readSmallFile(path: string): Uint8Array | undefined {
  */
 export function replaceSmallFile(path: string, bytes: Uint8Array, mode?: number): void {
   const fs = builtin("fs");
-  const existing = fs.statSync(path, { throwIfNoEntry: false });
+  const existing = fs.statSync(native(path), { throwIfNoEntry: false });
   if (existing && !existing.isFile()) throw fileError("EINVAL", "this is not a regular file", path);
-  const target = existing ? fs.realpathSync(path) : path;
+  const target = existing ? realPathOf(path) : path;
   const temporary = `${target}.${randomName()}.tmp`;
   const finalMode = mode ?? (existing && existing.mode & 0o777);
-  fs.mkdirSync(hostPaths.parent(target), { recursive: true });
-  const descriptor = fs.openSync(temporary, "wx", finalMode === undefined ? 0o666 : 0o600);
+  fs.mkdirSync(native(hostPaths.parent(target)), { recursive: true });
+  const descriptor = fs.openSync(native(temporary), "wx", finalMode === undefined ? 0o666 : 0o600);
   try {
     try {
       fs.writeFileSync(descriptor, bytes);
@@ -46,10 +53,10 @@ export function replaceSmallFile(path: string, bytes: Uint8Array, mode?: number)
     } finally {
       fs.closeSync(descriptor);
     }
-    if (finalMode !== undefined) fs.chmodSync(temporary, finalMode);
-    despiteReadOnly(target, () => fs.renameSync(temporary, target));
+    if (finalMode !== undefined) fs.chmodSync(native(temporary), finalMode);
+    despiteReadOnly(target, () => fs.renameSync(native(temporary), native(target)));
   } catch (thrown) {
-    fs.rmSync(temporary, { force: true });
+    fs.rmSync(native(temporary), { force: true });
     throw thrown;
   }
 }

@@ -1,5 +1,5 @@
 import type { Buffer } from "node:buffer";
-import { decodeUtf8 } from "../wire/bytes.ts";
+import { decodeLossless } from "../wire/bytes.ts";
 import { builtin, hasSystem } from "./builtins.ts";
 
 type RangeDecoder = (bytes: Uint8Array, start: number, end: number) => string;
@@ -7,15 +7,16 @@ type RangeDecoder = (bytes: Uint8Array, start: number, end: number) => string;
 /** The view keeps its bytes alive, which must not be those of a huge message. */
 const MAX_VIEWED_BYTES = 1024 * 1024;
 
-const decodeRange: RangeDecoder = (bytes, start, end) => decodeUtf8(bytes.subarray(start, end));
+const decodeRange: RangeDecoder = (bytes, start, end) => decodeLossless(bytes.subarray(start, end));
 
-/** As `decodeUtf8`, for many short ranges of the same bytes. A `Buffer` needs no view of each, and halves the time. */
+/** As `decodeLossless`, for many short ranges of the same bytes. A `Buffer` needs no view of each, and halves the time. */
 export function createRangeDecoder(): RangeDecoder {
   if (!hasSystem) return decodeRange;
   let viewed: Uint8Array | undefined, view: Buffer;
   return (bytes, start, end) => {
     if (bytes.length > MAX_VIEWED_BYTES) return decodeRange(bytes, start, end);
     if (bytes !== viewed) view = builtin("buffer").Buffer.from((viewed = bytes).buffer, bytes.byteOffset, bytes.length);
-    return view.toString(undefined, start, end);
+    const text = view.toString(undefined, start, end);
+    return text.includes("\ufffd") ? decodeRange(bytes, start, end) : text;
   };
 }

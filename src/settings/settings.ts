@@ -2,7 +2,7 @@ import { P4Error } from "../errors.ts";
 import { hasSystem } from "../platform/builtins.ts";
 import { diskFileSystem } from "../platform/disk-file-system.ts";
 import { currentDirectory, enteredDirectory, hostName, hostPaths, isWindows, userName } from "../platform/host.ts";
-import { ansiCharset, ansiEncoding } from "./code-page.ts";
+import { ansiCharset, ansiEncoding, reinterpretIn } from "./code-page.ts";
 import { CLIENT_LEVEL, type CommandSettings } from "./command-settings.ts";
 import { type Environment, loadEnvironment } from "./environment.ts";
 import { setVariable } from "./set-variable.ts";
@@ -124,7 +124,7 @@ export class Settings {
       otherCwds: this.#otherCwds(),
       initRoot: this.#initRoot,
       password: given.password || undefined,
-      ambientPassword: environment.get("P4PASSWD"),
+      ambientPassword: this.#text("P4PASSWD", values.charset),
       ambientPasswordIsFromRegistry: environment.sourceOf("P4PASSWD") === "registry",
       protocol: given.protocol ?? NO_VARIABLES,
       charset: chooseCharset("P4CHARSET", values.charset, locale),
@@ -178,10 +178,20 @@ export class Settings {
     return hostPaths.resolve(this.#around.directory, path);
   }
 
+  /** A variable that goes to the server. With a legacy charset, its bytes are text in that. */
+  #text(variable: string, charset: string): string | undefined {
+    const { get } = this.environment, value = get(variable);
+    if (!value || charset === "" || charset === "none") return value;
+    const name = get("P4COMMANDCHARSET") ?? charset;
+    return reinterpretIn(name === "auto" ? localeCharset(get("LANG")) : findCharset(name), value);
+  }
+
   #resolve(): P4Attributes {
     const { given, environment } = this, around = this.#around;
     const port = given.port || environment.get("P4PORT") || "perforce:1666";
-    const host = given.host || environment.get("P4HOST") || around.host;
+    const charset = given.charset || environment.get("P4CHARSET") ||
+      environment.get(`P4_${port.replaceAll("=", "@")}_CHARSET`) || "";
+    const host = given.host || this.#text("P4HOST", charset) || around.host;
     const ticketFile = given.ticketFile || environment.ticketFile || "";
     const trustFile = given.trustFile || environment.trustFile || "";
     const milliseconds = (name: string) => 1000 * Number(environment.tunable(name) ?? 0);
@@ -190,12 +200,11 @@ export class Settings {
       port,
       host,
       // The server does the same, and keeps the user's ticket under that name.
-      user: (given.user || environment.get("P4USER") || around.user).replaceAll(" ", "_"),
-      client: given.client || environment.get("P4CLIENT") || clientNameFor(host),
-      password: given.password || environment.get("P4PASSWD") || "",
+      user: (given.user || this.#text("P4USER", charset) || around.user).replaceAll(" ", "_"),
+      client: given.client || this.#text("P4CLIENT", charset) || clientNameFor(host),
+      password: given.password || this.#text("P4PASSWD", charset) || "",
       cwd: this.cwd,
-      charset: given.charset || environment.get("P4CHARSET") ||
-        environment.get(`P4_${port.replaceAll("=", "@")}_CHARSET`) || "",
+      charset,
       encoding: given.encoding || "utf8",
       nameEncoding: given.nameEncoding || this.#defaultNameEncoding(),
       language: given.language || environment.get("P4LANGUAGE") || "",

@@ -1,8 +1,9 @@
 // P4CONFIG and P4ENVIRO files have a line `NAME=value` for each variable.
-import { canRead, canWrite, hostPaths, isMacOs, isWindows } from "../platform/host.ts";
+import { canRead, canWrite, environmentVariable, hostPaths, isMacOs, isWindows } from "../platform/host.ts";
 import { readSmallFile, replaceSmallFile } from "../platform/small-file.ts";
 import { encodeUtf8 } from "../wire/bytes.ts";
-import { reinterpretAsAnsi } from "./code-page.ts";
+import { findCharset } from "../text/charsets.ts";
+import { reinterpretAsAnsi, reinterpretIn } from "./code-page.ts";
 import { decodeTextFile, linesOf } from "../text/text-file.ts";
 
 /** `p4` ignores the case of a variable's name where it ignores that of a file's. */
@@ -24,7 +25,15 @@ export function readLines(path: string): string[] | undefined {
   } catch {
     return undefined;
   }
-  return bytes && linesOf(decodeTextFile(bytes, path)).map(reinterpretAsAnsi);
+  const lines = bytes && linesOf(decodeTextFile(bytes, path));
+  return lines && isWindows ? inUnicode(lines) : lines;
+}
+
+/** Windows has no use for bytes, even in a path. */
+function inUnicode(lines: string[]): string[] {
+  const named = lines.map(parseLine).find((setting) => setting?.key === "P4CHARSET")?.value;
+  const charset = findCharset(named ?? environmentVariable("P4CHARSET") ?? "");
+  return lines.map((line) => reinterpretAsAnsi(reinterpretIn(charset, line)));
 }
 
 /** Stores a variable, or removes it if the value is empty. Returns false where the runtime does not allow that. */

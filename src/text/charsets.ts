@@ -37,3 +37,15 @@ export function localeCharset(locale: string | undefined): Charset {
   const name = codeset.startsWith("iso8859-") ? codeset : LOCALE_CODESETS.get(codeset);
   return findCharset(name ?? "") ?? findCharset("utf8")!;
 }
+
+const ENCODINGS: Readonly<Record<string, string | undefined>> = {
+  shiftjis: "cp932",
+  winansi: "cp1252",
+  winoem: "cp437",
+  macosroman: "macintosh",
+};
+
+/** The name that `loadEncoding` has for a legacy charset. */
+export function encodingOfCharset(charset: Charset | undefined): string | undefined {
+  return charset?.id && !charset.name.startsWith("utf") ? ENCODINGS[charset.name] ?? charset.name : undefined;
+}

@@ -1,8 +1,8 @@
 // Strings in legacy encodings. This module is loaded only when `encoding` names one.
 import { P4Error } from "../errors.ts";
-import { concat, copy, NO_BYTES } from "../wire/bytes.ts";
+import { concat, copy, escapeByte, isEscapedByte, NO_BYTES } from "../wire/bytes.ts";
 import type { TextCodec } from "./codec.ts";
-import { describeCharacter, readCode, REPLACEMENT, writeCode } from "./code-pages.ts";
+import { describeCharacter, readCode, writeCode } from "./code-pages.ts";
 import { type EncodingPage, fourByteCode, loadEncodingPage } from "./encoding-pages.ts";
 
 /** Few enough to pass as the arguments of one call. */
@@ -27,7 +27,7 @@ function rareText({ sequences }: EncodingPage, bytes: Uint8Array): string | unde
   return isAstral ? String.fromCodePoint(0x10000 + beyond) : undefined;
 }
 
-function createDecoder(page: EncodingPage): (bytes: Uint8Array, last: boolean) => string {
+function createDecoder(page: EncodingPage, isExact = false): (bytes: Uint8Array, last: boolean) => string {
   const { toUnicode, sizes, hasFourByteCodes } = page;
   let held = NO_BYTES;
   return (chunk, last) => {
@@ -39,12 +39,16 @@ function createDecoder(page: EncodingPage): (bytes: Uint8Array, last: boolean) =
       const size = hasFourByteCodes && sizes[bytes[at]] === 2 && isDigit(bytes[at + 1]) ? 4 : sizes[bytes[at]];
       const whole = at + size <= bytes.length;
       if (!whole && !last) break;
-      const point = bytes[at] < 0x80 ? bytes[at] : whole ? toUnicode.get(readCode(bytes, at, size)) : undefined;
+      const lead = bytes[at], code = whole ? readCode(bytes, at, size) : lead;
+      let point = lead < 0x80 ? lead : whole ? toUnicode.get(code) : undefined;
+      if (isExact && point !== undefined && codeOf(page, point) !== code) point = undefined;
       const rare = point === undefined && whole ? rareText(page, bytes.subarray(at, at + size)) : undefined;
-      // Only a bad character's first byte is dropped, as the next can be a line end.
+      // Only a bad character's first byte is escaped, as the next can be a line end.
       at += (point ?? rare) === undefined ? 1 : size;
       if (rare) text += String.fromCodePoint(...batch.splice(0)) + rare;
-      else if (batch.push(point ?? REPLACEMENT) === BATCH_CHARACTERS) text += String.fromCodePoint(...batch.splice(0));
+      else if (batch.push(point ?? escapeByte(lead)) === BATCH_CHARACTERS) {
+        text += String.fromCodePoint(...batch.splice(0));
+      }
     }
     held = at < bytes.length ? copy(bytes.subarray(at)) : NO_BYTES;
     return text + String.fromCodePoint(...batch);
@@ -53,7 +57,7 @@ function createDecoder(page: EncodingPage): (bytes: Uint8Array, last: boolean) =
 
 function codeOf({ fromUnicode, hasFourByteCodes }: EncodingPage, point: number): number | undefined {
   if (hasFourByteCodes && point > 0xffff) return fourByteCode(FIRST_ASTRAL_POSITION + point - 0x10000);
-  return point < 0x80 ? point : fromUnicode.get(point);
+  return point < 0x80 || isEscapedByte(point) ? point & 0xff : fromUnicode.get(point);
 }
 
 function encode(page: EncodingPage, encoding: string, text: string): Uint8Array {
@@ -82,6 +86,7 @@ export async function loadCodePageCodec(name: string, encoding: string): Promise
   loaded.set(name, page);
   return {
     decode: (bytes) => createDecoder(page)(bytes, true),
+    decodeExactly: (bytes) => createDecoder(page, true)(bytes, true),
     encode: (text) => encode(page, encoding, text),
     createDecoder: () => createDecoder(page),
   };

@@ -1,7 +1,7 @@
 // Encodings for the text that a server which is not in Unicode mode stores as plain bytes.
 import { lazy } from "../platform/lazy.ts";
 import { P4Error } from "../errors.ts";
-import { decodeUtf8, encodeUtf8 } from "../wire/bytes.ts";
+import { concat, copy, decodeLossless, encodeUtf8, NO_BYTES, utf8Size } from "../wire/bytes.ts";
 import type { TextCodec } from "./codec.ts";
 import { canonicalEncoding } from "./encoding-names.ts";
 
@@ -9,21 +9,35 @@ const importCodePageCodec = lazy(() => import("./code-page-codec.ts"));
 
 export type { TextCodec };
 
+/** Where the character starts that the end of the bytes cuts short, or else their length. */
+function endOfWholeCharacters(bytes: Uint8Array): number {
+  const { length } = bytes;
+  for (let at = length - 1; at >= 0 && at > length - 4; at--) if (at + utf8Size(bytes[at]) > length) return at;
+  return length;
+}
+
 function createUtf8Decoder(keepsMark: boolean): (bytes: Uint8Array, last: boolean) => string {
-  const decoder = new TextDecoder("utf-8", { ignoreBOM: keepsMark });
-  return (bytes, last) => decoder.decode(bytes, { stream: !last });
+  let held = NO_BYTES, dropsMark = !keepsMark;
+  return (chunk, last) => {
+    const bytes = held.length > 0 ? concat([held, chunk]) : chunk;
+    const end = last ? bytes.length : endOfWholeCharacters(bytes), text = decodeLossless(bytes.subarray(0, end));
+    held = end < bytes.length ? copy(bytes.subarray(end)) : NO_BYTES;
+    if (!dropsMark || end === 0) return text;
+    dropsMark = false;
+    return text.replace(/^\ufeff/, "");
+  };
 }
 
 /** UTF-8. A byte order mark is kept, as U+FEFF. */
 export const UTF8: TextCodec = {
-  decode: decodeUtf8,
+  decode: decodeLossless,
   encode: encodeUtf8,
   createDecoder: () => createUtf8Decoder(true),
 };
 
 /** UTF-8 that drops a byte order mark at the start. It writes none, since every argument would get one. */
 const UTF8_SIG: TextCodec = {
-  decode: (bytes) => decodeUtf8(bytes).replace(/^\ufeff/, ""),
+  decode: (bytes) => createUtf8Decoder(false)(bytes, true),
   encode: encodeUtf8,
   createDecoder: () => createUtf8Decoder(false),
 };

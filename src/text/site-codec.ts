@@ -1,33 +1,18 @@
 // A server that is not in Unicode mode has file names in the code page of the Windows clients that added them,
 // while descriptions and file content are as often UTF-8.
-import { decodeUtf8 } from "../wire/bytes.ts";
+import { lazy } from "../platform/lazy.ts";
+import { decodeLossless } from "../wire/bytes.ts";
 import { loadEncoding, type TextCodec, UTF8 } from "./encodings.ts";
+import type { FormCodec } from "./two-encodings.ts";
 
 /** A codec for text, and a second one for names where they have an encoding of their own. */
 export interface SiteCodec extends TextCodec {
   readonly names?: TextCodec;
+  readonly forms?: FormCodec;
 }
 
-const LINE_FEED = 0x0a;
-const strictUtf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+const importTwoEncodings = lazy(() => import("./two-encodings.ts"));
 const loaded = new Map<string, SiteCodec>();
-
-/** Reads each line as UTF-8 if it is that, and otherwise as a name. Legacy text is rarely valid UTF-8 by chance. */
-function decodeEither(bytes: Uint8Array, names: TextCodec): string {
-  let text = decodeUtf8(bytes);
-  if (!text.includes("\ufffd")) return text;
-  text = "";
-  for (let start = 0, end; start < bytes.length; start = end) {
-    end = bytes.indexOf(LINE_FEED, start) + 1 || bytes.length;
-    const line = bytes.subarray(start, end);
-    try {
-      text += strictUtf8.decode(line);
-    } catch {
-      text += names.decode(line);
-    }
-  }
-  return text;
-}
 
 /** The codec for the settings `encoding` and `nameEncoding`. The same settings give the same object. */
 export async function loadSiteCodec(encoding: string, nameEncoding: string): Promise<SiteCodec> {
@@ -36,17 +21,15 @@ export async function loadSiteCodec(encoding: string, nameEncoding: string): Pro
   const names = nameEncoding === "ascii" ? UTF8 : await loadEncoding(nameEncoding);
   if (names === UTF8) return text;
   const key = `${encoding} ${nameEncoding}`;
-  if (!loaded.has(key)) {
-    loaded.set(key, { ...text, names, decode: text === UTF8 ? (bytes) => decodeEither(bytes, names) : text.decode });
-  }
+  const { withNames } = await importTwoEncodings();
+  if (!loaded.has(key)) loaded.set(key, withNames(text, names));
   return loaded.get(key)!;
 }
 
 /** Unlike free text, a name is never taken for UTF-8: it has to give the same bytes when it is sent back. */
 export function decodeName(names: TextCodec, bytes: Uint8Array): string {
-  const text = decodeUtf8(bytes);
-  const isAscii = text.length === bytes.length && !text.includes("\ufffd");
-  return isAscii ? text : names.decode(bytes);
+  const text = decodeLossless(bytes);
+  return /[^\0-\x7f]/.test(text) ? (names.decodeExactly ?? names.decode)(bytes) : text;
 }
 
 /**

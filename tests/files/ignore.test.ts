@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import fc from "npm:fast-check@4";
+import { charsetById, encodingOfCharset, findCharset } from "../../src/text/charsets.ts";
+import { isEncoding } from "../../src/text/encodings.ts";
 import type { FileSystem } from "../../src/files/file-system.ts";
 import { IgnoreRules, type IgnoreSettings } from "../../src/files/ignore.ts";
 import { memoryFileSystem } from "../../src/files/memory-file-system.ts";
@@ -86,7 +88,9 @@ Deno.test("an ignore file that is there but cannot be read is an error", async (
   const ignores = (path: string, faults?: Partial<FileSystem>) =>
     new IgnoreRules({ fileSystem: { ...fileSystem, ...faults }, ignoreFile: ".p4ignore" }).ignoresFile(path);
   await assert.rejects(ignores("/w/a", { open: refuse }), { _tag: "FileError", message: /EACCES.*\/w\/\.p4ignore/ });
-  await assert.rejects(ignores("/v/a"), { _tag: "FileError", message: /NUL bytes/ });
+  assert.deepEqual([await ignores("/v/a"), await ignores("/v/abc")], [false, true]);
+  const forClean = new IgnoreRules({ fileSystem, ignoreFile: ".p4ignore", strict: true });
+  await assert.rejects(forClean.ignoresFile("/v/a"), { _tag: "FileError", message: /NUL bytes/ });
   assert.equal(await ignores("/u/a"), false);
   assert.ok(await ignores("/w/a", { stat: (path) => path === "/.p4ignore" ? refuse(path) : fileSystem.stat(path) }));
 });
@@ -121,4 +125,14 @@ Deno.test("5,000 files cost one look for each directory", async () => {
   const answers = await Promise.all(Array.from({ length: 5000 }, (_, at) => rules.ignoresFile(`/w/${at % 7}/${at}.o`)));
   assert.equal(answers.filter(Boolean).length, 500);
   assert.equal(looks.length, 7 + 2);
+});
+
+Deno.test("a rule in a legacy charset holds for its bytes and for the name that they spell", async () => {
+  const rules = await rulesOf({ "/w/.p4ignore": Uint8Array.of(0xc6) }, { charset: findCharset("cp1251") });
+  assert.deepEqual(await Promise.all(["\udcc6", "Ж", "Æ"].map((name) => rules.ignoresFile(`/w/${name}`))), [
+    true,
+    true,
+    false,
+  ]);
+  for (let id = 0; charsetById(id); id++) assert.ok(isEncoding(encodingOfCharset(charsetById(id)) ?? "utf8"), `${id}`);
 });

@@ -73,13 +73,13 @@ Deno.test(
 );
 
 Deno.test(
-  "a file that is not text is named, with the cause",
+  "a damaged file gives its good lines, and UTF-32 is named as the cause",
   sandboxed((root) => {
     const appended = Buffer.concat([Buffer.from("P4PORT=1\n"), Buffer.from("P4PASSWD=secret\r\n", "utf16le")]);
-    for (const [bytes, cause] of [[appended, /mix of UTF-8 and UTF-16/], [Buffer.of(0xff, 0xfe, 0x50), /cut short/]]) {
-      write(`${root}/.p4enviro`, bytes);
-      assert.throws(() => loadEnvironment(root), ({ message }) => cause.test(message) && message.includes(".p4enviro"));
-    }
+    write(`${root}/.p4enviro`, appended);
+    assert.deepEqual(["P4PORT", "P4PASSWD"].map(loadEnvironment(root).get), ["1", undefined]);
+    write(`${root}/.p4enviro`, Buffer.from("fffe000050000000", "hex"));
+    assert.throws(() => loadEnvironment(root), /\.p4enviro as text: it is UTF-32/);
   }),
 );
 

@@ -149,3 +149,16 @@ liveTest(
     assert.equal(execFileSync("p4", ["tickets"], options).toString(), listed);
   }),
 );
+
+Deno.test(
+  "storing a ticket mends a file with zeros, and keeps the others' bytes",
+  sandboxed(async (root) => {
+    const store = fileTicketStore(`${root}/tickets`);
+    for (const good of ["", "b:1=zo\xeb:B\n"]) {
+      fs.rmSync(`${root}/tickets`, { force: true });
+      fs.writeFileSync(`${root}/tickets`, good + "\0".repeat(64), "latin1");
+      await store.set(ticket("a:1", "ada", "A"));
+      assert.equal(fs.readFileSync(`${root}/tickets`, "latin1"), `${good}a:1=ada:A\n`);
+    }
+  }),
+);

@@ -58,7 +58,7 @@ Deno.test("every name that is known loads, and extends ASCII", async () => {
   assert.ok(names.length > 60);
   for (const name of names) {
     const codec = await loadEncoding(name);
-    const high = codec.decode(Uint8Array.from({ length: 128 }, (_, i) => 128 + i)).replaceAll("\ufffd", "");
+    const high = codec.decode(Uint8Array.from({ length: 128 }, (_, i) => 128 + i)).replace(/\p{Surrogate}/gu, "");
     assert.ok([...high].every((character) => character > "\x7f"), name);
     assert.equal(codec.decode(codec.encode(`a%\\~${high}`)), `a%\\~${high}`, name);
   }
@@ -80,9 +80,9 @@ Deno.test("unknown encodings, and those that do not extend ASCII, are refused", 
 
 Deno.test("decoding is lenient and encoding is strict", async () => {
   const codec = await loadEncoding("shift_jis");
-  assert.equal(codec.decode(Uint8Array.of(0x93, 0x0a, 0x93)), "\ufffd\n\ufffd");
-  assert.equal((await loadEncoding("gb18030")).decode(Buffer.from("90300a61", "hex")), "\ufffd0\na");
-  assert.equal((await loadEncoding("ascii")).decode(Uint8Array.of(0xe9)), "\ufffd");
+  assert.equal(codec.decode(Uint8Array.of(0x93, 0x0a, 0x93)), "\udc93\n\udc93");
+  assert.equal((await loadEncoding("gb18030")).decode(Buffer.from("90300a61", "hex")), "\udc900\na");
+  assert.equal((await loadEncoding("ascii")).decode(Uint8Array.of(0xe9)), "\udce9");
   assert.throws(() => codec.encode("a😀"), { _tag: "UsageError", message: /shift_jis has no character U\+1F600/ });
 });
 
@@ -105,4 +105,26 @@ Deno.test("a stream decodes like the whole, wherever it is cut", async () => {
     }),
     { seed: 1, numRuns: 1000 },
   );
+});
+
+Deno.test("any bytes come back from any encoding", async () => {
+  const names = ["utf8", "ascii", "cp1252", "cp864", "shift_jis", "cp932", "euc_jp", "gbk", "gb18030", "big5hkscs"];
+  const pairs = Uint8Array.from({ length: 0x18000 }, (_, i) => [0x80 + (i / 3 >> 8), i / 3, 0x0a][i % 3]);
+  for (const name of names) {
+    const { decode, decodeExactly = decode, encode } = await loadEncoding(name);
+    const comesBack = (bytes: Uint8Array) => hex(encode(decodeExactly(bytes))) === hex(bytes);
+    assert.ok(comesBack(pairs), name);
+    fc.assert(fc.property(fc.uint8Array({ maxLength: 40 }), comesBack), { seed: 1 });
+  }
+});
+
+Deno.test("UTF-8 keeps what only looks like a character, and reads what is one", () => {
+  const bytes = Buffer.from("c080" + "eda080" + "f4908080" + "e08080" + "efbfbd" + "f0908280" + "c3a9" + "e282", "hex");
+  const text = "\udcc0\udc80\udced\udca0\udc80\udcf4\udc90\udc80\udc80\udce0\udc80\udc80\ufffd\u{10080}é\udce2\udc82";
+  assert.deepEqual([UTF8.decode(bytes), hex(UTF8.encode(text))], [text, hex(bytes)]);
+});
+
+Deno.test("the second code of a character reads as it in text, and stays bytes in a name", async () => {
+  const codec = await loadEncoding("cp932"), bytes = Buffer.from("879093fa", "hex");
+  assert.deepEqual([codec.decode(bytes), hex(codec.encode(codec.decodeExactly!(bytes)))], ["≒日", "879093fa"]);
 });

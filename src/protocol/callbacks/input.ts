@@ -6,7 +6,7 @@ import { checkFormText } from "../../forms/form-text.ts";
 import { formatForm } from "../../forms/format.ts";
 import type { Answer } from "../../settings/command-settings.ts";
 import type { SiteCodec } from "../../text/site-codec.ts";
-import { concat, decodeLossless, encodeUtf8 } from "../../wire/bytes.ts";
+import { decodeLossless, encodeUtf8 } from "../../wire/bytes.ts";
 import { MAX_MESSAGE_BYTES } from "../../wire/frame-reader.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import type { Callbacks, Command } from "../command.ts";
@@ -28,17 +28,10 @@ function specdefFor(command: Command, message: RpcMessage): string | undefined {
   return definitions.get(type) ?? builtinDefinition(type);
 }
 
-/** Where names have an encoding of their own, every field of a form is in it, but for those of free text. */
 function encodeForm(command: Command, form: string): string | Uint8Array {
-  const codec: SiteCodec = command.codec, { names } = codec;
-  if (!names || command.raw) return command.encode(form);
-  let isText = true;
-  const lines = form.split(/(?<=\n)/).map((line) => {
-    const field = /^([^\s#:]+):/.exec(line)?.[1];
-    if (field) isText = isTextField(command.request.name, field);
-    return (isText || /^\s*#/.test(line) ? codec : names).encode(line);
-  });
-  return concat(lines);
+  const { forms }: SiteCodec = command.codec;
+  if (!forms || command.raw) return command.encode(form);
+  return forms.encode(command.connection.shared, form, (field) => isTextField(command.request.name, field));
 }
 
 function inputFor(command: Command, message: RpcMessage, answer: Answer): string | Uint8Array {

@@ -34,12 +34,19 @@ export function specTypeOf(commandName: string): string {
 }
 
 function fieldDecoder(command: Command): (bytes: Uint8Array, field: string) => string {
-  const codec: SiteCodec = command.codec, { names } = codec;
-  if (!names || command.raw) return codec === UTF8 && !command.raw ? decodeUtf8 : command.decode;
+  const codec: SiteCodec = command.codec, names = codec.names ?? codec;
+  if (codec === UTF8 || command.raw) return command.decode;
   return (bytes, field) => {
     const name = decodeName(names, bytes);
     return /[^\0-\x7f]/.test(name) && isTextField(command.request.name, field) ? codec.decode(bytes) : name;
   };
+}
+
+/** Lets a codec with two encodings see how the lines of a form came. */
+function noteForm({ codec, request, connection }: Command, message: RpcMessage): void {
+  const { forms }: SiteCodec = codec;
+  if (!forms || !(message.has("specdef") || request.args.includes("-o"))) return;
+  message.names.forEach((_, i) => forms.note(connection.shared, message.valueAt(i)));
 }
 
 /** Output that spans messages. */
@@ -59,6 +66,7 @@ class Unfinished {
     if ((this.fieldBytes += message.size) > 2 * MAX_MESSAGE_BYTES) {
       throw new P4Error("ProtocolError", `A record's parts exceed the limit of ${2 * MAX_MESSAGE_BYTES} bytes.`);
     }
+    noteForm(this.#command, message);
     const decode = fieldDecoder(this.#command);
     message.names.forEach((name, i) => isField(name) && this.fields.set(name, decode(message.valueAt(i), name)));
   }
@@ -159,6 +167,7 @@ function outputText(command: Command, message: RpcMessage): void {
 function outputMessage(command: Command, message: RpcMessage): void {
   command.stateIfAny(Unfinished)?.interrupt();
   if (command.request.name === "annotate") command.state(AnnotatedLines).reset();
+  noteForm(command, message);
   const parsed = messageFromFields(command.fieldsOf(message));
   if (parsed.msgid === UNICODE_CLIENTS_ONLY && command.settings.charset === undefined && command.charset.id === 0) {
     command.server.unicode = true;
@@ -174,6 +183,7 @@ function outputMessage(command: Command, message: RpcMessage): void {
 
 function outputPlain(command: Command, message: RpcMessage, severity: number): void {
   command.stateIfAny(Unfinished)?.interrupt();
+  noteForm(command, message);
   const text = command.decode(message.requiredBytes("data"));
   if (severity === Severity.info) command.results.line(command.present(text));
   else command.report(localMessage(severity, text.trimEnd()));

@@ -3,7 +3,7 @@ import { lazy } from "../../platform/lazy.ts";
 import { createMd5 } from "../../files/digest.ts";
 import { isTextual } from "../../files/file-type.ts";
 import { uncompressed } from "../../files/translate.ts";
-import { copy, decodeUtf8 } from "../../wire/bytes.ts";
+import { copy, decodeLossless } from "../../wire/bytes.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import type { Callbacks } from "../command.ts";
 import { collecting, expanding, pauseFor, wholeLocal } from "./compared-content.ts";
@@ -27,7 +27,7 @@ async function openDiff(workspace: Workspace, message: RpcMessage): Promise<Rece
       command.results.line(command.present("(... files differ ...)"));
     });
   }
-  const decode = command.raw ? copy : format.type.kind === "text" ? command.decode : decodeUtf8;
+  const decode = command.raw ? copy : format.type.kind === "text" ? command.decode : decodeLossless;
   return await collecting(file.path, format, async (original) => {
     const { diffLines } = await importDiff();
     const local = await wholeLocal(workspace, file);

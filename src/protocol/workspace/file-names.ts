@@ -65,18 +65,24 @@ export class FileNames {
     const codec = isAscii(sent) ? UTF8 : await (this.#codec ??= loadEncoding(this.#encoding));
     if (codec === UTF8) return sent;
     const text = codec.decode(encodeUtf8(sent));
-    if (!text.includes("\ufffd")) return text;
+    // Bytes that the encoding lacks stay as they are, unless they would spell another file's name.
+    const canKeepBytes = this.#fileSystem.style === "posix" && decodeLossless(encodeUtf8(text)) === text;
+    if (canKeepBytes || !hasEscapedBytes(text)) return text;
     throw untranslatable(sent, this.#encoding, "Set nameEncoding to the encoding of the server's names.");
   }
 
   /** Text as it goes to the server. */
   async encode(text: string): Promise<string> {
     const codec = isAscii(text) ? UTF8 : await (this.#codec ??= loadEncoding(this.#encoding));
+    if (codec === UTF8) return text;
     try {
-      return codec === UTF8 ? text : decodeLossless(codec.encode(text));
+      const bytes = codec.encode(text);
+      // Bytes that mean something in the encoding would come back as another file's name.
+      if (!hasEscapedBytes(text) || codec.decode(bytes) === text) return decodeLossless(bytes);
     } catch {
-      throw untranslatable(text, this.#encoding, "Rename the file, or set nameEncoding.");
+      // The encoding lacks a character.
     }
+    throw untranslatable(text, this.#encoding, "Rename the file, or set nameEncoding.");
   }
 
   /** The absolute path of a file that the server names. */

@@ -1,5 +1,5 @@
 import { P4Error } from "../../errors.ts";
-import { concat, copy, decodeUtf8, encodeUtf8 } from "../../wire/bytes.ts";
+import { concat, copy, decodeLossless, encodeUtf8 } from "../../wire/bytes.ts";
 import { toWorkspace, uncompressed } from "../../files/translate.ts";
 import type { MergeData } from "../../settings/hooks.ts";
 import { asBinary, localBytes, type LocalFile } from "./local-content.ts";
@@ -35,7 +35,7 @@ export function mergeData(workspace: Workspace, yours: LocalFile, { files }: Mer
     async readText(path) {
       const file = await fileAt(path);
       const bytes = await localBytes(workspace, file);
-      return file.format.type.kind === "text" ? command.decode(bytes) : decodeUtf8(bytes);
+      return file.format.type.kind === "text" ? command.decode(bytes) : decodeLossless(bytes);
     },
     async write(path, content) {
       const file = await fileAt(path);
