@@ -2,7 +2,7 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import { reasonOf } from "../src/errors.ts";
-import { openTcp } from "../src/platform/tcp.ts";
+import { openTcp } from "../src/platform/node/tcp.ts";
 import { openTls } from "../src/platform/tls.ts";
 import { MAX_DATA_BYTES, TOKEN_PREFIX } from "../src/transport/relay-protocol.ts";
 import type { ServerIdentity } from "../src/transport/tls/server-identity.ts";
@@ -10,7 +10,7 @@ import type { Link } from "../src/transport/transport.ts";
 import { decodeUtf8, fromHex } from "../src/wire/bytes.ts";
 import { clientAddress } from "./addresses.ts";
 import { isOutOfDescriptors } from "./descriptors.ts";
-import type { RelayRequest, Settings, Target } from "./options.ts";
+import type { RelayRequest, Settings, Target } from "./relay-options.ts";
 
 /** Why the relay ends a connection. The client gets the message, and the log gets the code. */
 export class Refusal extends Error {

@@ -4,7 +4,7 @@ import { sourceOf } from "./addresses.ts";
 import { full, Refusal } from "./admission.ts";
 import { freeDescriptors } from "./descriptors.ts";
 import { logEnd } from "./log.ts";
-import type { Settings } from "./options.ts";
+import type { Settings } from "./relay-options.ts";
 
 /** Room beyond `maxConnections` for health checks, unfinished requests and clients that are being turned away. */
 const SPARE_SOCKETS = 1024;

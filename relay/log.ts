@@ -1,4 +1,4 @@
-import type { Settings } from "./options.ts";
+import type { Settings } from "./relay-options.ts";
 
 /** Logs the end of a connection that began at `started`, by `performance.now()`. */
 export function logEnd({ log }: Settings, fields: Record<string, unknown>, started: number): void {

@@ -8,7 +8,7 @@ import { createServer as createHttpServer, type IncomingMessage, type Server, ty
 import { createServer as createHttpsServer } from "node:https";
 import type { AddressInfo, Socket } from "node:net";
 import process from "node:process";
-import { takeBackRequire } from "../src/platform/lent-require.ts";
+import { takeBackRequire } from "../src/platform/node/lent-require.ts";
 // @ts-types="npm:@types/ws@8"
 import { WebSocketServer } from "npm:ws@8";
 import { toP4Error } from "../src/errors.ts";
@@ -16,11 +16,11 @@ import { formatAddress } from "../src/transport/port.ts";
 import { MAX_DATA_BYTES, SUBPROTOCOL } from "../src/transport/relay-protocol.ts";
 import { describeRequest, lastSegment, offeredProtocols, Refusal } from "./admission.ts";
 import { Capacity } from "./capacity.ts";
-import { Connection } from "./connection.ts";
+import { Bridge } from "./bridge.ts";
 import { keepAccepting } from "./descriptors.ts";
-import { type RelayOptions, type Settings, settingsFrom } from "./options.ts";
+import { type RelayOptions, type Settings, settingsFrom } from "./relay-options.ts";
 
-export type { RelayLimits, RelayOptions, RelayRequest, RelayTarget } from "./options.ts";
+export type { RelayLimits, RelayOptions, RelayRequest, RelayTarget } from "./relay-options.ts";
 
 takeBackRequire();
 
@@ -41,7 +41,7 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
   const settings = settingsFrom(options);
   const server = createServer(options, settings);
   const sockets = new Set<Socket>();
-  const connections = new Set<Connection>();
+  const connections = new Set<Bridge>();
   const capacity = new Capacity(settings);
   let closing: Promise<void> | undefined;
 
@@ -59,7 +59,7 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
       const client = describeRequest(request, settings);
       const place = closing ? stopping() : capacity.enter(request.socket, client.address);
       const refusal = place instanceof Refusal ? place : undefined;
-      const connection = new Connection(webSocket, socket, client, settings, refusal);
+      const connection = new Bridge(webSocket, socket, client, settings, refusal);
       connections.add(connection);
       await connection.done;
       if (!(place instanceof Refusal)) place();

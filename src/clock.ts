@@ -1,5 +1,5 @@
 // Every span of time comes from here. Dates, such as a file's or a certificate's, are another matter.
-import { isWorkerd } from "./platform/builtins.ts";
+import { isWorkerd } from "./runtime/abilities.ts";
 
 export type Cancel = () => void;
 

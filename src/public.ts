@@ -11,7 +11,7 @@ export type { Awaitable } from "./awaitable.ts";
 export type { Argument } from "./core/arguments.ts";
 export type { Download } from "./core/download.ts";
 export type { FileAction } from "./results/kinds.ts";
-export type { AnyRecord, RecordOf } from "./results/records.ts";
+export type { AnyRecord, RecordOf } from "./results/typed-records.ts";
 export type { DepotFile, Integration, Revision } from "./results/filelog.ts";
 export type { Logger, P4Attributes } from "./settings/options.ts";
 export type * from "./results/result-types.ts";

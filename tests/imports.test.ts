@@ -29,12 +29,12 @@ Deno.test("no file is in a circle of imports", () => {
   assert.deepEqual(circles, []);
 });
 
-Deno.test("the fronts import the core, the core the protocol, and the protocol the rest, never the other way", () => {
-  const HEIGHTS = { promise: 5, effect: 5, testing: 5, core: 4, protocol: 3, results: 3, settings: 2, wire: 0 };
-  const heightOf = (path) => HEIGHTS[folderOf(path)] ?? 1;
+Deno.test("each folder imports only from those below it", () => {
+  const levels = ["runtime", "wire", "text", "mapping", "forms", "files", "transport", "platform", "settings"]
+    .concat("protocol results", "core", "promise effect testing");
+  const heightOf = (path) => levels.findIndex((level) => level.split(" ").includes(folderOf(path)));
   const between = edges.filter(([from, to]) => folderOf(from) && folderOf(to) && folderOf(from) !== folderOf(to));
-  const isWrong = ([from, to]) =>
-    heightOf(to) > heightOf(from) || (heightOf(to) === heightOf(from) && heightOf(to) > 1);
+  const isWrong = ([from, to]) => heightOf(to) >= heightOf(from) || heightOf(to) < 0;
   assert.deepEqual(between.filter(isWrong), []);
 });
 
@@ -46,4 +46,13 @@ Deno.test("only the core and its fronts import Effect", () => {
 Deno.test("every import on demand goes through `lazy`, which keeps a failure from lasting", () => {
   const isBare = (path) => /(?<!lazy\(\(\) => |typeof )\bimport\("/.test(readFileSync(join(projectRoot, path), "utf8"));
   assert.deepEqual([...imports.keys()].filter((path) => path.startsWith("src/") && isBare(path)), []);
+});
+
+Deno.test("no two files, and no two classes, share a name", () => {
+  const files = [...imports.keys()].filter((path) => path.includes("/") && !path.endsWith("/mod.ts"));
+  const classes = files.flatMap((path) =>
+    readFileSync(join(projectRoot, path), "utf8").match(/(?<=^(export )?class )\w+/gm) ?? []
+  );
+  const repeated = (names) => names.filter((name, at) => names.indexOf(name) !== at);
+  assert.deepEqual([repeated(files.map((path) => posix.basename(path))), repeated(classes)], [[], []]);
 });

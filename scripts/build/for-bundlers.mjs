@@ -6,9 +6,9 @@ import { loadedWith, usesEffect } from "./imports.mjs";
 const PACKAGES = /^[a-z@#][^:]*$|^node:/;
 const TABLES = "./packaged-tables.js";
 
-/** What src/platform/ finds out at run time, and is always false in a worker. */
+/** What src/runtime/abilities.ts finds out at run time, and is always false in a worker. */
 const NEVER_IN_WORKERD = ["hasSystem", "isDeno", "isWindows", "isMacOs"];
-const PLATFORM_IMPORT = /^import \{.*\/(builtins|host)\.js";$/gm;
+const PLATFORM_IMPORT = /^import \{.*\/abilities\.js";$/gm;
 
 /** What every user loads makes one chunk, which compresses better than many. */
 function isUpFront(compiled) {

@@ -33,7 +33,7 @@ function privateEffect(compiled) {
 export function buildForNode(compiled, entries, dir) {
   const main = join(compiled, "mod.js");
   // Nearly every program opens a socket.
-  const usual = loadedWith(main, join(compiled, "src/platform/tcp.js"));
+  const usual = loadedWith(main, join(compiled, "src/platform/node/tcp.js"));
   const input = { ...inputFor(compiled, entries), mod: main + PRIVATE };
   return bundle(dir, { input, plugins: [privateEffect(compiled)] }, (id) => usual.has(id) && !usesEffect(id));
 }

@@ -3,7 +3,7 @@ import type { SpecTypes } from "../forms/spec-types.ts";
 import type { Resolver } from "../settings/hooks.ts";
 import type { P4Result } from "../protocol/results.ts";
 import type { Ticket } from "../settings/ticket-store.ts";
-import type { RecordOf } from "../results/records.ts";
+import type { RecordOf } from "../results/typed-records.ts";
 import type { Bytes } from "../wire/bytes.ts";
 import type { Argument } from "./arguments.ts";
 import type { DepotFile } from "../results/filelog.ts";

@@ -4,7 +4,7 @@ import * as Exit from "npm:effect@4/Exit";
 import * as Scope from "npm:effect@4/Scope";
 import { P4Error, type P4Failure } from "../errors.ts";
 import type { P4Result } from "../protocol/results.ts";
-import { converterFor, type RecordOf } from "../results/records.ts";
+import { converterFor, type RecordOf } from "../results/typed-records.ts";
 import type { Given } from "../settings/options.ts";
 import { loadEncoding } from "../text/encodings.ts";
 import { type Bytes, concat } from "../wire/bytes.ts";

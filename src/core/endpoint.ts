@@ -8,7 +8,7 @@ import type { Request } from "../protocol/request.ts";
 import type { Results } from "../protocol/results.ts";
 import { runCommand } from "../protocol/run.ts";
 import type { Settings } from "../settings/settings.ts";
-import { foreignTransport, transportFor } from "../transport/for-port.ts";
+import { foreignTransport, transportFor } from "../platform/for-port.ts";
 import type { Link } from "../transport/transport.ts";
 import { stoppable, valueOf, within } from "./effects.ts";
 

@@ -10,7 +10,7 @@ import { type CommandLine, commandLine, snapshot } from "./arguments.ts";
 import { Call, type Login } from "./call.ts";
 import { type Caller, changing, type Outcome } from "./caller.ts";
 import { attempt, refuse, stoppable, watchSignal, type Work } from "./effects.ts";
-import { logStart } from "./log.ts";
+import { logStart } from "./logger.ts";
 import { conclude, type Ended } from "./outcome.ts";
 import { type LogIn, type Pool, runningLogin } from "./pool.ts";
 import type { Session } from "./session.ts";

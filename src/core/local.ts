@@ -1,6 +1,6 @@
 // What a client does without the server.
 import * as Effect from "npm:effect@4/Effect";
-import { lazy } from "../platform/lazy.ts";
+import { lazy } from "../runtime/lazy.ts";
 import { P4Error, type P4Failure, toP4Error } from "../errors.ts";
 import { builtinDefinition } from "../forms/builtin.ts";
 import { parseDefinition, type Spec, type SpecDefinition } from "../forms/definition.ts";

@@ -4,7 +4,7 @@ import { CANCELLED, type Results } from "../protocol/results.ts";
 import { localMessage, type P4Message, Severity } from "../wire/server-message.ts";
 import { type CommandLine, describe } from "./arguments.ts";
 import type { Caller, Outcome } from "./caller.ts";
-import { logEnd } from "./log.ts";
+import { logEnd } from "./logger.ts";
 
 /** What exception level 0 turns into an entry of `errors`. The other kinds are the caller's own doing. */
 const QUIET_KINDS: readonly P4ErrorTag[] = [

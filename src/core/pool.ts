@@ -6,7 +6,7 @@ import * as Exit from "npm:effect@4/Exit";
 import * as Scope from "npm:effect@4/Scope";
 import { type Cancel, clock } from "../clock.ts";
 import { P4Error, type P4Failure } from "../errors.ts";
-import { AsyncContext } from "../platform/async-context.ts";
+import { AsyncContext } from "../runtime/async-context.ts";
 import type { Connection } from "../protocol/connection.ts";
 import type { Ending } from "../protocol/conversation.ts";
 import { disconnected } from "../protocol/delivery.ts";

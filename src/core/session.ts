@@ -1,6 +1,6 @@
 import * as Effect from "npm:effect@4/Effect";
 import { P4Error, type P4Failure } from "../errors.ts";
-import { isOutsideRequest, PerRequest } from "../platform/per-request.ts";
+import { isOutsideRequest, PerRequest } from "../platform/workerd/per-request.ts";
 import { type ServerFacts, unknownServer } from "../protocol/connection.ts";
 import { type Given, LINK_SETTINGS, type P4Attributes } from "../settings/options.ts";
 import type { Settings } from "../settings/settings.ts";

@@ -14,7 +14,7 @@ import { type Caller, changing } from "./caller.ts";
 import { abortable, within, type Work } from "./effects.ts";
 import { cleanupTime } from "./endpoint.ts";
 import { type CallOptions, connect } from "./execute.ts";
-import { tell } from "./log.ts";
+import { tell } from "./logger.ts";
 import { fetchSpec, run } from "./operations.ts";
 import { Session } from "./session.ts";
 

@@ -11,8 +11,8 @@ import type { Argument } from "../core/arguments.ts";
 import type { Calls, FormShortcuts, IfTagged, Listings, RecordFor, RecordsArgument, ResultOf } from "../core/calls.ts";
 import type { Outcome } from "../core/caller.ts";
 import type { Download } from "../core/download.ts";
-import type { OptionsFor } from "../core/options.ts";
-import type { RecordOf } from "../results/records.ts";
+import type { OptionsFor } from "../core/login-option.ts";
+import type { RecordOf } from "../results/typed-records.ts";
 import type { P4Attributes } from "../settings/options.ts";
 
 /** Settings to give. One that is `undefined` is not given; `null` goes back to the default. */

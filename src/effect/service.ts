@@ -10,7 +10,7 @@ import { findIteration } from "../core/iterate.ts";
 import { attributeOf, defineSpec, formatSpec, isIgnored, parseSpec } from "../core/local.ts";
 import { findOperation, splitShortcut } from "../core/operations.ts";
 import { noReport, Overlay, type State } from "../core/overlay.ts";
-import { records, streamRecords } from "../core/records.ts";
+import { records, streamRecords } from "../core/record-calls.ts";
 import type { Session } from "../core/session.ts";
 import { openStream, type Source } from "../core/stream.ts";
 import { openTempClient, type TempClient } from "../core/temp-client.ts";

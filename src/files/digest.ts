@@ -1,5 +1,5 @@
 import { md5 } from "npm:@noble/hashes@2/legacy.js";
-import { createNativeHash, nativeDigest } from "../platform/hash.ts";
+import { createNativeHash, nativeDigest } from "../runtime/hash.ts";
 import { concat, encodeUtf8, toHex } from "../wire/bytes.ts";
 
 /** A digest of bytes that arrive in pieces. It keeps no view of them. */

@@ -2,7 +2,7 @@
 import { sha1 } from "npm:@noble/hashes@2/legacy.js";
 import { sha256 } from "npm:@noble/hashes@2/sha2.js";
 import { P4Error } from "../errors.ts";
-import { createNativeHash } from "../platform/hash.ts";
+import { createNativeHash } from "../runtime/hash.ts";
 import { encodeUtf8, toHex } from "../wire/bytes.ts";
 import { createMd5, type Hasher } from "./digest.ts";
 

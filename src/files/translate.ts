@@ -1,5 +1,5 @@
 // A file's content in the server's form (UTF-8, LF, perhaps gzip) and in the workspace's.
-import { lazy } from "../platform/lazy.ts";
+import { lazy } from "../runtime/lazy.ts";
 import type { Awaitable } from "../awaitable.ts";
 import type { Charset } from "../text/charsets.ts";
 import { type FileType, isTextual } from "./file-type.ts";

@@ -2,7 +2,7 @@
 // appended, so a map can be asked between insertions without starting again.
 import type { Line } from "./line.ts";
 import { overlaps } from "./overlap.ts";
-import { checkRowCount, type Row, rowLimit, rowOf, TableBuilder } from "./table.ts";
+import { checkRowCount, type Row, rowLimit, rowOf, TableBuilder } from "./rows.ts";
 import { fill, match, type Pattern } from "./wildcard.ts";
 
 interface Entry {

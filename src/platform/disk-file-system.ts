@@ -1,11 +1,10 @@
 import type { Buffer } from "node:buffer";
 import { P4Error } from "../errors.ts";
 import type { WorkspaceFileSystem } from "../files/file-system.ts";
-import { builtin, hasSystem } from "./builtins.ts";
-import { diskOn, nativePath } from "./disk.ts";
-import { isDeno, isMacOs, isWindows } from "./host.ts";
-import { unlockFile } from "./macos-disk.ts";
-import { despiteReadOnly as despiteReadOnlyIn } from "./windows-disk.ts";
+import { builtin, hasSystem, isDeno, isMacOs, isWindows } from "../runtime/abilities.ts";
+import { diskOn, nativePath } from "./node/disk.ts";
+import { unlockFile } from "./macos/macos-disk.ts";
+import { despiteReadOnly as despiteReadOnlyIn } from "./windows/windows-disk.ts";
 
 const kind = isWindows ? "windows" : isMacOs ? "macos" : "unix";
 

@@ -1,57 +1,10 @@
 // Facts about this machine. Each is safe to ask for in any runtime, and never makes Deno prompt.
 import { type Paths, pathsFor } from "../files/paths.ts";
-import { builtin, hasSystem } from "./builtins.ts";
+import { builtin, hasSystem, isWindows } from "../runtime/abilities.ts";
+import { attempt, canRead, isGranted } from "../runtime/permissions.ts";
 
-type Permission =
-  | { name: "read" | "write"; path?: string }
-  | { name: "env"; variable?: string }
-  | { name: "run"; command?: string }
-  | { name: "sys"; kind: string };
-
-const scope = globalThis as {
-  Deno?: { permissions?: { querySync?(permission: Permission): { state: string; partial?: boolean } } };
-  process?: { permission?: { has(scope: string, path?: string): boolean } };
-};
-
-export const isDeno: boolean = scope.Deno !== undefined;
-export const isWindows: boolean = hasSystem && builtin("process").platform === "win32";
-export const isMacOs: boolean = hasSystem && builtin("process").platform === "darwin";
 /** The syntax of this machine's own paths. */
 export const hostPaths: Paths = pathsFor(isWindows ? "windows" : "posix");
-
-function attempt<T>(ask: () => T): T | undefined {
-  try {
-    return ask();
-  } catch {
-    return undefined;
-  }
-}
-
-function isGranted(permission: Permission): boolean {
-  if (!hasSystem) return false;
-  return !isDeno || attempt(() => scope.Deno?.permissions?.querySync?.(permission).state) === "granted";
-}
-
-/** Whether the runtime lets this program read a path. The file's own permissions are another matter. */
-export function canRead(path: string): boolean {
-  return isGranted({ name: "read", path }) && (isDeno || (scope.process?.permission?.has("fs.read", path) ?? true));
-}
-
-/** Whether the runtime lets this program write a path. The file's own permissions are another matter. */
-export function canWrite(path: string): boolean {
-  return isGranted({ name: "write", path }) && (isDeno || (scope.process?.permission?.has("fs.write", path) ?? true));
-}
-
-/** Whether the runtime lets this program start another. Deno's `child_process` also reads the environment. */
-export function canRun(command: string): boolean {
-  if (isDeno) return isGranted({ name: "run", command }) && isGranted({ name: "env" });
-  return hasSystem && (scope.process?.permission?.has("child") ?? true);
-}
-
-/** Whether the runtime lets this program send signals. */
-export function canSignal(): boolean {
-  return isGranted({ name: "run" });
-}
 
 /** A variable of the process; an empty one counts as unset. */
 export function environmentVariable(name: string): string | undefined {

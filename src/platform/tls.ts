@@ -1,15 +1,15 @@
-import { lazy } from "./lazy.ts";
-import type { TransportOptions } from "../transport/options.ts";
+import { lazy } from "../runtime/lazy.ts";
+import type { TransportOptions } from "../transport/transport-options.ts";
 import type { SocketPort } from "../transport/port.ts";
 import type { ServerIdentity } from "../transport/tls/server-identity.ts";
 import { allowedVersions } from "../transport/tls-policy.ts";
 import type { Link } from "../transport/transport.ts";
-import { namedAuthorities } from "./authorities.ts";
-import { isDeno } from "./host.ts";
+import { namedAuthorities } from "./node/authorities.ts";
+import { isDeno } from "../runtime/abilities.ts";
 
-const importDenoTls = lazy(() => import("./deno-tls.ts"));
-const importBunTls = lazy(() => import("./bun-tls.ts"));
-const importNodeTls = lazy(() => import("./node-tls.ts"));
+const importDenoTls = lazy(() => import("./deno/deno-tls.ts"));
+const importBunTls = lazy(() => import("./bun/bun-tls.ts"));
+const importNodeTls = lazy(() => import("./node/node-tls.ts"));
 
 /** Opens a TLS link to a server with any key. The caller must judge `link.tls` before it writes. */
 export async function openTls(port: SocketPort, options: TransportOptions, signal: AbortSignal): Promise<Link> {

@@ -1,5 +1,5 @@
 // Tells which calls come from inside a block such as `whileTagged(false, () => …)`.
-import { AsyncContext } from "../platform/async-context.ts";
+import { AsyncContext } from "../runtime/async-context.ts";
 
 const context = new AsyncContext<readonly Block[]>();
 /** Without a context: the blocks whose code is on the stack. */

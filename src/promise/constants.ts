@@ -1,4 +1,4 @@
-import { builtin, hasSystem } from "../platform/builtins.ts";
+import { builtin, hasSystem } from "../runtime/abilities.ts";
 import { CLIENT_LEVEL } from "../settings/command-settings.ts";
 
 /** The package's version. A test holds it to package.json. */

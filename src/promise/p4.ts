@@ -7,9 +7,9 @@ import { type Download, download } from "../core/download.ts";
 import { refuse } from "../core/effects.ts";
 import { connect } from "../core/execute.ts";
 import { attributeOf, defineSpec, formatSpec, isIgnored, parseSpec } from "../core/local.ts";
-import type { OptionsFor } from "../core/options.ts";
+import type { OptionsFor } from "../core/login-option.ts";
 import { noReport, Overlay, type State } from "../core/overlay.ts";
-import { records, streamRecords } from "../core/records.ts";
+import { records, streamRecords } from "../core/record-calls.ts";
 import { Session } from "../core/session.ts";
 import { openStream } from "../core/stream.ts";
 import { openTempClient } from "../core/temp-client.ts";
@@ -19,16 +19,16 @@ import type { Spec } from "../forms/definition.ts";
 import type { SpecTypes } from "../forms/spec-types.ts";
 import { Credentials } from "../protocol/credentials.ts";
 import { callbackError } from "../protocol/delivery.ts";
-import type { RecordOf } from "../results/records.ts";
+import type { RecordOf } from "../results/typed-records.ts";
 import { checkOptions, RULES } from "../settings/check-options.ts";
 import type { OutputHandler } from "../settings/hooks.ts";
 import type { Given, P4Attributes } from "../settings/options.ts";
 import { Settings } from "../settings/settings.ts";
 import type { P4Message } from "../wire/server-message.ts";
-import { PerRequest } from "../platform/per-request.ts";
+import { PerRequest } from "../platform/workerd/per-request.ts";
 import { Block } from "./blocks.ts";
 import { P4Constants } from "./constants.ts";
-import { Layers, overlapError } from "./layers.ts";
+import { overlapError, OverlayStack } from "./overlay-stack.ts";
 import { ASYNC_DISPOSE, callSite, DISPOSE, open, pullAll, settle } from "./promises.ts";
 import { defineMethod, shortcutsOf } from "./shortcuts.ts";
 
@@ -75,7 +75,7 @@ export interface P4 extends P4Attributes, PromiseCalls<true>, Iterations, FormSh
  */
 export class P4 extends P4Constants {
   #session: Session;
-  #layers: Layers;
+  #layers: OverlayStack;
   /** The `tempClient` blocks that apply to the whole instance. */
   #tempClients: PerRequest<Set<Block>> | undefined;
 
@@ -83,9 +83,9 @@ export class P4 extends P4Constants {
   constructor(settings?: P4Options);
   constructor(settings: P4Options = {}, session?: unknown, layers?: unknown) {
     super();
-    const isView = session instanceof Session && layers instanceof Layers;
+    const isView = session instanceof Session && layers instanceof OverlayStack;
     this.#session = isView ? session : new Session();
-    this.#layers = isView ? layers : new Layers({
+    this.#layers = isView ? layers : new OverlayStack({
       settings: new Settings(checkOptions(settings)),
       credentials: new Credentials(),
       last: noReport(),
@@ -322,7 +322,7 @@ export class P4 extends P4Constants {
   }
 
   #view(...layers: Overlay[]): P4 {
-    return Reflect.construct(P4, [undefined, this.#session, new Layers(this.#layers, ...layers)]);
+    return Reflect.construct(P4, [undefined, this.#session, new OverlayStack(this.#layers, ...layers)]);
   }
 
   #callerIn({ settings, credentials, last }: State): Caller {
@@ -352,7 +352,7 @@ export class P4 extends P4Constants {
 
   static readonly #front: Front = {
     logIn(callback, { session, settings, credentials }) {
-      const layers = new Layers({ settings, credentials, last: noReport() });
+      const layers = new OverlayStack({ settings, credentials, last: noReport() });
       const view: P4 = Reflect.construct(P4, [undefined, session, layers]);
       return Effect.tryPromise({ try: async () => void await callback(view as never), catch: callbackError });
     },

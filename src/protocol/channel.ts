@@ -1,4 +1,4 @@
-import { lazy } from "../platform/lazy.ts";
+import { lazy } from "../runtime/lazy.ts";
 import { type Awaitable, isPending } from "../awaitable.ts";
 import { type Cancel, countdown } from "../clock.ts";
 import { P4Error, toP4Error } from "../errors.ts";

@@ -1,7 +1,7 @@
 import type { Awaitable } from "../awaitable.ts";
 import { clock } from "../clock.ts";
 import { P4Error, toP4Error } from "../errors.ts";
-import { createRangeDecoder } from "../platform/utf8.ts";
+import { createRangeDecoder } from "../platform/node/utf8.ts";
 import { CLIENT_LEVEL, type CommandSettings } from "../settings/command-settings.ts";
 import { findTicket } from "../settings/ticket-store.ts";
 import type { TextCodec } from "../text/encodings.ts";

@@ -3,7 +3,7 @@ import { isPending } from "../awaitable.ts";
 import { P4Error } from "../errors.ts";
 import { type Cancel, clock, yieldIfDue } from "../clock.ts";
 import type { RpcMessage } from "../wire/rpc-message.ts";
-import { type Entry, findCallback, loadCallback } from "./callbacks/table.ts";
+import { type Entry, findCallback, loadCallback } from "./callbacks/dispatch.ts";
 import { type Channel, WINDOW_BYTES } from "./channel.ts";
 import type { Command } from "./command.ts";
 import type { Delivery } from "./delivery.ts";

@@ -1,8 +1,8 @@
 // What comes before and after a command's conversation with the server.
-import { lazy } from "../platform/lazy.ts";
+import { lazy } from "../runtime/lazy.ts";
 import { UTF8 } from "../text/encodings.ts";
 import { loadSiteCodec } from "../text/site-codec.ts";
-import { expectCallbacks } from "./callbacks/table.ts";
+import { expectCallbacks } from "./callbacks/dispatch.ts";
 import { COMMANDS, mayRevoke } from "./command-kinds.ts";
 import { Command } from "./command.ts";
 import type { Connection } from "./connection.ts";

@@ -19,7 +19,14 @@ import type {
   StreamsResult,
   UsersResult,
 } from "./specs.ts";
-import type { HaveResult, OpenedResult, OpenResult, RevertResult, SyncResult, WhereResult } from "./workspace.ts";
+import type {
+  HaveResult,
+  OpenedResult,
+  OpenResult,
+  RevertResult,
+  SyncResult,
+  WhereResult,
+} from "./workspace-results.ts";
 
 export type {
   AnnotatedFile,

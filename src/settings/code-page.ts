@@ -1,5 +1,5 @@
 // What the ANSI code page of Windows decides, and how settings in a code page are read.
-import { ansiCodePage } from "../platform/registry.ts";
+import { ansiCodePage } from "../platform/windows/registry.ts";
 import { type Charset, encodingOfCharset, findCharset } from "../text/charsets.ts";
 import { isEncoding } from "../text/encodings.ts";
 import { encodeUtf8, hasEscapedBytes } from "../wire/bytes.ts";

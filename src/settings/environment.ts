@@ -1,5 +1,6 @@
-import { allEnvironmentVariables, environmentVariable, hostPaths, isWindows } from "../platform/host.ts";
-import { isRegistryUnreadable, registryVariable } from "../platform/registry.ts";
+import { allEnvironmentVariables, environmentVariable, hostPaths } from "../platform/host.ts";
+import { isWindows } from "../runtime/abilities.ts";
+import { isRegistryUnreadable, registryVariable } from "../platform/windows/registry.ts";
 import { tunablesIn } from "./tunables.ts";
 import { keyOf, parseLine, readLines } from "./variable-file.ts";
 

@@ -1,6 +1,6 @@
 import { P4Error, reasonOf } from "../errors.ts";
 import { environmentVariable } from "../platform/host.ts";
-import { isRegistryUnreadable, setRegistryVariable } from "../platform/registry.ts";
+import { isRegistryUnreadable, setRegistryVariable } from "../platform/windows/registry.ts";
 import { keyOf, setFileVariable } from "./variable-file.ts";
 
 function check(name: unknown, value: unknown): void {

@@ -1,7 +1,7 @@
 import { P4Error } from "../errors.ts";
-import { hasSystem } from "../platform/builtins.ts";
+import { hasSystem, isWindows } from "../runtime/abilities.ts";
 import { diskFileSystem } from "../platform/disk-file-system.ts";
-import { currentDirectory, enteredDirectory, hostName, hostPaths, isWindows, userName } from "../platform/host.ts";
+import { currentDirectory, enteredDirectory, hostName, hostPaths, userName } from "../platform/host.ts";
 import { ansiCharset, ansiEncoding, reinterpretIn } from "./code-page.ts";
 import { CLIENT_LEVEL, type CommandSettings } from "./command-settings.ts";
 import { type Environment, loadEnvironment } from "./environment.ts";

@@ -1,9 +1,10 @@
 // The P4TICKETS and P4TRUST files have a line `host=user:secret` for each entry.
 import { P4Error, reasonOf } from "../errors.ts";
-import { hasSystem } from "../platform/builtins.ts";
-import { canRead, canWrite, currentDirectory, hostPaths } from "../platform/host.ts";
-import { withFileLock } from "../platform/locked-file.ts";
-import { isSpecialFile, readSmallFile, replaceSmallFile } from "../platform/small-file.ts";
+import { hasSystem } from "../runtime/abilities.ts";
+import { currentDirectory, hostPaths } from "../platform/host.ts";
+import { canRead, canWrite } from "../runtime/permissions.ts";
+import { withFileLock } from "../platform/node/locked-file.ts";
+import { isSpecialFile, readSmallFile, replaceSmallFile } from "../platform/node/user-file.ts";
 import { encodeUtf8 } from "../wire/bytes.ts";
 import { decodeTextFile, linesOf } from "../text/text-file.ts";
 import { isTicketFor, memoryTicketStore, qualifiedHost, type Ticket, type TicketStore } from "./ticket-store.ts";

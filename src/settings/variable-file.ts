@@ -1,6 +1,8 @@
 // P4CONFIG and P4ENVIRO files have a line `NAME=value` for each variable.
-import { canRead, canWrite, environmentVariable, hostPaths, isMacOs, isWindows } from "../platform/host.ts";
-import { readSmallFile, replaceSmallFile } from "../platform/small-file.ts";
+import { environmentVariable, hostPaths } from "../platform/host.ts";
+import { isMacOs, isWindows } from "../runtime/abilities.ts";
+import { canRead, canWrite } from "../runtime/permissions.ts";
+import { readSmallFile, replaceSmallFile } from "../platform/node/user-file.ts";
 import { encodeUtf8 } from "../wire/bytes.ts";
 import { findCharset } from "../text/charsets.ts";
 import { reinterpretAsAnsi, reinterpretIn } from "./code-page.ts";

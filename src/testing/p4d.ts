@@ -1,7 +1,7 @@
 // A throwaway server. No top-level node: import, so that replay, which shares its entry point, runs anywhere.
 import type { AddressInfo } from "node:net";
 import { P4Error } from "../errors.ts";
-import { builtin, hasSystem } from "../platform/builtins.ts";
+import { builtin, hasSystem } from "../runtime/abilities.ts";
 import { openingArguments } from "./p4d-security.ts";
 import { spawnWatchdog } from "./watchdog.ts";
 

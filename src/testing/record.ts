@@ -1,7 +1,7 @@
 import { P4Error, reasonOf } from "../errors.ts";
 import { RECORDED } from "../protocol/connection.ts";
 import { type Bytes, concat } from "../wire/bytes.ts";
-import { transportFor } from "../transport/for-port.ts";
+import { transportFor } from "../platform/for-port.ts";
 import type { Link, Transport } from "../transport/transport.ts";
 import {
   contentOf,

@@ -1,6 +1,6 @@
 import type { AddressInfo, Socket } from "node:net";
 import { P4Error } from "../errors.ts";
-import { builtin, hasSystem } from "../platform/builtins.ts";
+import { builtin, hasSystem } from "../runtime/abilities.ts";
 import type { Link, Transport } from "../transport/transport.ts";
 import { decodeRecording } from "./recording.ts";
 import { ReplayLink } from "./replay-link.ts";

@@ -1,6 +1,6 @@
 // A process that waits for its input to end, which happens when this one dies, and then removes a server.
 import type { ChildProcess } from "node:child_process";
-import { builtin } from "../platform/builtins.ts";
+import { builtin } from "../runtime/abilities.ts";
 
 const FOR_SHELL = 'read _; kill -s KILL -- "$1"; command -p rm -rf -- "$2" || command -p rm -rf -- "$2"';
 

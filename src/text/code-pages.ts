@@ -1,5 +1,5 @@
 // The tables of legacy encodings.
-import { lazy } from "../platform/lazy.ts";
+import { lazy } from "../runtime/lazy.ts";
 
 const importSingleByteTables = lazy(() => import("./single-byte-tables.ts"));
 const importPackagedTables = lazy(() => import("./packaged-tables.ts"));

@@ -1,5 +1,5 @@
 // Encodings for the text that a server which is not in Unicode mode stores as plain bytes.
-import { lazy } from "../platform/lazy.ts";
+import { lazy } from "../runtime/lazy.ts";
 import { P4Error } from "../errors.ts";
 import { concat, copy, decodeLossless, encodeUtf8, NO_BYTES, utf8Size } from "../wire/bytes.ts";
 import type { TextCodec } from "./codec.ts";

@@ -1,6 +1,6 @@
 // A server that is not in Unicode mode has file names in the code page of the Windows clients that added them,
 // while descriptions and file content are as often UTF-8.
-import { lazy } from "../platform/lazy.ts";
+import { lazy } from "../runtime/lazy.ts";
 import { decodeLossless } from "../wire/bytes.ts";
 import { loadEncoding, type TextCodec, UTF8 } from "./encodings.ts";
 import type { FormCodec } from "./two-encodings.ts";

@@ -1,7 +1,7 @@
 // What the tunables demand of TLS. A demand that cannot be met stops the connection.
 import { P4Error } from "../errors.ts";
 import { OBEYED, REFUSED } from "../known-settings.ts";
-import type { TransportOptions } from "./options.ts";
+import type { TransportOptions } from "./transport-options.ts";
 
 /** The versions that a link may have, in Perforce's numbers: 12 is TLS 1.2. */
 export interface TlsVersions {

@@ -1,10 +1,8 @@
-import { lazy } from "../platform/lazy.ts";
 import { atMost } from "../clock.ts";
 import { P4Error, type P4ErrorTag, reasonOf } from "../errors.ts";
-import { hasSystem } from "../platform/builtins.ts";
 import { CreditChannel } from "./credit-channel.ts";
 import { Heartbeat, SILENCE_MS } from "./heartbeat.ts";
-import type { TransportOptions } from "./options.ts";
+import type { TransportOptions } from "./transport-options.ts";
 import {
   CLOSE_NORMAL,
   decodeFrame,
@@ -16,8 +14,6 @@ import {
   violation,
 } from "./relay-protocol.ts";
 import type { Link } from "./transport.ts";
-
-const importWebSocket = lazy(() => import("../platform/web-socket.ts"));
 
 /** How long the last bytes get to leave when a link closes. */
 const LINGER_MS = 500;
@@ -37,9 +33,15 @@ interface NodeSocket extends Socket {
   on(type: "upgrade", listener: (response: { socket: { on(type: "data", listener: () => void): void } }) => void): void;
 }
 
+export type Connect = (url: string, protocols: string[]) => Socket;
+
 /** Opens a link through a relay. It is ready with the relay's first frame, which follows the upgrade unasked. */
-export async function openRelay(url: string, options: TransportOptions, signal: AbortSignal): Promise<Link> {
-  const connect = await connector(options);
+export async function openRelay(
+  url: string,
+  options: TransportOptions,
+  signal: AbortSignal,
+  connect: Connect = standardSocket,
+): Promise<Link> {
   signal.throwIfAborted();
   let socket: Socket;
   try {
@@ -53,13 +55,8 @@ export async function openRelay(url: string, options: TransportOptions, signal: 
   return await opening.link.finally(() => signal.removeEventListener("abort", abort));
 }
 
-async function connector({ ca }: TransportOptions): Promise<(url: string, protocols: string[]) => Socket> {
-  if (hasSystem && !("Deno" in globalThis) && !("Bun" in globalThis)) {
-    const { connectWebSocket } = await importWebSocket();
-    return (url, protocols) => connectWebSocket(url, protocols, ca) as unknown as Socket;
-  }
-  return (url, protocols) => Object.assign(new WebSocket(url, protocols), { binaryType: "arraybuffer" }) as Socket;
-}
+const standardSocket: Connect = (url, protocols) =>
+  Object.assign(new WebSocket(url, protocols), { binaryType: "arraybuffer" }) as Socket;
 
 function converse(socket: Socket, url: string): { link: Promise<Link>; fail(error: Error): void } {
   let channel: CreditChannel | undefined;

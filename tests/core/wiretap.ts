@@ -1,5 +1,5 @@
 import { MessageReader } from "../../src/testing/message.ts";
-import { transportFor } from "../../src/transport/for-port.ts";
+import { transportFor } from "../../src/platform/for-port.ts";
 
 /**
  * A transport to a real server that counts round trips without a clock: the length of the longest chain of messages in

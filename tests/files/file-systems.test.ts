@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import process from "node:process";
 import { diskFileSystem } from "../../src/platform/disk-file-system.ts";
-import { LARGE_BYTES } from "../../src/platform/unix-disk.ts";
+import { LARGE_BYTES } from "../../src/platform/unix/unix-disk.ts";
 import { memoryFileSystem } from "../../src/files/memory-file-system.ts";
 import { opfsFileSystem } from "../../src/files/opfs-file-system.ts";
 import { withShortcuts } from "../../src/files/whole-files.ts";

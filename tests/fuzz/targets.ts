@@ -17,7 +17,7 @@ import { outputCallbacks } from "../../src/protocol/callbacks/output.ts";
 import { decodeFrame, encodeFrame, SUBPROTOCOL, tokenProtocol } from "../../src/transport/relay-protocol.ts";
 import { decodeUtf8 } from "../../src/wire/bytes.ts";
 import { createInflater } from "../../src/wire/compression.ts";
-import { createRangeDecoder } from "../../src/platform/utf8.ts";
+import { createRangeDecoder } from "../../src/platform/node/utf8.ts";
 import { FrameReader } from "../../src/wire/frame-reader.ts";
 import { FrameWriter } from "../../src/wire/frame-writer.ts";
 import { RecordReader } from "../../src/wire/record-reader.ts";

@@ -2,14 +2,14 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import fc from "npm:fast-check@4";
-import { nativePrimitives as primitives } from "../../src/platform/native-primitives.ts";
+import { nativePrimitives as primitives } from "../../src/platform/node/native-primitives.ts";
 import { certificatesIn, parseCertificate, unlessMalformed } from "../../src/transport/tls/certificate.ts";
 import { encryptThenMacCipher, gcmCipher, macThenEncryptCipher, TLS_1_2 } from "../../src/transport/tls/ciphers.ts";
 import { secure } from "../../src/transport/tls/connect.ts";
 import { TlsFailure } from "../../src/transport/tls/failure.ts";
 import { vector } from "../../src/transport/tls/fields.ts";
 import { identify } from "../../src/transport/tls/identity.ts";
-import { RecordReader, RecordWriter } from "../../src/transport/tls/records.ts";
+import { RecordWriter, TlsRecordReader } from "../../src/transport/tls/tls-records.ts";
 import { concat } from "../../src/wire/bytes.ts";
 import { CHANGE_CIPHER_SPEC, DATA, HANDSHAKE, hex, message, record, recordsIn } from "../transport/tls/interception.ts";
 import { bytesOf, damaged, target, textOf } from "./damage.ts";
@@ -78,7 +78,7 @@ const streams = fc.nat(CIPHERS.length - 1).chain((kind) =>
 );
 
 const tlsRecords = target(streams, async ([kind, text, size]) => {
-  const reader = Object.assign(new RecordReader(linkOf(bytesOf(text), size + 1)), { version: TLS_1_2 }), heard = [];
+  const reader = Object.assign(new TlsRecordReader(linkOf(bytesOf(text), size + 1)), { version: TLS_1_2 }), heard = [];
   reader.protect(CIPHERS[kind]);
   try {
     for (let next; (next = await reader.read());) heard.push(textOf(next.bytes));

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { escapePath, unescapePath } from "../../src/mapping/escape.ts";
-import { createPathFilter } from "../../src/mapping/filter.ts";
+import { createPathFilter } from "../../src/mapping/path-filter.ts";
 import { P4Map } from "../../src/mapping/p4map.ts";
 
 Deno.test("a map translates both ways, and leaves out what is excluded", () => {

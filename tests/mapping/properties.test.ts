@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "npm:fast-check@4";
 import { escapePath, unescapePath } from "../../src/mapping/escape.ts";
-import { createPathFilter } from "../../src/mapping/filter.ts";
+import { createPathFilter } from "../../src/mapping/path-filter.ts";
 import { P4Map } from "../../src/mapping/p4map.ts";
 import { match, parsePattern } from "../../src/mapping/wildcard.ts";
 import { pathsBelow, views } from "./generators.ts";

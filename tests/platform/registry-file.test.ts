@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { parseRegistryFile } from "../../src/platform/registry-file.ts";
+import { parseRegistryFile } from "../../src/platform/windows/registry-file.ts";
 
 Deno.test("an exported key gives its text values, and not those of its subkeys", () => {
   const text = String.raw`Windows Registry Editor Version 5.00

@@ -7,7 +7,7 @@ const PROGRAM = `
 Object.defineProperty(process, "platform", { value: "win32" });
 let runs = 0;
 process.getBuiltinModule("node:child_process").spawnSync = () => (runs++, { status: 1 });
-const registry = await import("${import.meta.resolve("../../src/platform/registry.ts")}");
+const registry = await import("${import.meta.resolve("../../src/platform/windows/registry.ts")}");
 const found = [registry.registryVariable("P4IGNORE"), registry.isRegistryUnreadable()];
 console.log(JSON.stringify([...found, runs > 0]));`;
 

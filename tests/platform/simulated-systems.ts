@@ -2,7 +2,7 @@
 // runs on top of it.
 import { constants } from "node:fs";
 import { posix, win32 } from "node:path";
-import { diskOn } from "../../src/platform/disk.ts";
+import { diskOn } from "../../src/platform/node/disk.ts";
 
 interface Node {
   name: string;

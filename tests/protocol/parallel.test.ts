@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { MessageReader, textOf } from "../../src/testing/message.ts";
 import { releaseOf } from "../../src/testing/p4d.ts";
-import { transportFor } from "../../src/transport/for-port.ts";
+import { transportFor } from "../../src/platform/for-port.ts";
 import { startP4d } from "../../testing.ts";
 import { numbered, submit } from "../support/calls.ts";
 import { liveTest } from "../support/live.ts";

@@ -4,7 +4,7 @@ import process from "node:process";
 import { clientAddress, sourceOf } from "../../relay/addresses.ts";
 import { freeDescriptors } from "../../relay/descriptors.ts";
 import { startRelay } from "../../relay/mod.ts";
-import { settingsFrom } from "../../relay/options.ts";
+import { settingsFrom } from "../../relay/relay-options.ts";
 import { bundleForNode, projectRoot } from "../support/bundle.ts";
 import { liveTest } from "../support/live.ts";
 import { scratch } from "../support/scratch.ts";

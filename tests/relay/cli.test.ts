@@ -33,7 +33,7 @@ Deno.test("in Deno, the command takes a token from the environment, and its clie
   await assert.rejects(open(urlOf(relay)), /token is missing/);
   const client = folder.write(
     "client.ts",
-    `import { transportFor } from "${import.meta.resolve("../../src/transport/for-port.ts")}";
+    `import { transportFor } from "${import.meta.resolve("../../src/platform/for-port.ts")}";
     for (const port of Deno.args) {
       const link = await transportFor(port, { relayToken: "secret" }).open(new AbortController().signal);
       console.log(link.peerAddress);

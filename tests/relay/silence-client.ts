@@ -2,7 +2,7 @@
 // The argument maps each situation to a relay's URL, whose server echoes. The process must then end by itself.
 import process from "node:process";
 import { setTimeout as sleep } from "node:timers/promises";
-import { transportFor } from "../../src/transport/for-port.ts";
+import { transportFor } from "../../src/platform/for-port.ts";
 import { SILENCE_MS } from "../../src/transport/heartbeat.ts";
 
 const LONG_MS = SILENCE_MS + 3000;

@@ -1,7 +1,7 @@
 // Each end of the relay protocol, against the other end as it was released.
 import assert from "node:assert/strict";
 import { startRelay } from "../../relay/mod.ts";
-import { transportFor } from "../../src/transport/for-port.ts";
+import { transportFor } from "../../src/platform/for-port.ts";
 import { sameBytes } from "../../src/wire/bytes.ts";
 import { checkSilence } from "../relay/silence.ts";
 import { echo, MIB, pattern, readBytes, serve } from "../transport/peers.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import { converterFor, recordFromNotice } from "../../src/results/records.ts";
-import { ALIASES, TABLE } from "../../src/results/table.ts";
+import { converterFor, recordFromNotice } from "../../src/results/typed-records.ts";
+import { ALIASES, TABLE } from "../../src/results/field-table.ts";
 import { encodeUtf8 } from "../../src/wire/bytes.ts";
 
 const convert = (line, record) => converterFor(line.split(" ")[0], line.split(" ").slice(1))(record);

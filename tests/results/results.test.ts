@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { converterFor } from "../../src/results/records.ts";
-import { ALIASES, TABLE } from "../../src/results/table.ts";
+import { converterFor } from "../../src/results/typed-records.ts";
+import { ALIASES, TABLE } from "../../src/results/field-table.ts";
 import { sessionTest } from "../support/session.ts";
 import { gatherResults } from "./scenario.ts";
 import { typeErrors } from "./support.ts";

@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 import { P4 } from "../../mod.ts";
 import { memoryTicketStore, type TicketStore } from "../../src/settings/ticket-store.ts";
 import { type P4d, type P4dOptions, releaseOf, startP4d } from "../../src/testing/p4d.ts";
-import { transportFor } from "../../src/transport/for-port.ts";
+import { transportFor } from "../../src/platform/for-port.ts";
 import type { Link, Transport } from "../../src/transport/transport.ts";
 import type { WorkspaceFileSystem } from "../../src/files/file-system.ts";
 import { memoryFileSystem } from "../../src/files/memory-file-system.ts";

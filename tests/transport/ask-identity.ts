@@ -1,6 +1,6 @@
 // Run as: PORT OPTIONS. Prints what TLS says about that server, or the error.
 import process from "node:process";
-import { transportFor } from "../../src/transport/for-port.ts";
+import { transportFor } from "../../src/platform/for-port.ts";
 
 const { tunables = {}, ...options } = JSON.parse(process.argv[3]);
 try {

@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { type AddressInfo, createServer, type Server, type Socket } from "node:net";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
-import { transportFor, type TransportOptions } from "../../src/transport/for-port.ts";
+import { transportFor, type TransportOptions } from "../../src/platform/for-port.ts";
 import type { Link } from "../../src/transport/transport.ts";
 import { concat, copy } from "../../src/wire/bytes.ts";
 import { FrameReader } from "../../src/wire/frame-reader.ts";

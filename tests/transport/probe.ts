@@ -1,5 +1,5 @@
 // Uses a relay as a client in any runtime would. It imports nothing that a browser lacks.
-import { transportFor } from "../../src/transport/for-port.ts";
+import { transportFor } from "../../src/platform/for-port.ts";
 import { sameBytes } from "../../src/wire/bytes.ts";
 
 const open = (port: string) => transportFor(port, { relayToken: "secret" }).open(new AbortController().signal);

@@ -5,7 +5,7 @@ import { existsSync, mkdirSync } from "node:fs";
 import { connect } from "node:net";
 import { fileURLToPath } from "node:url";
 import { startRelay } from "../../relay/mod.ts";
-import { StreamLink } from "../../src/platform/stream-link.ts";
+import { StreamLink } from "../../src/platform/node/stream-link.ts";
 import { startP4d } from "../../src/testing/p4d.ts";
 import { bundleForNode, projectRoot } from "../support/bundle.ts";
 import { liveTest } from "../support/live.ts";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "npm:fast-check@4";
-import { createRangeDecoder } from "../../src/platform/utf8.ts";
+import { createRangeDecoder } from "../../src/platform/node/utf8.ts";
 import { FrameReader } from "../../src/wire/frame-reader.ts";
 import { FrameWriter } from "../../src/wire/frame-writer.ts";
 import { RecordReader } from "../../src/wire/record-reader.ts";

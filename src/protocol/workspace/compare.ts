@@ -1,5 +1,5 @@
 // `p4 diff`. Both sides are compared in the server's form, so neither line ends nor charsets show as changes.
-import { lazy } from "../../platform/lazy.ts";
+import { lazy } from "../../runtime/lazy.ts";
 import { createMd5 } from "../../files/digest.ts";
 import { isTextual } from "../../files/file-type.ts";
 import { uncompressed } from "../../files/translate.ts";

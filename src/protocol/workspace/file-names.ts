@@ -1,7 +1,7 @@
 // A file's name in three forms: the server's bytes, text, and the local path. Often all three are the same.
 // - A server that is not in Unicode mode has the bytes that its clients use, on Windows those of the ANSI code page.
 // - Where local names are bytes, `p4` spells the names of a Unicode server in P4CHARSET.
-import { lazy } from "../../platform/lazy.ts";
+import { lazy } from "../../runtime/lazy.ts";
 import { P4Error } from "../../errors.ts";
 import type { FileSystem } from "../../files/file-system.ts";
 import { type Paths, pathsFor } from "../../files/paths.ts";

@@ -1,7 +1,7 @@
 import { ifLasting } from "../../files/passing-faults.ts";
 import type { Awaitable } from "../../awaitable.ts";
 import { P4Error } from "../../errors.ts";
-import { canRead } from "../../platform/host.ts";
+import { canRead } from "../../runtime/permissions.ts";
 import type { FileSystem } from "../../files/file-system.ts";
 import { type Paths, pathsFor } from "../../files/paths.ts";
 import { errorCode } from "../../files/whole-files.ts";

@@ -1,7 +1,7 @@
 import { andThen, type Awaitable } from "../../awaitable.ts";
 import type { FileInfo } from "../../files/file-system.ts";
 import type { ContentFormat } from "../../files/translate.ts";
-import type { NewFile } from "../../platform/disk-shortcut.ts";
+import type { NewFile } from "../../platform/node/disk-shortcut.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { ProgressTask } from "../callbacks/progress.ts";
 import type { Command } from "../command.ts";

@@ -1,5 +1,5 @@
 // A workspace file as the server would store it.
-import { lazy } from "../../platform/lazy.ts";
+import { lazy } from "../../runtime/lazy.ts";
 import type { Awaitable } from "../../awaitable.ts";
 import { P4Error } from "../../errors.ts";
 import { type Bytes, concat, copy, encodeUtf8 } from "../../wire/bytes.ts";

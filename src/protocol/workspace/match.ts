@@ -1,7 +1,7 @@
 // Finding where a file was moved. For each missing file the server names every new one, so what is learned of a new
 // file is kept for the whole command.
 import { isPassingFault } from "../../files/passing-faults.ts";
-import { lazy } from "../../platform/lazy.ts";
+import { lazy } from "../../runtime/lazy.ts";
 import type { HashedLines } from "../../files/diff-lines.ts";
 import { uncompressed } from "../../files/translate.ts";
 import type { Fields } from "../../wire/frame-writer.ts";

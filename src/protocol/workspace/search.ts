@@ -5,7 +5,7 @@ import { type FileInfo, type FileSystem, nameKey } from "../../files/file-system
 import type { IgnoreRules } from "../../files/ignore.ts";
 import { pathsFor } from "../../files/paths.ts";
 import { errorCode, removeTree } from "../../files/whole-files.ts";
-import { createPathFilter } from "../../mapping/filter.ts";
+import { createPathFilter } from "../../mapping/path-filter.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { PrivateFileError } from "./guard.ts";
 import { isTemporaryName } from "./temporary-names.ts";

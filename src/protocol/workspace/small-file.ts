@@ -3,7 +3,7 @@
 import type { Awaitable } from "../../awaitable.ts";
 import { md5Hex } from "../../files/digest.ts";
 import { type ContentFormat, toWorkspaceLines } from "../../files/translate.ts";
-import type { DiskShortcut } from "../../platform/disk-shortcut.ts";
+import type { DiskShortcut } from "../../platform/node/disk-shortcut.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { isAscii } from "./file-names.ts";
 import { type Announced, announced, IncomingFile, noteArrival } from "./incoming-file.ts";

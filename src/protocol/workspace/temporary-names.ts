@@ -3,7 +3,7 @@ import { md5Hex } from "../../files/digest.ts";
 import type { FileSystem } from "../../files/file-system.ts";
 import { type Paths, pathsFor } from "../../files/paths.ts";
 import { randomName } from "../../files/whole-files.ts";
-import { hasEnded, thisProcess } from "../../platform/processes.ts";
+import { hasEnded, thisProcess } from "../../platform/node/processes.ts";
 import { encodeUtf8 } from "../../wire/bytes.ts";
 
 /** The header of an `apple` file has a `%` in front. */

@@ -1,4 +1,4 @@
-import { lazy } from "../../platform/lazy.ts";
+import { lazy } from "../../runtime/lazy.ts";
 import type { Awaitable } from "../../awaitable.ts";
 import { P4Error, reasonOf } from "../../errors.ts";
 import { yieldIfDue } from "../../clock.ts";
@@ -13,7 +13,7 @@ import type { IgnoreRules } from "../../files/ignore.ts";
 import { type Paths, pathsFor } from "../../files/paths.ts";
 import type { ContentFormat } from "../../files/translate.ts";
 import { isPassingFault } from "../../files/passing-faults.ts";
-import { type DiskShortcut, shortcutOf } from "../../platform/disk-shortcut.ts";
+import { type DiskShortcut, shortcutOf } from "../../platform/node/disk-shortcut.ts";
 import type { Command } from "../command.ts";
 import type { Request } from "../request.ts";
 import { FileNames } from "./file-names.ts";

@@ -6,7 +6,7 @@ import { shakeHands } from "./handshake.ts";
 import { identify } from "./identity.ts";
 import { TlsLink } from "./link.ts";
 import type { Primitives } from "./primitives.ts";
-import { AlertReceived, RecordReader, RecordWriter } from "./records.ts";
+import { AlertReceived, RecordWriter, TlsRecordReader } from "./tls-records.ts";
 
 /** What our TLS client takes from the runtime. */
 export interface TlsRuntime {
@@ -16,7 +16,7 @@ export interface TlsRuntime {
 
 /** Runs TLS 1.2 over a plain link, which it closes on failure. The caller must judge `link.tls` before it writes. */
 export async function secure(link: Link, server: Server, runtime: TlsRuntime, signal: AbortSignal): Promise<Link> {
-  const reader = new RecordReader(link), writer = new RecordWriter(), layer = { link, reader, writer };
+  const reader = new TlsRecordReader(link), writer = new RecordWriter(), layer = { link, reader, writer };
   const abort = () => link.close();
   signal.addEventListener("abort", abort);
   try {

@@ -10,7 +10,7 @@ import { exchangeByEcdhe, exchangeByRsa } from "./key-exchange.ts";
 import { deriveKeys } from "./keys.ts";
 import { Message, Messages } from "./messages.ts";
 import { type Primitives, randomBytes, sameSecret } from "./primitives.ts";
-import { AlertReceived, Content, type RecordReader, type RecordWriter } from "./records.ts";
+import { AlertReceived, Content, type RecordWriter, type TlsRecordReader } from "./tls-records.ts";
 
 /** The first record says TLS 1.0, so that an old server answers with its version rather than hangs up. */
 const FIRST_RECORD_VERSION = 0x0301;
@@ -18,7 +18,7 @@ const FIRST_RECORD_VERSION = 0x0301;
 /** A plain link, and the state of the records in each direction. */
 export interface RecordLayer {
   readonly link: Link;
-  readonly reader: RecordReader;
+  readonly reader: TlsRecordReader;
   readonly writer: RecordWriter;
 }
 

@@ -2,7 +2,7 @@ import { P4Error, toP4Error } from "../../errors.ts";
 import type { Link, PeerIdentity } from "../transport.ts";
 import { Alert, TlsFailure } from "./failure.ts";
 import type { RecordLayer } from "./handshake.ts";
-import { Content } from "./records.ts";
+import { Content } from "./tls-records.ts";
 
 /** Application data, after a verified handshake. The first fault ends it for good, in both directions. */
 export class TlsLink implements Link {

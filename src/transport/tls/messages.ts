@@ -3,7 +3,7 @@ import { concat, copy } from "../../wire/bytes.ts";
 import { Alert, TlsFailure } from "./failure.ts";
 import { FieldReader, malformed, number, vector } from "./fields.ts";
 import { digest } from "./primitives.ts";
-import { Content, type RecordReader } from "./records.ts";
+import { Content, type TlsRecordReader } from "./tls-records.ts";
 
 export const Message = {
   helloRequest: 0,
@@ -26,13 +26,13 @@ export function encodeMessage(type: number, ...parts: Uint8Array[]): Uint8Array 
 
 /** Takes the server's messages in the order that the caller expects them, and no others. */
 export class Messages {
-  readonly #records: RecordReader;
+  readonly #records: TlsRecordReader;
   readonly #transcript: Uint8Array[] = [];
   readonly #received = new Uint8Array(MAX_HANDSHAKE_BYTES);
   #start = 0;
   #end = 0;
 
-  constructor(records: RecordReader) {
+  constructor(records: TlsRecordReader) {
     this.#records = records;
   }
 

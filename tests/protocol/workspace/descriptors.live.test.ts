@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { memoryTicketStore, P4 } from "../../../mod.ts";
-import { diskOn } from "../../../src/platform/disk.ts";
+import { diskOn } from "../../../src/platform/node/disk.ts";
 import { releaseOf } from "../../../src/testing/p4d.ts";
 import { startP4d } from "../../../testing.ts";
 import { hasProgram } from "../../support/live.ts";

@@ -4,7 +4,7 @@ import * as fs from "node:fs";
 import fc from "npm:fast-check@4";
 import { diskFileSystem } from "../../../mod.ts";
 import { pathsFor } from "../../../src/files/paths.ts";
-import { diskOn, systemsOfDisks } from "../../../src/platform/disk.ts";
+import { diskOn, systemsOfDisks } from "../../../src/platform/node/disk.ts";
 import { simulate } from "../../platform/simulated-systems.ts";
 import { scratch } from "../../support/scratch.ts";
 import { connectScripted } from "../../support/scripted.ts";

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import fc from "npm:fast-check@4";
-import { nativePrimitives } from "../../../src/platform/native-primitives.ts";
+import { nativePrimitives } from "../../../src/platform/node/native-primitives.ts";
 import { openTlsClient } from "../../../src/transport/tls/client.ts";
 import { TlsFailure } from "../../../src/transport/tls/failure.ts";
 import { webPrimitives } from "../../../src/transport/tls/web-primitives.ts";

@@ -1,6 +1,6 @@
 // Stands between our TLS client and OpenSSL, and changes what passes.
 import { Buffer } from "node:buffer";
-import { nativePrimitives } from "../../../src/platform/native-primitives.ts";
+import { nativePrimitives } from "../../../src/platform/node/native-primitives.ts";
 import { secure } from "../../../src/transport/tls/connect.ts";
 import type { Primitives } from "../../../src/transport/tls/primitives.ts";
 import type { Link } from "../../../src/transport/transport.ts";

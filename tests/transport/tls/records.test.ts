@@ -1,12 +1,12 @@
 // What only a peer with the session's keys can send. Node's primitives make the records, not our ciphers.
 import assert from "node:assert/strict";
 import { createCipheriv, createHmac, generateKeyPairSync, sign } from "node:crypto";
-import { nativePrimitives } from "../../../src/platform/native-primitives.ts";
+import { nativePrimitives } from "../../../src/platform/node/native-primitives.ts";
 import { encryptThenMacCipher, macThenEncryptCipher } from "../../../src/transport/tls/ciphers.ts";
 import { FieldReader, number, vector } from "../../../src/transport/tls/fields.ts";
 import { exchangeByEcdhe } from "../../../src/transport/tls/key-exchange.ts";
 import { TlsLink } from "../../../src/transport/tls/link.ts";
-import { RecordReader, RecordWriter } from "../../../src/transport/tls/records.ts";
+import { RecordWriter, TlsRecordReader } from "../../../src/transport/tls/tls-records.ts";
 import { webPrimitives } from "../../../src/transport/tls/web-primitives.ts";
 import { concat } from "../../../src/wire/bytes.ts";
 import { readBytes } from "../peers.ts";
@@ -47,7 +47,7 @@ for (const [name, primitives] of Object.entries({ native: nativePrimitives, web:
 function linkHearing(bytes, cipher) {
   const chunks = [bytes], sent = [];
   const link = { read: () => Promise.resolve(chunks.shift() ?? null), write: (out) => void sent.push(out), close() {} };
-  const reader = Object.assign(new RecordReader(link), { version: 0x0303 });
+  const reader = Object.assign(new TlsRecordReader(link), { version: 0x0303 });
   reader.protect(cipher);
   return Object.assign(new TlsLink({ link, reader, writer: new RecordWriter() }, {}), { sent });
 }

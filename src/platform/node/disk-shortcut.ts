@@ -1,0 +1,60 @@
+import type { FileSystem, Permissions } from "../../files/file-system.ts";
+import { hasSystem } from "../../runtime/abilities.ts";
+import { systemsOfDisks } from "./disk.ts";
+import { type Fs, modeOf, setModified, stat, writeAll } from "./fs-calls.ts";
+import { LARGE_BYTES } from "../unix/unix-disk.ts";
+import { despiteReadOnly } from "../windows/windows-disk.ts";
+
+/** What our own disk can do in one synchronous call, for paths in ASCII. */
+export interface DiskShortcut {
+  /** Whether a path has nothing, or a file that is read-only and not large. */
+  mayPut(path: string): boolean;
+  /** Writes a temporary file, and renames it. Where that fails, it leaves nothing and gives `false`. */
+  put(temporary: string, file: NewFile, content: Iterable<Uint8Array>): boolean;
+}
+
+export interface NewFile {
+  readonly path: string;
+  readonly permissions: Permissions;
+  /** In seconds since 1970. */
+  readonly modified: number | undefined;
+}
+
+export function shortcutOf(fileSystem: FileSystem): DiskShortcut | undefined {
+  const system = hasSystem ? systemsOfDisks.get(fileSystem) : undefined, isWindows = system?.kind === "windows";
+  // On Windows, Deno pays no heed to the mode of a new file.
+  return system && !(isWindows && system.isDeno) ? shortcutOn(system.fs, isWindows) : undefined;
+}
+
+function discard(fs: Fs, path: string): void {
+  try {
+    despiteReadOnly(fs, path, () => fs.unlinkSync(path));
+  } catch { /* The failure that led here is the one to report. */ }
+}
+
+function shortcutOn(fs: Fs, isWindows: boolean): DiskShortcut {
+  return {
+    mayPut(path) {
+      const info = stat(fs, path);
+      return !info || (info.kind === "file" && !info.writable && info.size < LARGE_BYTES);
+    },
+    put(temporary, { path, permissions, modified }, content) {
+      let descriptor: number | undefined;
+      try {
+        descriptor = fs.openSync(temporary, "wx", modeOf(permissions));
+        try {
+          for (const piece of content) writeAll(fs, descriptor, piece);
+        } finally {
+          fs.closeSync(descriptor);
+        }
+        if (modified) setModified(fs, temporary, modified);
+        if (isWindows) despiteReadOnly(fs, path, fs.renameSync.bind(fs, temporary, path));
+        else fs.renameSync(temporary, path);
+        return true;
+      } catch {
+        if (descriptor !== undefined) discard(fs, temporary);
+        return false;
+      }
+    },
+  };
+}

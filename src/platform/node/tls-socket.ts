@@ -1,0 +1,42 @@
+import type { Duplex } from "node:stream";
+import type { ConnectionOptions, DetailedPeerCertificate, TLSSocket } from "node:tls";
+import type { Link, PeerIdentity } from "../../transport/transport.ts";
+import { builtin } from "../../runtime/abilities.ts";
+import { StreamLink } from "./stream-link.ts";
+import { established } from "./tcp.ts";
+
+const MAX_CHAIN = 16;
+
+/** Runs the runtime's handshake, whatever the server's certificate. On failure or abort, the socket is destroyed. */
+export async function startTls(
+  plain: Duplex,
+  host: string,
+  options: ConnectionOptions,
+  signal: AbortSignal,
+): Promise<TLSSocket> {
+  try {
+    const servername = builtin("net").isIP(host) ? undefined : host;
+    const socket = builtin("tls").connect({ ...options, socket: plain, host, servername, rejectUnauthorized: false });
+    await established(socket, "secureConnect", signal);
+    return socket;
+  } catch (thrown) {
+    plain.destroy();
+    throw thrown;
+  }
+}
+
+export function linkOver(socket: TLSSocket, peerAddress: string | undefined): Link & { tls?: PeerIdentity } {
+  const link = new StreamLink(socket, socket);
+  link.peerAddress = peerAddress;
+  socket.on("data", (chunk: Uint8Array) => link.receive(chunk));
+  return link;
+}
+
+/** The server's certificates, its own first. */
+export function chainOf(socket: TLSSocket): Uint8Array[] {
+  const chain = new Set<DetailedPeerCertificate>([socket.getPeerCertificate(true)]);
+  for (const { issuerCertificate } of chain) {
+    if (issuerCertificate && chain.size < MAX_CHAIN) chain.add(issuerCertificate);
+  }
+  return Array.from(chain, ({ raw }) => new Uint8Array(raw));
+}
