@@ -1,5 +1,5 @@
 // Every span of time comes from here. Dates, such as a file's or a certificate's, are another matter.
-import { isWorkerd } from "./runtime/abilities.ts";
+import { attempt, endsWithRequest, globalNamed } from "./runtime/abilities.ts";
 
 export type Cancel = () => void;
 
@@ -15,7 +15,22 @@ export interface Clock {
 const SLICE_MS = 20;
 const COUNTDOWN_STEPS = 8;
 
-const scope = globalThis as { setImmediate?(run: () => void): unknown };
+type Soon = (run: () => void) => unknown;
+
+/** Browsers slow the timers of a hidden tab, but not its messages. */
+const byMessage: Soon = (run) => {
+  const { port1, port2 } = new (globalNamed<typeof MessageChannel>("MessageChannel")!)();
+  port1.onmessage = () => (port1.close(), run());
+  port2.postMessage(0);
+};
+
+let soon: Soon | undefined;
+
+/** A sandbox may have either function only to throw. */
+function quickestWay(): Soon {
+  const ways = [globalNamed<Soon>("setImmediate"), endsWithRequest() ? undefined : byMessage];
+  return ways.find((way) => attempt(() => (way!(() => {}), true))) ?? ((run) => setTimeout(run));
+}
 
 /** Tests replace its methods. */
 export const clock: Clock = {
@@ -27,14 +42,7 @@ export const clock: Clock = {
     return () => clearTimeout(timer);
   },
 
-  soon(run) {
-    if (scope.setImmediate) return void scope.setImmediate(run);
-    if (isWorkerd || typeof MessageChannel !== "function") return void setTimeout(run);
-    // Browsers slow the timers of a hidden tab, but not its messages.
-    const { port1, port2 } = new MessageChannel();
-    port1.onmessage = () => (port1.close(), run());
-    port2.postMessage(0);
-  },
+  soon: (run) => void (soon ??= quickestWay())(run),
 };
 
 export function sleep(ms: number): Promise<void> {
@@ -67,7 +75,7 @@ let pause: Promise<void> | undefined;
 export function yieldIfDue(): Promise<void> | undefined {
   if (clock.now() - sliceStart < SLICE_MS) return undefined;
   // In workerd, a promise ends with the request that made it.
-  if (isWorkerd) pause = undefined;
+  if (endsWithRequest()) pause = undefined;
   return pause ??= new Promise((resolve) =>
     clock.soon(() => {
       pause = undefined;

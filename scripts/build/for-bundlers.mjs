@@ -6,9 +6,9 @@ import { loadedWith, usesEffect } from "./imports.mjs";
 const PACKAGES = /^[a-z@#][^:]*$|^node:/;
 const TABLES = "./packaged-tables.js";
 
-/** What src/runtime/abilities.ts finds out at run time, and is always false in a worker. */
-const NEVER_IN_WORKERD = ["hasSystem", "isDeno", "isWindows", "isMacOs"];
-const PLATFORM_IMPORT = /^import \{.*\/abilities\.js";$/gm;
+/** What src/runtime/ finds out at run time, and is always false in a worker. */
+const NEVER_IN_WORKERD =
+  /(?<!function )\b(hasSystem|isWindows|isMacOs|prefersWsPackage|isGranted|canRead|canWrite|canSignal)\([^()\n]*\)/g;
 
 /** What every user loads makes one chunk, which compresses better than many. */
 function isUpFront(compiled) {
@@ -30,18 +30,15 @@ export function buildForBundlers(compiled, entries, dir) {
 
 /** A worker is one file, whose size is limited. So this leaves out all that needs Node, a disk or Windows. */
 export function buildForWorkerd(compiled, entries, dir) {
-  // `define` replaces only names that a module does not bind. Blanks keep the source map right.
-  const names = new RegExp(`\\b(${NEVER_IN_WORKERD.join("|")})\\b,?`, "g");
-  const unbind = (line) => line.replace(names, (name) => " ".repeat(name.length));
   const plugin = {
     name: "workerd",
     resolveId: (specifier) => specifier === TABLES ? join(compiled, "src/text/decoder-tables.js") : null,
     load(id) {
       const module = loadCompiled(id);
-      return { ...module, code: module.code.replace(PLATFORM_IMPORT, unbind) };
+      // Blanks keep the source map right.
+      return { ...module, code: module.code.replace(NEVER_IN_WORKERD, (call) => "false".padEnd(call.length)) };
     },
   };
-  const define = Object.fromEntries(NEVER_IN_WORKERD.map((name) => [name, "false"]));
   const input = inputFor(compiled, entries);
-  return bundle(dir, { input, external: PACKAGES, plugins: [plugin], transform: { define } }, isUpFront(compiled));
+  return bundle(dir, { input, external: PACKAGES, plugins: [plugin] }, isUpFront(compiled));
 }

@@ -1,6 +1,6 @@
 import { lazy } from "../runtime/lazy.ts";
 import { P4Error } from "../errors.ts";
-import { hasSystem, isWorkerd } from "../runtime/abilities.ts";
+import { hasSystem, hasWorkerSockets, prefersWsPackage } from "../runtime/abilities.ts";
 import type { TransportOptions } from "../transport/transport-options.ts";
 import type { Connect } from "../transport/websocket.ts";
 import { parsePort, type SocketPort } from "../transport/port.ts";
@@ -29,8 +29,8 @@ export function transportFor(port: string, options: TransportOptions = {}): Tran
     Number(options.tunable?.("net.keepalive.idle") ?? 0);
   return {
     async open(signal) {
-      if (isWorkerd && parsed.kind !== "rsh") return openInWorkerd(parsed, options, signal);
-      if (!hasSystem) {
+      if (hasWorkerSockets() && parsed.kind !== "rsh") return openInWorkerd(parsed, options, signal);
+      if (!hasSystem()) {
         throw new P4Error(
           "UsageError",
           `This runtime cannot open a ${parsed.kind}: port. ` +
@@ -45,7 +45,7 @@ export function transportFor(port: string, options: TransportOptions = {}): Tran
 }
 
 async function connectorFor({ ca }: TransportOptions): Promise<Connect | undefined> {
-  if (!hasSystem || "Deno" in globalThis || "Bun" in globalThis) return undefined;
+  if (!prefersWsPackage()) return undefined;
   const { connectWebSocket } = await importWs();
   return (url, protocols) => connectWebSocket(url, protocols, ca) as unknown as ReturnType<Connect>;
 }

@@ -1,10 +1,10 @@
 // Facts about this machine. Each is safe to ask for in any runtime, and never makes Deno prompt.
 import { type Paths, pathsFor } from "../files/paths.ts";
-import { builtin, hasSystem, isWindows } from "../runtime/abilities.ts";
-import { attempt, canRead, isGranted } from "../runtime/permissions.ts";
+import { attempt, builtin, hasSystem, isWindows } from "../runtime/abilities.ts";
+import { canRead, isGranted } from "../runtime/permissions.ts";
 
 /** The syntax of this machine's own paths. */
-export const hostPaths: Paths = pathsFor(isWindows ? "windows" : "posix");
+export const hostPaths = (): Paths => pathsFor(isWindows() ? "windows" : "posix");
 
 /** A variable of the process; an empty one counts as unset. */
 export function environmentVariable(name: string): string | undefined {
@@ -23,13 +23,13 @@ export function hostName(): string | undefined {
 }
 
 export function userName(): string | undefined {
-  const named = environmentVariable(isWindows ? "USERNAME" : "USER");
+  const named = environmentVariable(isWindows() ? "USERNAME" : "USER");
   if (named || !["uid", "gid", "userInfo"].every((kind) => isGranted({ name: "sys", kind }))) return named;
   return attempt(() => builtin("os").userInfo().username) || undefined;
 }
 
 export function currentDirectory(): string | undefined {
-  return hasSystem ? attempt(() => builtin("process").cwd()) : undefined;
+  return hasSystem() ? attempt(() => builtin("process").cwd()) : undefined;
 }
 
 export function temporaryDirectory(): string | undefined {
@@ -43,7 +43,7 @@ export function temporaryDirectory(): string | undefined {
 export function enteredDirectory(): string | undefined {
   const current = currentDirectory();
   if (!current || !canRead(current)) return current;
-  return attempt(() => isWindows ? withLongNames(current) : asInShell(current)) ?? current;
+  return attempt(() => isWindows() ? withLongNames(current) : asInShell(current)) ?? current;
 }
 
 /** Tells apart what is at paths, however they are spelled. */
@@ -53,7 +53,7 @@ function identityOf(stats: { dev: bigint; ino: bigint }): string {
 
 /** $PWD is stale after `process.chdir`, and in a program that was started in another directory. */
 function asInShell(current: string): string {
-  const named = hostPaths.resolve(current, environmentVariable("PWD") ?? current);
+  const named = hostPaths().resolve(current, environmentVariable("PWD") ?? current);
   if (named === current || !canRead(named)) return current;
   const [one, other] = [named, current].map((path) => identityOf(builtin("fs").statSync(path, { bigint: true })));
   return one === other ? named : current;
@@ -61,15 +61,15 @@ function asInShell(current: string): string {
 
 /** Expands names such as `PROGRA~1`. `realpath` would also resolve junctions and substituted drives. */
 function withLongNames(path: string): string {
-  const fs = builtin("fs"), above = hostPaths.parent(path);
+  const fs = builtin("fs"), above = hostPaths().parent(path);
   if (!path.includes("~") || above === path) return path;
-  const parent = withLongNames(above), name = hostPaths.name(path);
+  const parent = withLongNames(above), name = hostPaths().name(path);
   const identity = (entry: string) =>
-    attempt(() => identityOf(fs.lstatSync(hostPaths.join(parent, entry), { bigint: true })));
+    attempt(() => identityOf(fs.lstatSync(hostPaths().join(parent, entry), { bigint: true })));
   const wanted = name.includes("~") && canRead(parent) && identity(name);
   // Some network drives give every file the same number.
   const same = wanted ? fs.readdirSync(parent).filter((entry) => identity(entry) === wanted) : [];
-  return hostPaths.join(parent, same.length === 1 ? same[0] : name);
+  return hostPaths().join(parent, same.length === 1 ? same[0] : name);
 }
 
 /** The permission bits that new files do not get. */

@@ -5,7 +5,7 @@ import type { ServerIdentity } from "../transport/tls/server-identity.ts";
 import { allowedVersions } from "../transport/tls-policy.ts";
 import type { Link } from "../transport/transport.ts";
 import { namedAuthorities } from "./node/authorities.ts";
-import { isDeno } from "../runtime/abilities.ts";
+import { tlsLibrary } from "../runtime/abilities.ts";
 
 const importDenoTls = lazy(() => import("./deno/deno-tls.ts"));
 const importBunTls = lazy(() => import("./bun/bun-tls.ts"));
@@ -14,9 +14,9 @@ const importNodeTls = lazy(() => import("./node/node-tls.ts"));
 /** Opens a TLS link to a server with any key. The caller must judge `link.tls` before it writes. */
 export async function openTls(port: SocketPort, options: TransportOptions, signal: AbortSignal): Promise<Link> {
   const named = namedAuthorities(options), ca = named?.pems, versions = allowedVersions(options);
-  const link = isDeno
+  const link = tlsLibrary() === "rustls"
     ? await (await importDenoTls()).openDenoTls(port, ca, versions, signal)
-    : "Bun" in globalThis
+    : tlsLibrary() === "boringssl"
     ? await (await importBunTls()).openBunTls(port, { ca, versions }, signal)
     : await (await importNodeTls()).openNodeTls(port, { ca, versions }, signal);
   const identity: ServerIdentity = link.tls!;

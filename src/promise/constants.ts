@@ -4,7 +4,7 @@ import { CLIENT_LEVEL } from "../settings/command-settings.ts";
 /** The package's version. A test holds it to package.json. */
 export const VERSION = "0.1.0";
 
-const OS: string = hasSystem ? `${builtin("process").platform}-${builtin("process").arch}` : "web";
+const platform = (): string => hasSystem() ? `${builtin("process").platform}-${builtin("process").arch}` : "web";
 
 /** The named numbers and the version of `P4`. */
 export class P4Constants {
@@ -62,7 +62,9 @@ export class P4Constants {
   /** The version of p4wire. */
   static readonly PATCHLEVEL: string = VERSION;
   /** The platform, such as `linux-x64`, or `web` in a browser or a worker. */
-  static readonly OS: string = OS;
+  static get OS(): string {
+    return platform();
+  }
 
   /** The version of p4wire. */
   get PATCHLEVEL(): string {
@@ -71,12 +73,12 @@ export class P4Constants {
 
   /** The platform, such as `linux-x64`, or `web` in a browser or a worker. */
   get OS(): string {
-    return OS;
+    return platform();
   }
 
   /** The name and version of this library, its platform, and the protocol level that it follows. */
   static identify(): string {
-    return `p4wire, a Perforce client in TypeScript.\nRev. P4WIRE/${OS}/${VERSION} (protocol level ${CLIENT_LEVEL}).\n`;
+    return `p4wire, a Perforce client in TypeScript.\nRev. P4WIRE/${platform()}/${VERSION} (protocol level ${CLIENT_LEVEL}).\n`;
   }
 
   /** The same as `P4.identify()`. */

@@ -1,3 +1,5 @@
+import { attempt, builtin, globalNamed } from "./abilities.ts";
+
 /** The part of `AsyncLocalStorage` that we use. */
 interface Storage<Value> {
   run<T>(value: Value, body: () => T): T;
@@ -7,11 +9,6 @@ interface Storage<Value> {
 
 type Constructor = new <Value>() => Storage<Value>;
 
-const scope = globalThis as {
-  AsyncLocalStorage?: Constructor;
-  process?: { getBuiltinModule?(name: string): { AsyncLocalStorage?: Constructor } | undefined };
-};
-
 /** A value that follows a task through its awaits. Browsers have none, and workers only with Node's modules. */
 export class AsyncContext<Value> {
   /** `null` where the runtime has none. It is made at its first use, since it has a cost. */
@@ -20,7 +17,8 @@ export class AsyncContext<Value> {
 
   get isSupported(): boolean {
     if (this.#storage === undefined) {
-      const Kind = scope.process?.getBuiltinModule?.("node:async_hooks")?.AsyncLocalStorage ?? scope.AsyncLocalStorage;
+      const Kind = globalNamed<Constructor>("AsyncLocalStorage") ??
+        attempt(() => builtin("async_hooks").AsyncLocalStorage as Constructor);
       this.#storage = Kind ? new Kind<Value>() : null;
     }
     return this.#storage !== null;

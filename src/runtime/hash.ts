@@ -1,4 +1,4 @@
-import { builtin, hasSystem } from "./abilities.ts";
+import { attempt, builtin, hasSystem } from "./abilities.ts";
 
 /** The part of Node's `Hash` that digests need. */
 export interface NativeHash {
@@ -10,11 +10,7 @@ type Algorithm = "md5" | "sha1" | "sha256";
 
 /** Gives `undefined` where the runtime has no such hash. OpenSSL in FIPS mode refuses MD5. */
 function ifAvailable<T>(use: () => T): T | undefined {
-  try {
-    return hasSystem ? use() : undefined;
-  } catch {
-    return undefined;
-  }
+  return hasSystem() ? attempt(use) : undefined;
 }
 
 /** The runtime's own hash, if it has one. */

@@ -9,7 +9,7 @@ const DESCRIPTORS_NEEDED = 16;
 const ALWAYS_THERE = "/dev/null";
 
 function checkDescriptors(): void {
-  if (!hasSystem || isWindows || !canRead(ALWAYS_THERE)) return;
+  if (!hasSystem() || isWindows() || !canRead(ALWAYS_THERE)) return;
   const fs = builtin("fs"), opened: number[] = [];
   try {
     while (opened.length < DESCRIPTORS_NEEDED) opened.push(fs.openSync(ALWAYS_THERE, "r"));

@@ -1,5 +1,5 @@
 // What the runtime lets this program do. Asking never makes Deno prompt.
-import { hasSystem, isDeno } from "./abilities.ts";
+import { attempt, builtin, globalNamed, hasSystem } from "./abilities.ts";
 
 type Permission =
   | { name: "read" | "write"; path?: string }
@@ -7,38 +7,40 @@ type Permission =
   | { name: "run"; command?: string }
   | { name: "sys"; kind: string };
 
-const scope = globalThis as {
-  Deno?: { permissions?: { querySync?(permission: Permission): { state: string; partial?: boolean } } };
-  process?: { permission?: { has(scope: string, path?: string): boolean } };
-};
+interface Asking {
+  permissions?: { querySync?(permission: Permission): { state: string } };
+}
 
-export function attempt<T>(ask: () => T): T | undefined {
-  try {
-    return ask();
-  } catch {
-    return undefined;
-  }
+/** Node's permission model, which is off unless a flag turns it on. */
+function nodeAllows(scope: string, path?: string): boolean {
+  if (globalNamed("Deno")) return true;
+  return (builtin("process") as { permission?: { has(scope: string, path?: string): boolean } })
+    .permission?.has(scope, path) ?? true;
+}
+
+/** Whether using this would make the runtime prompt, or refuse. */
+export function isWithheld(permission: Permission): boolean {
+  const deno = globalNamed<Asking>("Deno");
+  return !!deno && attempt(() => deno.permissions?.querySync?.(permission).state) !== "granted";
 }
 
 export function isGranted(permission: Permission): boolean {
-  if (!hasSystem) return false;
-  return !isDeno || attempt(() => scope.Deno?.permissions?.querySync?.(permission).state) === "granted";
+  return hasSystem() && !isWithheld(permission);
 }
 
 /** Whether the runtime lets this program read a path. The file's own permissions are another matter. */
 export function canRead(path: string): boolean {
-  return isGranted({ name: "read", path }) && (isDeno || (scope.process?.permission?.has("fs.read", path) ?? true));
+  return isGranted({ name: "read", path }) && nodeAllows("fs.read", path);
 }
 
 /** Whether the runtime lets this program write a path. The file's own permissions are another matter. */
 export function canWrite(path: string): boolean {
-  return isGranted({ name: "write", path }) && (isDeno || (scope.process?.permission?.has("fs.write", path) ?? true));
+  return isGranted({ name: "write", path }) && nodeAllows("fs.write", path);
 }
 
 /** Whether the runtime lets this program start another. Deno's `child_process` also reads the environment. */
 export function canRun(command: string): boolean {
-  if (isDeno) return isGranted({ name: "run", command }) && isGranted({ name: "env" });
-  return hasSystem && (scope.process?.permission?.has("child") ?? true);
+  return isGranted({ name: "run", command }) && isGranted({ name: "env" }) && nodeAllows("child");
 }
 
 /** Whether the runtime lets this program send signals. */

@@ -34,12 +34,10 @@ interface Setting {
   readonly source: SettingSource | undefined;
 }
 
-const HOME = isWindows ? "USERPROFILE" : "HOME";
-
 function* candidateConfigFiles(cwd: string, name: string): Generator<string> {
-  for (let directory = hostPaths.resolve(cwd, ".");; directory = hostPaths.parent(directory)) {
-    yield hostPaths.resolve(directory, name);
-    if (hostPaths.parent(directory) === directory) return;
+  for (let directory = hostPaths().resolve(cwd, ".");; directory = hostPaths().parent(directory)) {
+    yield hostPaths().resolve(directory, name);
+    if (hostPaths().parent(directory) === directory) return;
   }
 }
 
@@ -66,16 +64,16 @@ export function loadEnvironment(
     // An empty value hides those below it.
     const source = LAYERS.find((layer) => layers[layer].get(key) !== undefined);
     if (source) return { value: layers[source].get(key), source };
-    const value = isWindows ? registryVariable(name) : undefined;
+    const value = isWindows() ? registryVariable(name) : undefined;
     return { value, source: value === undefined ? undefined : "registry" };
   }
 
-  const home = () => find(HOME).value?.replace(/(?<=.)[/\\]$/, "") || undefined;
+  const home = () => find(isWindows() ? "USERPROFILE" : "HOME").value?.replace(/(?<=.)[/\\]$/, "") || undefined;
   const get = (name: string) => find(name).value?.replaceAll("$home", () => home() ?? "") || undefined;
 
   function inHome(name: string): string | undefined {
     const directory = home();
-    return directory && hostPaths.join(directory, name);
+    return directory && hostPaths().join(directory, name);
   }
 
   function loadTunables(lines: readonly string[]): void {
@@ -91,13 +89,13 @@ export function loadEnvironment(
       const { key, value } = setting;
       layers[source].set(
         key,
-        source === "config" ? value.replaceAll("$configdir", () => hostPaths.parent(path)) : value,
+        source === "config" ? value.replaceAll("$configdir", () => hostPaths().parent(path)) : value,
       );
     }
     return lines !== undefined;
   }
 
-  const enviroFile = givenEnviroFile ?? get("P4ENVIRO") ?? (isWindows ? undefined : inHome(".p4enviro"));
+  const enviroFile = givenEnviroFile ?? get("P4ENVIRO") ?? (isWindows() ? undefined : inHome(".p4enviro"));
   if (enviroFile) load(enviroFile, "enviro");
   for (const [name, value] of held ?? []) {
     if (value) loadTunables([`${name.toLowerCase()}=${value}`]);
@@ -117,7 +115,7 @@ export function loadEnvironment(
     configFiles,
     enviroFile,
     home: home(),
-    ticketFile: get("P4TICKETS") ?? inHome(isWindows ? "p4tickets.txt" : ".p4tickets"),
-    trustFile: get("P4TRUST") ?? inHome(isWindows ? "p4trust.txt" : ".p4trust"),
+    ticketFile: get("P4TICKETS") ?? inHome(isWindows() ? "p4tickets.txt" : ".p4tickets"),
+    trustFile: get("P4TRUST") ?? inHome(isWindows() ? "p4trust.txt" : ".p4trust"),
   };
 }

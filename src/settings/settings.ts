@@ -28,7 +28,7 @@ class Surroundings {
   #stores = new Map<string, TicketStore>();
 
   get fileSystem(): FileSystem {
-    return this.#fileSystem ??= hasSystem ? diskFileSystem() : memoryFileSystem();
+    return this.#fileSystem ??= hasSystem() ? diskFileSystem() : memoryFileSystem();
   }
 
   store(purpose: "tickets" | "trust", path: string): TicketStore {
@@ -38,7 +38,7 @@ class Surroundings {
   }
 
   isDisk(fileSystem: FileSystem | undefined): boolean {
-    return hasSystem && (fileSystem === undefined || fileSystem === diskFileSystem());
+    return hasSystem() && (fileSystem === undefined || fileSystem === diskFileSystem());
   }
 }
 
@@ -59,7 +59,7 @@ export class Settings {
   constructor(given: Given, previous?: Settings, reload = false) {
     const around = this.#around = previous ? previous.#around : new Surroundings();
     const onDisk = around.isDisk(given.fileSystem);
-    const paths = given.fileSystem ? pathsFor(given.fileSystem.style) : hostPaths;
+    const paths = given.fileSystem ? pathsFor(given.fileSystem.style) : hostPaths();
     this.given = given;
     // As for the system, `..` goes up from the real directory, and not from a symlink that led to it.
     const base = given.cwd?.split(/[/\\]/).includes("..") ? around.directory : around.entered;
@@ -113,8 +113,8 @@ export class Settings {
     const { given, environment, values } = this;
     const charsetIsGuessed = values.charset === "" || values.charset === "auto";
     const locale = charsetIsGuessed && this.#isOnWindowsDisk ? ansiCharset() : localeCharset(environment.get("LANG"));
-    const inHome = (name: string) => environment.home && hostPaths.join(environment.home, name);
-    const usual = isWindows ? ["p4tickets.txt", "p4trust.txt"] : [".p4tickets", ".p4trust", ".p4enviro"];
+    const inHome = (name: string) => environment.home && hostPaths().join(environment.home, name);
+    const usual = isWindows() ? ["p4tickets.txt", "p4trust.txt"] : [".p4tickets", ".p4trust", ".p4enviro"];
     const privateFiles = [values.ticketFile, values.trustFile, ...usual.map(inHome)]
       .concat(environment.ticketFile, environment.trustFile, environment.enviroFile);
     return this.#command = {
@@ -165,7 +165,7 @@ export class Settings {
   }
 
   get #isOnWindowsDisk(): boolean {
-    return isWindows && this.#around.isDisk(this.given.fileSystem);
+    return isWindows() && this.#around.isDisk(this.given.fileSystem);
   }
 
   #defaultNameEncoding(): string {
@@ -175,7 +175,7 @@ export class Settings {
   }
 
   #onHost(path: string): string {
-    return hostPaths.resolve(this.#around.directory, path);
+    return hostPaths().resolve(this.#around.directory, path);
   }
 
   /** A variable that goes to the server. With a legacy charset, its bytes are text in that. */

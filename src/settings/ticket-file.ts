@@ -78,13 +78,13 @@ async function replaceEntry(path: string, host: string, user: string, replacemen
 
 /** A store in a P4TICKETS or P4TRUST file, which `p4` and other programs may use at the same time. */
 export function fileTicketStore(path: string): TicketStore {
-  if (!hasSystem) {
+  if (!hasSystem()) {
     throw new P4Error(
       "UsageError",
       `This runtime has no disk for ${path}. Use memoryTicketStore(), or your own store.`,
     );
   }
-  const file = hostPaths.resolve(currentDirectory() ?? "", path);
+  const file = hostPaths().resolve(currentDirectory() ?? "", path);
   return {
     list() {
       try {
@@ -124,7 +124,7 @@ function overlay(below: TicketStore): TicketStore {
 export function defaultTicketStore(path: string | undefined): TicketStore {
   if (!path || !canRead(path) || isSpecialFile(path)) return memoryTicketStore();
   // The lock and the new content are files beside it.
-  const directory = hostPaths.parent(path);
+  const directory = hostPaths().parent(path);
   const file = fileTicketStore(path);
   return canRead(directory) && canWrite(directory) && canWrite(path) ? file : overlay(file);
 }

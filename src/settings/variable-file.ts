@@ -10,7 +10,7 @@ import { decodeTextFile, linesOf } from "../text/text-file.ts";
 
 /** `p4` ignores the case of a variable's name where it ignores that of a file's. */
 export function keyOf(name: string): string {
-  return isWindows || isMacOs ? name.toUpperCase() : name;
+  return isWindows() || isMacOs() ? name.toUpperCase() : name;
 }
 
 export function parseLine(line: string): { key: string; value: string } | undefined {
@@ -28,7 +28,7 @@ export function readLines(path: string): string[] | undefined {
     return undefined;
   }
   const lines = bytes && linesOf(decodeTextFile(bytes, path));
-  return lines && isWindows ? inUnicode(lines) : lines;
+  return lines && isWindows() ? inUnicode(lines) : lines;
 }
 
 /** Windows has no use for bytes, even in a path. */
@@ -40,7 +40,7 @@ function inUnicode(lines: string[]): string[] {
 
 /** Stores a variable, or removes it if the value is empty. Returns false where the runtime does not allow that. */
 export function setFileVariable(file: string, name: string, value: string): boolean {
-  if (!canRead(hostPaths.parent(file)) || !canWrite(hostPaths.parent(file))) return false;
+  if (!canRead(hostPaths().parent(file)) || !canWrite(hostPaths().parent(file))) return false;
   const bytes = readSmallFile(file);
   const lines = bytes ? linesOf(decodeTextFile(bytes, file)) : [];
   const isOld = (line: string) => parseLine(line)?.key === keyOf(name);

@@ -44,7 +44,7 @@ function defaultProgram(): string {
 
 /** The release of a server program, or `undefined` when it cannot be run. */
 export function releaseOf(program?: string): string | undefined {
-  if (!hasSystem) return undefined;
+  if (!hasSystem()) return undefined;
   try {
     const { stdout } = builtin("child_process").spawnSync(program ?? defaultProgram(), ["-V"], { encoding: "utf8" });
     return /^Rev\. P4D\/[^/]+\/(\d+\.\d+)/m.exec(stdout ?? "")?.[1];
@@ -60,7 +60,7 @@ export function hasP4d(program?: string): boolean {
 
 /** Starts an empty Perforce server for a test. Needs Node, Deno or Bun, and the `p4d` program. */
 export async function startP4d(options: P4dOptions = {}): Promise<P4d> {
-  if (!hasSystem) throw new P4Error("UsageError", "Starting p4d needs Node, Deno or Bun. Replay a recording here.");
+  if (!hasSystem()) throw new P4Error("UsageError", "Starting p4d needs Node, Deno or Bun. Replay a recording here.");
   const fs = builtin("fs");
   const named = options.program ?? defaultProgram();
   const program = /[\\/]/.test(named) && fs.existsSync(named) ? fs.realpathSync(named) : named;

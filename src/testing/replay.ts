@@ -55,7 +55,7 @@ export function replay(recording: Uint8Array, options: ReplayOptions = {}): Repl
 
 /** Replays a recording on a socket, for a relay or another process. Needs Node, Deno or Bun. */
 export async function serveReplay(recording: Uint8Array, options: ReplayOptions = {}): Promise<ReplayServer> {
-  if (!hasSystem) throw new P4Error("UsageError", "Serving a recording needs Node, Deno or Bun. Use replay() here.");
+  if (!hasSystem()) throw new P4Error("UsageError", "Serving a recording needs Node, Deno or Bun. Use replay() here.");
   const { script, open } = load(recording, options, true);
   const sockets = new Set<Socket>();
   const server = builtin("net").createServer({ noDelay: true }, async (socket) => {

@@ -1,6 +1,7 @@
 // A process that waits for its input to end, which happens when this one dies, and then removes a server.
 import type { ChildProcess } from "node:child_process";
-import { builtin } from "../runtime/abilities.ts";
+import { builtin, evalArguments } from "../runtime/abilities.ts";
+import { isWithheld } from "../runtime/permissions.ts";
 
 const FOR_SHELL = 'read _; kill -s KILL -- "$1"; command -p rm -rf -- "$2" || command -p rm -rf -- "$2"';
 
@@ -12,7 +13,7 @@ const forRuntime = (target: number, root: string) =>
 
 /** `target` is a process, or a process group if negative. A shell is used where there is one, as it starts faster. */
 export function spawnWatchdog(target: number, root: string, shell = "/bin/sh"): ChildProcess | undefined {
-  const { execPath, platform, versions, env } = builtin("process");
+  const { execPath, platform, env } = builtin("process");
   const start = (program: string, args: string[]) =>
     builtin("child_process").spawn(program, args, {
       cwd: builtin("os").tmpdir(),
@@ -24,12 +25,10 @@ export function spawnWatchdog(target: number, root: string, shell = "/bin/sh"): 
   if (platform !== "win32" && mayExist(shell)) return start(shell, ["-c", FOR_SHELL, "sh", `${target}`, root]);
   // A compiled application would start itself again.
   if (!/(^|[\\/])(node|nodejs|deno|bun)(\.exe)?$/i.test(execPath)) return undefined;
-  return start(execPath, [...versions.deno ? ["eval", "--no-config"] : ["-e"], forRuntime(target, root)]);
+  return start(execPath, [...evalArguments(), forRuntime(target, root)]);
 }
 
 function mayExist(path: string): boolean {
   // Deno would ask for the right to read it.
-  const { Deno } = globalThis as { Deno?: { permissions: { querySync(query: object): { state: string } } } };
-  return (Deno && Deno.permissions.querySync({ name: "read", path }).state !== "granted") ||
-    builtin("fs").existsSync(path);
+  return isWithheld({ name: "read", path }) || builtin("fs").existsSync(path);
 }

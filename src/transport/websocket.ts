@@ -1,3 +1,4 @@
+import { authoritiesVariable } from "../runtime/abilities.ts";
 import { atMost } from "../clock.ts";
 import { P4Error, type P4ErrorTag, reasonOf } from "../errors.ts";
 import { CreditChannel } from "./credit-channel.ts";
@@ -175,13 +176,14 @@ function freeingEach(read: () => Promise<Uint8Array | null>): Link["read"] {
 
 function unreachable(url: string, detail: string | undefined): P4Error {
   // Deno answers a certificate that it distrusts by trying HTTP/2, and reports only how that went.
-  const denoAdvice = "Deno" in globalThis && url.startsWith("wss:")
-    ? " If a private authority signed its certificate, name that in DENO_CERT: Deno's WebSocket cannot use the ca option."
+  const variable = authoritiesVariable();
+  const authorityAdvice = variable && url.startsWith("wss:")
+    ? ` If a private authority signed its certificate, name that in ${variable}: Deno's WebSocket cannot use the ca option.`
     : "";
   const tlsAdvice = /wrong version number/i.test(detail ?? "") ? " What answers there has no TLS: try ws://." : "";
   return new P4Error(
     "ConnectionError",
     `Cannot connect to the relay at ${url}${detail ? ` (${detail})` : ""}. ` +
-      `Check the URL, and that a relay that speaks ${SUBPROTOCOL} runs there.${tlsAdvice || denoAdvice}`,
+      `Check the URL, and that a relay that speaks ${SUBPROTOCOL} runs there.${tlsAdvice || authorityAdvice}`,
   );
 }

@@ -142,7 +142,7 @@ export function simulate(kind: "windows" | "macos", { isDeno = false, privileged
 
   const unlock = (path: string) => Promise.resolve(void (find(path).held = false));
   return {
-    fileSystem: diskOn({ fs, kind, isDeno, unlock }),
+    fileSystem: diskOn({ fs, kind, hasExactFs: !isDeno, unlock }),
     hold: (path: string, held = true) => find(path).held = held,
     makeJunction: (path: string, target: string) => add(path, "junction").target = target,
     mountVolume: (path: string) => add(path, "volume"),

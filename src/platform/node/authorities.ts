@@ -1,8 +1,8 @@
 // The certificate authorities that the user names, and those that this machine trusts.
 import { reasonOf } from "../../errors.ts";
-import { builtin, isDeno, isWindows } from "../../runtime/abilities.ts";
+import { authoritiesVariable, builtin, isWindows, tlsLibrary } from "../../runtime/abilities.ts";
 import { environmentVariable } from "../host.ts";
-import { canRead } from "../../runtime/permissions.ts";
+import { canRead, isGranted } from "../../runtime/permissions.ts";
 
 /** Where Unix systems keep their store, for a runtime that does not offer it. The first that exists counts. */
 const SYSTEM_BUNDLES = [
@@ -45,11 +45,11 @@ let ofMachine: string[] | undefined;
 /** The runtime's, the system's and those of the environment, as far as they can be listed without a prompt. */
 export function machineAuthorities(): string[] {
   if (ofMachine) return ofMachine;
-  const paths = ["NODE_EXTRA_CA_CERTS", "SSL_CERT_FILE", "SSL_CERT_DIR", ...isDeno ? ["DENO_CERT"] : []].map(
-    environmentVariable,
+  const paths = ["NODE_EXTRA_CA_CERTS", "SSL_CERT_FILE", "SSL_CERT_DIR", authoritiesVariable()].map((name) =>
+    name && environmentVariable(name)
   );
   const all = [
-    ...runtimeStore("default") ?? (isDeno ? [] : builtin("tls").rootCertificates),
+    ...runtimeStore("default") ?? (tlsLibrary() === "rustls" ? [] : builtin("tls").rootCertificates),
     ...runtimeStore("system") ?? systemBundle(),
     ...paths.flatMap((path) => path ? readPemsIfAble(path) : []),
   ];
@@ -59,9 +59,8 @@ export function machineAuthorities(): string[] {
 
 /** Node has had this since 22.15. Deno has it with `--allow-sys`. */
 function runtimeStore(kind: "default" | "system"): string[] | undefined {
-  const { Deno } = globalThis as { Deno?: { permissions: { querySync(ask: object): { state: string } } } };
   try {
-    if (Deno && Deno.permissions.querySync({ name: "sys", kind: "ca" }).state !== "granted") return undefined;
+    if (!isGranted({ name: "sys", kind: "ca" })) return undefined;
     return (builtin("tls") as { getCACertificates?(kind: string): string[] }).getCACertificates?.(kind);
   } catch {
     return undefined;
@@ -69,7 +68,7 @@ function runtimeStore(kind: "default" | "system"): string[] | undefined {
 }
 
 function systemBundle(): string[] {
-  for (const path of isWindows ? [] : SYSTEM_BUNDLES) {
+  for (const path of isWindows() ? [] : SYSTEM_BUNDLES) {
     const pems = readPemsIfAble(path);
     if (pems.length > 0) return pems;
   }

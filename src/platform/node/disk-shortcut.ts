@@ -21,9 +21,9 @@ export interface NewFile {
 }
 
 export function shortcutOf(fileSystem: FileSystem): DiskShortcut | undefined {
-  const system = hasSystem ? systemsOfDisks.get(fileSystem) : undefined, isWindows = system?.kind === "windows";
+  const system = hasSystem() ? systemsOfDisks.get(fileSystem) : undefined, isWindows = system?.kind === "windows";
   // On Windows, Deno pays no heed to the mode of a new file.
-  return system && !(isWindows && system.isDeno) ? shortcutOn(system.fs, isWindows) : undefined;
+  return system && (!isWindows || system.hasExactFs) ? shortcutOn(system.fs, isWindows) : undefined;
 }
 
 function discard(fs: Fs, path: string): void {

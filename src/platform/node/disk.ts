@@ -17,7 +17,8 @@ import { windowsDisk } from "../windows/windows-disk.ts";
 export interface System {
   readonly fs: Fs;
   readonly kind: "windows" | "macos" | "unix";
-  readonly isDeno: boolean;
+  /** Whether `fs` takes a name that is not UTF-8, and gives a new file its mode on Windows too. */
+  readonly hasExactFs: boolean;
   unlock(path: string): Promise<void>;
 }
 
@@ -25,9 +26,9 @@ export interface System {
 export const systemsOfDisks: WeakMap<FileSystem, System> = new WeakMap();
 
 /** A path as `node:fs` needs it to keep every byte. */
-export function nativePath({ kind, isDeno }: Pick<System, "kind" | "isDeno">, path: string): string | Buffer {
+export function nativePath({ kind, hasExactFs }: Pick<System, "kind" | "hasExactFs">, path: string): string | Buffer {
   if (!hasEscapedBytes(path)) return path;
-  if (!isDeno && kind === "unix") return builtin("buffer").Buffer.from(encodeUtf8(path));
+  if (hasExactFs && kind === "unix") return builtin("buffer").Buffer.from(encodeUtf8(path));
   const reason = kind === "unix"
     ? "Deno cannot use a name that is not UTF-8; use Node, or rename the file"
     : "this system cannot use a name that is not UTF-8; set nameEncoding to the encoding of the server's names";
@@ -90,7 +91,7 @@ export function diskOn(system: System): WorkspaceFileSystem {
     setModified: (path, seconds) => setModified(fs, native(path), seconds),
   };
   const completed: Record<System["kind"], () => FileSystem> = {
-    windows: () => windowsDisk(plain, fs, system.isDeno),
+    windows: () => windowsDisk(plain, fs, system.hasExactFs),
     macos: () => macOsDisk(plain, fs, system.unlock),
     unix: () =>
       unixDisk(plain, {

@@ -10,7 +10,7 @@ function requireBuiltin(name: string): unknown {
   return found;
 }
 
-if (hasSystem && !("require" in scope)) scope.require = requireBuiltin;
+if (hasSystem() && !("require" in scope)) scope.require = requireBuiltin;
 
 export function takeBackRequire(): void {
   if (scope.require === requireBuiltin) delete scope.require;

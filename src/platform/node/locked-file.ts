@@ -10,7 +10,7 @@ const STALE_AFTER_MS = 90_000;
 const GIVE_UP_AFTER_MS = 100_000;
 const LONGEST_PAUSE_MS = 250;
 /** Windows refuses to replace a file that another program has open, or to make one that is still being deleted. */
-const BUSY_CODES = isWindows ? ["EPERM", "EACCES", "EBUSY"] : [];
+const BUSY_CODES = ["EPERM", "EACCES", "EBUSY"];
 const BUSY_FOR_MS = 5000;
 
 function tryLock(lock: string): boolean {
@@ -42,12 +42,13 @@ function tryWork(lock: string, work: () => void): boolean {
  */
 export async function withFileLock(path: string, work: () => void): Promise<void> {
   const lock = `${path}.lck`, start = clock.now();
-  builtin("fs").mkdirSync(native(hostPaths.parent(path)), { recursive: true });
+  builtin("fs").mkdirSync(native(hostPaths().parent(path)), { recursive: true });
   for (let pause = 2;; pause = Math.min(pause * 2, LONGEST_PAUSE_MS)) {
     try {
       if (tryWork(lock, work)) return;
     } catch (thrown) {
-      if (!BUSY_CODES.includes(errorCode(thrown) ?? "") || clock.now() - start > BUSY_FOR_MS) throw thrown;
+      const isBusy = isWindows() && BUSY_CODES.includes(errorCode(thrown) ?? "");
+      if (!isBusy || clock.now() - start > BUSY_FOR_MS) throw thrown;
     }
     if (clock.now() - start > GIVE_UP_AFTER_MS) {
       throw fileError("EBUSY", "still locked; remove the lock if no program is using it", lock);

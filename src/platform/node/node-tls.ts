@@ -15,11 +15,11 @@ import { nameOf, type TlsVersions } from "../../transport/tls-policy.ts";
 import type { Link } from "../../transport/transport.ts";
 import { sameBytes } from "../../wire/bytes.ts";
 import { machineAuthorities } from "./authorities.ts";
-import { builtin } from "../../runtime/abilities.ts";
+import { builtin, tlsLibrary } from "../../runtime/abilities.ts";
 import { dial, peerAddressOf } from "./tcp.ts";
 import { chainOf, linkOver, startTls } from "./tls-socket.ts";
 
-const isBun = "Bun" in globalThis;
+const isBoringSsl = () => tlsLibrary() === "boringssl";
 const MAX_CONTEXTS = 16;
 /** Loading authorities takes longer than a handshake. */
 const contexts = new Map<string, SecureContext>();
@@ -69,7 +69,7 @@ function issuersOf(chain: Uint8Array[], pems: string[]): string[] {
 
 function optionsFor(ca: string[] | undefined, { min, max }: TlsVersions) {
   const options: SecureContextOptions = { ca, minVersion: nameOf(min), maxVersion: nameOf(max) };
-  if (isBun) return options;
+  if (isBoringSsl()) return options;
   // Node's list bans Camellia, which is all that p4d offers under ssl.secondary.suite. "-" lets it come back last.
   const usual = builtin("tls").DEFAULT_CIPHERS.replace("!CAMELLIA", "-CAMELLIA");
   const ciphers = `${usual}:CAMELLIA256-SHA${min < 12 ? ":@SECLEVEL=0" : ""}`;
@@ -104,7 +104,7 @@ function explain(failure: unknown, { min, demands }: TlsVersions): string {
     return "The server offers only TLS 1.0 or 1.1. Upgrade it, or set allowTls10 to accept that.";
   }
   if (/HANDSHAKE_FAILURE|INSUFFICIENT_SECURITY/.test(clue)) {
-    return `The server accepts none of this runtime's ciphers${isBun ? ", which lack CAMELLIA256-SHA" : ""}, ` +
+    return `The server accepts none of this runtime's ciphers${isBoringSsl() ? ", which lack CAMELLIA256-SHA" : ""}, ` +
       "or demands a client certificate. Add ECDHE-RSA-AES128-GCM-SHA256 to its ssl.cipher.list, or see its log.";
   }
   if (/CERTIFICATE_REQUIRED/.test(clue)) return WANTS_CERTIFICATE;

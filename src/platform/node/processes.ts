@@ -17,7 +17,7 @@ function processNamespace(): string {
 
 /** This process's id, and a text that is the same wherever that id means this process. */
 export function thisProcess(): { id: number; machine: string } | undefined {
-  const host = hasSystem && hostName();
+  const host = hasSystem() && hostName();
   if (!host) return undefined;
   const { pid, platform } = builtin("process"), namespace = processNamespace();
   return platform === "linux" && !namespace ? undefined : { id: pid, machine: `${host} ${platform} ${namespace}` };

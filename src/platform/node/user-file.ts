@@ -44,7 +44,7 @@ export function replaceSmallFile(path: string, bytes: Uint8Array, mode?: number)
   const target = existing ? realPathOf(path) : path;
   const temporary = `${target}.${randomName()}.tmp`;
   const finalMode = mode ?? (existing && existing.mode & 0o777);
-  fs.mkdirSync(native(hostPaths.parent(target)), { recursive: true });
+  fs.mkdirSync(native(hostPaths().parent(target)), { recursive: true });
   const descriptor = fs.openSync(native(temporary), "wx", finalMode === undefined ? 0o666 : 0o600);
   try {
     try {

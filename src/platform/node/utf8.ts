@@ -11,7 +11,7 @@ const decodeRange: RangeDecoder = (bytes, start, end) => decodeLossless(bytes.su
 
 /** As `decodeLossless`, for many short ranges of the same bytes. A `Buffer` needs no view of each, and halves the time. */
 export function createRangeDecoder(): RangeDecoder {
-  if (!hasSystem) return decodeRange;
+  if (!hasSystem()) return decodeRange;
   let viewed: Uint8Array | undefined, view: Buffer;
   return (bytes, start, end) => {
     if (bytes.length > MAX_VIEWED_BYTES) return decodeRange(bytes, start, end);

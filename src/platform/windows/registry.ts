@@ -26,7 +26,7 @@ function reg(...args: string[]): boolean {
 
 /** Where an export may go, if the runtime allows all that it takes. */
 function exportDirectory(): string | undefined {
-  const directory = isWindows && canRun(regExe()) ? temporaryDirectory() : undefined;
+  const directory = isWindows() && canRun(regExe()) ? temporaryDirectory() : undefined;
   return directory && canRead(directory) && canWrite(directory) ? directory : undefined;
 }
 
@@ -63,7 +63,7 @@ export function registryVariable(name: string): string | undefined {
 /** Whether a variable that `registryVariable` does not find may be there all the same. */
 export function isRegistryUnreadable(): boolean {
   // `reg.exe` fails alike for a key that is missing and under a policy that bars it. The code page's key always exists.
-  return isWindows && (!(readKey(USER_KEY) ?? readKey(machineKey()) ?? readKey(CODE_PAGE_KEY)) || hasFailed);
+  return isWindows() && (!(readKey(USER_KEY) ?? readKey(machineKey()) ?? readKey(CODE_PAGE_KEY)) || hasFailed);
 }
 
 /** The number of the system's ANSI code page, such as 1252. */

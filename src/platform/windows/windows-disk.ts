@@ -39,7 +39,7 @@ function followLinks(fs: Fs, path: string, links = 0): string {
 }
 
 /** Completes a disk whose calls are all synchronous. */
-export function windowsDisk(disk: FileSystem, fs: Fs, isDeno: boolean): FileSystem {
+export function windowsDisk(disk: FileSystem, fs: Fs, hasExactFs: boolean): FileSystem {
   return {
     ...disk,
     realPath(path) {
@@ -68,7 +68,7 @@ export function windowsDisk(disk: FileSystem, fs: Fs, isDeno: boolean): FileSyst
     setModified: (path, seconds) => despiteReadOnly(fs, path, () => disk.setModified(path, seconds), true),
     create: (path, permissions) =>
       andThen(disk.create(path, permissions), (sink) => {
-        if (permissions.writable || !isDeno) return sink;
+        if (permissions.writable || hasExactFs) return sink;
         // Deno pays no heed to the mode of a new file.
         return { ...sink, close: () => andThen(sink.close(), () => fs.chmodSync(path, READ_ONLY)) };
       }),

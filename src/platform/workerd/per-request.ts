@@ -1,7 +1,7 @@
 // In workerd, sockets and timers belong to the request that made them. No other may use them, and they end with it
 // without a word, even in the middle of a command. So two requests must share no connection, and no queue either.
 import { P4Error } from "../../errors.ts";
-import { isWorkerd } from "../../runtime/abilities.ts";
+import { endsWithRequest } from "../../runtime/abilities.ts";
 
 /** Nothing tells when a request ends, so the longest unused values are forgotten. Each that is kept costs 15 µs. */
 const MAX_IDLE = 16;
@@ -32,7 +32,7 @@ function isOfThisRequest(witness: Witness): boolean {
 
 /** Whether this is the top level of a worker's module, which may open no socket and set no timer. */
 export function isOutsideRequest(): boolean {
-  return isWorkerd && !createWitness();
+  return endsWithRequest() && !createWitness();
 }
 
 /** A value for each of a worker's requests, or for each Durable Object. Other runtimes have just one. */
@@ -51,7 +51,7 @@ export class PerRequest<Value> {
 
   /** The value of the request that is running, if it has one yet. */
   peek(): Value | undefined {
-    if (!isWorkerd) return this.#only;
+    if (!endsWithRequest()) return this.#only;
     const index = this.#entries.findIndex(({ witness }) => isOfThisRequest(witness));
     if (index > 0) this.#entries.unshift(...this.#entries.splice(index, 1));
     return index < 0 ? undefined : this.#entries[0].value;
@@ -59,7 +59,7 @@ export class PerRequest<Value> {
 
   /** The value of the request that is running. Throws a `UsageError` outside a request. */
   get(): Value {
-    return isWorkerd ? this.peek() ?? this.#add() : this.#only ??= this.#create();
+    return endsWithRequest() ? this.peek() ?? this.#add() : this.#only ??= this.#create();
   }
 
   #add(): Value {

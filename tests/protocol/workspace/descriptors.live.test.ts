@@ -20,7 +20,7 @@ function shortDisk(at: number, lasts: boolean) {
   const calls = Object.entries(fs).filter(([name]) => name.endsWith("Sync") && name !== "closeSync");
   const short = { ...fs, ...Object.fromEntries(calls.map(([name, call]) => [name, failing(call)])) };
   short.realpathSync.native = failing(fs.realpathSync.native);
-  return { state, disk: diskOn({ fs: short, kind: "unix", isDeno: true, unlock: () => Promise.resolve() }) };
+  return { state, disk: diskOn({ fs: short, kind: "unix", hasExactFs: false, unlock: () => Promise.resolve() }) };
 }
 
 const TRACKED = { same: "same\n", edited: "1\n", "sub/moved": "moved\n", ".ignore": "*.o\n" };

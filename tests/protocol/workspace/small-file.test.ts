@@ -12,7 +12,7 @@ import { acknowledge, deliver } from "./scripts.ts";
 import { diskFull, md5, refused, tree } from "./support.ts";
 
 const TIME = 1_000_000_000;
-const unixDisk = (changes = {}) => diskOn({ fs: { ...fs, ...changes }, kind: "unix", isDeno: true });
+const unixDisk = (changes = {}) => diskOn({ fs: { ...fs, ...changes }, kind: "unix", hasExactFs: false });
 
 /** Only the shortcut asks for the disk's `fs` anew. */
 function countPuts(disk) {
