@@ -3,7 +3,7 @@
  *
  * @module
  */
-export type { Outcome } from "./src/core/caller.ts";
+export type { Outcome } from "./src/core/report.ts";
 export {
   connect,
   layer,

@@ -1,30 +1,11 @@
 import type * as Effect from "npm:effect@4/Effect";
 import type { P4Failure } from "../errors.ts";
 import type { Credentials } from "../protocol/credentials.ts";
-import type { P4Result } from "../protocol/results.ts";
 import type { Given } from "../settings/options.ts";
 import type { Settings } from "../settings/settings.ts";
-import type { P4Message } from "../wire/server-message.ts";
 import type { CommandLine } from "./arguments.ts";
+import type { Report } from "./report.ts";
 import type { Session } from "./session.ts";
-
-/** What a command reported besides its results. */
-export interface Report {
-  /** The texts of its errors. */
-  readonly errors: string[];
-  /** The texts of its warnings. */
-  readonly warnings: string[];
-  /** Its notices, warnings and errors. */
-  readonly messages: P4Message[];
-  /** The server's account of its work, with `track`. */
-  readonly trackOutput: string[];
-}
-
-/** Everything that a command gave. */
-export interface Outcome extends Report {
-  /** Its results. */
-  readonly output: P4Result[];
-}
 
 /** What the promise API and the Effect service each do in their own way. */
 export interface Front {

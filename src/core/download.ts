@@ -4,7 +4,7 @@ import * as Exit from "npm:effect@4/Exit";
 import * as Scope from "npm:effect@4/Scope";
 import { P4Error, type P4Failure } from "../errors.ts";
 import type { P4Result } from "../protocol/results.ts";
-import { converterFor, type RecordOf } from "../results/typed-records.ts";
+import { converterFor } from "../results/typed-records.ts";
 import type { Given } from "../settings/options.ts";
 import { loadEncoding } from "../text/encodings.ts";
 import { type Bytes, concat } from "../wire/bytes.ts";
@@ -14,19 +14,8 @@ import { type Caller, changing } from "./caller.ts";
 import { valueOf } from "./effects.ts";
 import { quoting } from "./outcome.ts";
 import { PieceJoiner } from "./print.ts";
+import type { Download } from "./report.ts";
 import { openStream, type Pull } from "./stream.ts";
-
-/** One revision of a file, as `p4 print` gives it. Its content can be read once. */
-export interface Download {
-  /** The revision's name, number, type and size. */
-  readonly header: RecordOf<"print">;
-  /** The content, as fast as it is read. Until it is read or cancelled, a large file holds a connection. */
-  readonly body: ReadableStream<Bytes>;
-  /** Reads the whole content. */
-  bytes(): Promise<Bytes>;
-  /** Reads the whole content as text. */
-  text(): Promise<string>;
-}
 
 const WHOLE_AND_TAGGED: Given = { tagged: true, handler: undefined };
 

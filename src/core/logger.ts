@@ -2,7 +2,7 @@
 import { COMMANDS } from "../protocol/command-kinds.ts";
 import { Severity } from "../wire/server-message.ts";
 import { type CommandLine, describe, isSensitive } from "./arguments.ts";
-import type { Outcome } from "./caller.ts";
+import type { Outcome } from "./report.ts";
 import type { Logger } from "../settings/options.ts";
 
 export function logStart(logger: Logger, line: CommandLine): void {

@@ -3,7 +3,8 @@ import { isLoginRefusal, P4Error, type P4ErrorTag, type P4Failure } from "../err
 import { CANCELLED, type Results } from "../protocol/results.ts";
 import { localMessage, type P4Message, Severity } from "../wire/server-message.ts";
 import { type CommandLine, describe } from "./arguments.ts";
-import type { Caller, Outcome } from "./caller.ts";
+import type { Caller } from "./caller.ts";
+import type { Outcome } from "./report.ts";
 import { logEnd } from "./logger.ts";
 
 /** What exception level 0 turns into an entry of `errors`. The other kinds are the caller's own doing. */

@@ -2,7 +2,7 @@
 import { Credentials } from "../protocol/credentials.ts";
 import type { Given } from "../settings/options.ts";
 import type { Settings } from "../settings/settings.ts";
-import type { Report } from "./caller.ts";
+import type { Report } from "./report.ts";
 
 /** What a call takes from the instance that it is made on. */
 export interface State {

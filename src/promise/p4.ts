@@ -1,9 +1,11 @@
 import * as Effect from "npm:effect@4/Effect";
 import * as Scope from "npm:effect@4/Scope";
 import type { Argument } from "../core/arguments.ts";
-import type { Caller, Front, Report } from "../core/caller.ts";
+import type { Caller, Front } from "../core/caller.ts";
+import type { Report } from "../core/report.ts";
 import type { Calls, FormShortcuts, Listings, RecordFor, RecordsArgument, ResultOf } from "../core/calls.ts";
-import { type Download, download } from "../core/download.ts";
+import { download } from "../core/download.ts";
+import type { Download } from "../core/report.ts";
 import { refuse } from "../core/effects.ts";
 import { connect } from "../core/execute.ts";
 import { attributeOf, defineSpec, formatSpec, isIgnored, parseSpec } from "../core/local.ts";

@@ -1,0 +1,35 @@
+// What calls give. The declarations of `p4wire` lead here, so nothing here may lead to Effect's.
+import type { P4Result } from "../protocol/results.ts";
+import type { RecordOf } from "../results/typed-records.ts";
+import type { Bytes } from "../wire/bytes.ts";
+import type { P4Message } from "../wire/server-message.ts";
+
+/** What a command reported besides its results. */
+export interface Report {
+  /** The texts of its errors. */
+  readonly errors: string[];
+  /** The texts of its warnings. */
+  readonly warnings: string[];
+  /** Its notices, warnings and errors. */
+  readonly messages: P4Message[];
+  /** The server's account of its work, with `track`. */
+  readonly trackOutput: string[];
+}
+
+/** Everything that a command gave. */
+export interface Outcome extends Report {
+  /** Its results. */
+  readonly output: P4Result[];
+}
+
+/** One revision of a file, as `p4 print` gives it. Its content can be read once. */
+export interface Download {
+  /** The revision's name, number, type and size. */
+  readonly header: RecordOf<"print">;
+  /** The content, as fast as it is read. Until it is read or cancelled, a large file holds a connection. */
+  readonly body: ReadableStream<Bytes>;
+  /** Reads the whole content. */
+  bytes(): Promise<Bytes>;
+  /** Reads the whole content as text. */
+  text(): Promise<string>;
+}
