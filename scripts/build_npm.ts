@@ -32,7 +32,13 @@ await dnt.build({
   test: false,
   // dnt's compiler is older than the language that the source uses. `deno task check` checks the types.
   typeCheck: false,
-  compilerOptions: { target: "Latest", lib: ["ESNext", "DOM", "DOM.Iterable"], sourceMap: true, inlineSources: true },
+  compilerOptions: {
+    target: "Latest",
+    lib: ["ESNext", "DOM", "DOM.Iterable"],
+    sourceMap: true,
+    inlineSources: true,
+    stripInternal: true,
+  },
 });
 
 for (const file of ["README.md", "LICENSE", "NOTICE"]) copyFileSync(file, join(out, file));

@@ -6,6 +6,10 @@ import { buildForBundlers, buildForWorkerd } from "./for-bundlers.mjs";
 import { buildForNode, INLINED } from "./for-node.mjs";
 import { inlineSingleByteTables } from "./single-byte-tables.mjs";
 
+// The declarations name these, which a user's own settings may not know. The interfaces merge with the real ones.
+const LIBRARY = '/// <reference lib="esnext.disposable" />\n';
+const WEB_TYPES = "declare global {\n  interface AbortSignal {}\n  interface ReadableStream<R> {}\n}\n";
+
 const inDist = (path) => path.replace(/^(\.\/)?dist\//, "");
 
 function rewrite(path, change) {
@@ -29,9 +33,8 @@ export async function finish(folder) {
   const licenceOf = (name) => `${name}\n\n${readFileSync(join(modules, name, "LICENSE"), "utf8")}`;
   const licences = [...INLINED, "iconv-lite"].map(licenceOf);
   writeFileSync(join(folder, "LICENSES"), ["This folder holds parts of these packages.", ...licences].join("\n\n"));
-  // The declarations name Symbol.asyncDispose, which a user's own settings may not know.
   for (const entry of entriesWith("types")) {
-    rewrite(join(folder, entry.replace(/js$/, "d.ts")), (code) => `/// <reference lib="esnext.disposable" />\n${code}`);
+    rewrite(join(folder, entry.replace(/js$/, "d.ts")), (code) => `${LIBRARY}${code}${WEB_TYPES}`);
   }
   for (const command of commands.map((path) => join(folder, path))) {
     rewrite(command, (code) => code.replace(/^(#!.*\n)?/, "#!/usr/bin/env node\n"));

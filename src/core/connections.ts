@@ -1,25 +1,30 @@
 import * as Effect from "npm:effect@4/Effect";
 import * as Exit from "npm:effect@4/Exit";
 import * as Scope from "npm:effect@4/Scope";
+import { sleep } from "../clock.ts";
 import type { P4Failure } from "../errors.ts";
 import type { Connection } from "../protocol/connection.ts";
 import type { Request } from "../protocol/request.ts";
 import type { Slot } from "./call.ts";
 import type { Work } from "./effects.ts";
 import type { Endpoint } from "./endpoint.ts";
+import { Pulse } from "./pulse.ts";
 
 type Interruptible = <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>;
 
 /** The connections to one server, each in a scope. They open as calls need them, and one that has dropped is replaced. */
 export class Connections {
-  readonly scope: Scope.Closeable = Scope.makeUnsafe("parallel");
-
+  readonly #scope = Scope.makeUnsafe("parallel");
   readonly #endpoint: Endpoint;
   readonly #onUnreachable: (error: P4Failure) => void;
   readonly #scopes = new Map<Connection, Scope.Closeable>();
   readonly #idle: Connection[] = [];
   /** Whether a link has dropped, or failed to open, since one last opened. */
   #lost = false;
+  readonly #pulse = new Pulse(
+    () => [...this.#scopes.keys()].some(({ channel }) => channel.open),
+    () => this.#scopes.forEach((_, connection) => connection.spent = true),
+  );
 
   constructor(endpoint: Endpoint, onUnreachable: (error: P4Failure) => void) {
     this.#endpoint = endpoint;
@@ -38,12 +43,23 @@ export class Connections {
 
   /** An idle connection on which the request needs no checks. */
   takeReady(request: Request): Connection | undefined {
+    if (this.#pulse.check() > 0) return undefined;
     if (this.#idle.at(-1)?.continues(request)) return this.#idle.pop();
     return this.#takeIdle((connection) => connection.continues(request));
   }
 
   /** Gives a slot an idle connection that may serve the request, or else a new one in its place. */
   fill(slot: Slot, request: Request): Work<Connection> {
+    const wait = this.#pulse.check(), filled = this.#fill(slot, request);
+    return wait > 0 ? Effect.andThen(Effect.promise(() => sleep(wait)), filled) : filled;
+  }
+
+  close(): Effect.Effect<void> {
+    this.#pulse.stop();
+    return Scope.close(this.#scope, Exit.void);
+  }
+
+  #fill(slot: Slot, request: Request): Work<Connection> {
     return Effect.uninterruptibleMask((interruptible) => {
       const idle = this.#takeIdle(({ usable, proofs }) => usable && proofs.admits(request) === true) ??
         this.#takeIdle(({ usable }) => usable) ?? this.#idle.pop();
@@ -69,7 +85,7 @@ export class Connections {
   trim(limit: number): void {
     for (const spare of this.#idle.splice(0, Math.max(0, this.#idle.length - Math.max(0, limit)))) {
       Effect.runFork(
-        Effect.forkIn(Effect.uninterruptible(this.#discard(spare)), this.scope, { startImmediately: true }),
+        Effect.forkIn(Effect.uninterruptible(this.#discard(spare)), this.#scope, { startImmediately: true }),
       );
     }
   }
@@ -80,12 +96,13 @@ export class Connections {
   }
 
   #open(interruptible: Interruptible): Work<Connection> {
-    const scope = Scope.forkUnsafe(this.scope);
+    const scope = Scope.forkUnsafe(this.#scope);
     return interruptible(Scope.provide(this.#endpoint.connection, scope)).pipe(
       Effect.map((connection) => {
         this.#scopes.set(connection, scope);
         this.#endpoint.established = true;
         this.#lost = false;
+        this.#pulse.start();
         return connection;
       }),
       Effect.tapError((error) =>

@@ -3,7 +3,6 @@ import * as Cause from "npm:effect@4/Cause";
 import type { Context } from "npm:effect@4/Context";
 import * as Effect from "npm:effect@4/Effect";
 import * as Exit from "npm:effect@4/Exit";
-import * as Scope from "npm:effect@4/Scope";
 import { type Cancel, clock } from "../clock.ts";
 import { P4Error, type P4Failure } from "../errors.ts";
 import { AsyncContext } from "../runtime/async-context.ts";
@@ -78,7 +77,7 @@ export class Pool {
     for (const { results } of [...queue.running, ...queue.waiting]) results.delivery.finishAlone();
     for (const login of queue.logins.pending) if (login.commands === 0) this.#giveUp(login, disconnected());
     this.#closed ??= new Promise<void>((resolve) => this.#onEmpty = resolve)
-      .then(() => Effect.runPromise(Scope.close(this.connections.scope, Exit.void)));
+      .then(() => Effect.runPromise(this.connections.close()));
     this.#pump();
     return this.#closed;
   }

@@ -9,7 +9,7 @@ import { despiteReadOnly as despiteReadOnlyIn } from "./windows/windows-disk.ts"
 const traits =
   () => ({ kind: isWindows() ? "windows" : isMacOs() ? "macos" : "unix", hasExactFs: hasExactFs() } as const);
 
-/** A path on this machine for `node:fs`, which would take a byte that is not UTF-8 for another name. */
+/** A path on this machine for `node:fs`, which would take a byte that is not UTF-8 for another name. @internal */
 export const native = (path: string): string | Buffer => nativePath(traits(), path);
 
 /** Runs a step that replaces a file, also a read-only one. */

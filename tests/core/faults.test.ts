@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { createServer } from "node:net";
 import { P4 } from "../../mod.ts";
+import { sleep } from "../../src/clock.ts";
+import { onVirtualClock } from "../support/virtual-clock.ts";
 import { connectScripted, scriptedServer } from "../support/scripted.ts";
 import { freePort, listen, until } from "../transport/peers.ts";
 import { failure, tick } from "../support/calls.ts";
@@ -117,4 +119,26 @@ Deno.test("a call inside an endless stream runs, and disconnect ends the stream"
   assert.deepEqual(await p4.runInfo(), []);
   await p4.disconnect();
   await failure(Array.fromAsync(stream), "ConnectionError", /closed before/);
+});
+
+Deno.test("after an hour's freeze a call takes a new connection, and after an idle hour the old one", async () => {
+  const { now } = Date;
+  await onVirtualClock(async () => {
+    await using p4 = await connectScripted(script);
+    await p4.runInfo();
+    await sleep(3_600_000);
+    assert.deepEqual([await p4.run("edit"), p4.server.links.opened], [[{ n: "1" }], 1]);
+    Date.now = () => now() + 3_600_000;
+    assert.deepEqual([await p4.run("edit"), p4.server.links.opened], [[{ n: "1" }], 2]);
+  }).finally(() => Date.now = now);
+});
+
+Deno.test("after a short freeze, a goodbye that came meanwhile is read before a write is sent", async () => {
+  const { now } = Date;
+  let peer;
+  await using p4 = await connectScripted((given) => script(peer = given));
+  await p4.runInfo();
+  Date.now = () => now() + 5000;
+  setTimeout(peer.hangUp);
+  assert.deepEqual([await p4.run("edit").finally(() => Date.now = now), p4.server.links.opened], [[{ n: "1" }], 2]);
 });

@@ -129,6 +129,18 @@ async function checkPackage(t: Deno.TestContext, project: Project) {
     return (stdout + stderr).split("\n").filter((line) => /^(?!\S*node_modules\/(?!p4wire))\S/.test(line));
   }
 
+  await t.step("type-checks with no types but the language's, and without a file of Effect's", async () => {
+    project.write("plain.ts", 'import "p4wire/relay";\nimport "p4wire/testing";\n' + MISUSE);
+    const flags = ["--ignoreConfig", "--noEmit", "--strict", "--module", "nodenext", "--lib", "es2023", "--types", ""];
+    const { stdout } = await project.run("node", [
+      inModules("typescript/bin/tsc"),
+      ...flags,
+      "--listFiles",
+      "plain.ts",
+    ]);
+    assert.doesNotMatch(stdout, /node_modules.effect/);
+  });
+
   await t.step("type-checks without Node's types", async () => {
     assert.deepEqual(await typeErrors({ module: "preserve", lib: ["es2022", "dom"], types: [] }), []);
   });

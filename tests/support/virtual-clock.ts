@@ -8,8 +8,8 @@ export async function onVirtualClock<T>(body: () => Promise<T>): Promise<T> {
   Object.assign(clock, {
     now: () => now,
     soon: (run) => void tasks.push(run),
-    after(ms, run) {
-      const timer = { at: now + Math.max(0, ms), run };
+    after(ms, run, background) {
+      const timer = { at: now + Math.max(0, ms), run, background };
       timers.splice(timers.findLastIndex(({ at }) => at <= timer.at) + 1, 0, timer);
       return () => void (timers.includes(timer) && timers.splice(timers.indexOf(timer), 1));
     },
@@ -20,7 +20,7 @@ export async function onVirtualClock<T>(body: () => Promise<T>): Promise<T> {
     // Lazy imports and Effect's own scheduler take real turns, so a hang has to last a while to count.
     for (let quietSince = performance.now(); await turn(), !ended;) {
       if (tasks.length > 0) tasks.shift()();
-      else if (timers.length > 0) (now = timers[0].at), timers.shift().run();
+      else if (timers.some(({ background }) => !background)) (now = timers[0].at), timers.shift().run();
       else if (performance.now() - quietSince > 500) throw new Error(`Nothing more happens after ${now} ms.`);
       else continue;
       quietSince = performance.now();
