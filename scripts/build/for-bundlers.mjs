@@ -1,7 +1,8 @@
-// The builds that users bundle in their turn. They import every dependency, Effect included, as a package.
+// The builds that users bundle in their turn.
 import { join } from "node:path";
 import { bundle, inputFor, loadCompiled } from "./bundle.mjs";
 import { loadedWith, usesEffect } from "./imports.mjs";
+import { PRIVATE, privateCopies } from "./private-copies.mjs";
 
 const PACKAGES = /^[a-z@#][^:]*$|^node:/;
 const TABLES = "./packaged-tables.js";
@@ -22,10 +23,13 @@ export function buildForBundlers(compiled, entries, dir) {
   const plugin = {
     name: "tables",
     resolveId: (specifier) => specifier === TABLES ? { id: "#multi-byte-tables", external: true } : null,
-    load: loadCompiled,
   };
-  const input = { ...inputFor(compiled, entries), ...Object.fromEntries(tables) };
-  return bundle(dir, { input, external: PACKAGES, plugins: [plugin] }, isUpFront(compiled));
+  const input = {
+    ...inputFor(compiled, entries),
+    mod: join(compiled, "mod.js") + PRIVATE,
+    ...Object.fromEntries(tables),
+  };
+  return bundle(dir, { input, plugins: [plugin, privateCopies(compiled)] }, isUpFront(compiled));
 }
 
 /** A worker is one file, whose size is limited. So this leaves out all that needs Node, a disk or Windows. */

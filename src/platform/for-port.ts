@@ -1,9 +1,9 @@
 import { lazy } from "../runtime/lazy.ts";
 import { P4Error } from "../errors.ts";
-import { hasSystem, hasWorkerSockets, prefersWsPackage } from "../runtime/abilities.ts";
+import { hasSystem, hasWebSocket, hasWorkerSockets, prefersWsPackage } from "../runtime/abilities.ts";
 import type { TransportOptions } from "../transport/transport-options.ts";
 import type { Connect } from "../transport/websocket.ts";
-import { parsePort, type SocketPort } from "../transport/port.ts";
+import { DEFAULT_PORT, parsePort, type SocketPort } from "../transport/port.ts";
 import type { Link, Transport } from "../transport/transport.ts";
 
 const importWebsocket = lazy(() => import("../transport/websocket.ts"));
@@ -30,13 +30,7 @@ export function transportFor(port: string, options: TransportOptions = {}): Tran
   return {
     async open(signal) {
       if (hasWorkerSockets() && parsed.kind !== "rsh") return openInWorkerd(parsed, options, signal);
-      if (!hasSystem()) {
-        throw new P4Error(
-          "UsageError",
-          `This runtime cannot open a ${parsed.kind}: port. ` +
-            "Run p4wire-relay beside the server, and set the port to its URL, such as wss://relay.example.com/main.",
-        );
-      }
+      if (!hasSystem()) throw outOfReach(port, parsed.kind);
       if (parsed.kind === "rsh") return (await importRsh()).openRsh(parsed.command, signal);
       if (parsed.kind === "ssl") return (await importTls()).openTls({ ...parsed, keepAlive }, options, signal);
       return (await importTcp()).openTcp({ ...parsed, keepAlive }, signal);
@@ -44,8 +38,23 @@ export function transportFor(port: string, options: TransportOptions = {}): Tran
   };
 }
 
+function outOfReach(port: string, kind: string): P4Error {
+  return new P4Error(
+    "UsageError",
+    (port === DEFAULT_PORT ? "There is no environment to read P4PORT from, so give the port option. " : "") +
+      `This runtime has no ${kind === "rsh" ? "processes" : "sockets"}, so it cannot open a ${kind}: port. ` +
+      "Run p4wire-relay beside the server, and set the port to its URL, such as wss://relay.example.com/main.",
+  );
+}
+
 async function connectorFor({ ca }: TransportOptions): Promise<Connect | undefined> {
-  if (!prefersWsPackage()) return undefined;
+  if (!prefersWsPackage()) {
+    if (hasWebSocket()) return undefined;
+    throw new P4Error(
+      "UsageError",
+      "This runtime has no WebSocket to reach a relay with. Give a transport of your own.",
+    );
+  }
   const { connectWebSocket } = await importWs();
   return (url, protocols) => connectWebSocket(url, protocols, ca) as unknown as ReturnType<Connect>;
 }

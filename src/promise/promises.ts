@@ -27,8 +27,8 @@ export function callSite(below: unknown): CallSite {
 
 function placedAt(error: unknown, { stack }: CallSite): unknown {
   if (!(error instanceof P4Error) || !stack) return error;
-  // V8 starts a stack with the message, and other engines with the first frame.
-  error.stack = stack.replace(/^(Error|\[object Object\])(?=\n|$)/, () => String(error));
+  // V8 starts a stack with the message, and other engines with the first frame. Next.js writes "Error: ".
+  error.stack = stack.replace(/^(Error(: )?|\[object Object\])(?=\n|$)/, () => String(error));
   return error;
 }
 

@@ -81,6 +81,8 @@ export function tlsLibrary(): "openssl" | "boringssl" | "rustls" {
 /** Whether `node:fs` takes a name that is not UTF-8, and gives a new file its mode on Windows too. */
 export const hasExactFs = (): boolean => !isDeno();
 
+export const hasWebSocket = (): boolean => !!globalNamed("WebSocket");
+
 /** Whether `ws` does better than the global `WebSocket`, which Node 20 lacks. */
 export const prefersWsPackage = (): boolean => hasSystem() && !isDeno() && !isBun();
 

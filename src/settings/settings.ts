@@ -1,3 +1,4 @@
+import { DEFAULT_PORT } from "../transport/port.ts";
 import { P4Error } from "../errors.ts";
 import { hasSystem, isWindows } from "../runtime/abilities.ts";
 import { diskFileSystem } from "../platform/disk-file-system.ts";
@@ -188,7 +189,7 @@ export class Settings {
 
   #resolve(): P4Attributes {
     const { given, environment } = this, around = this.#around;
-    const port = given.port || environment.get("P4PORT") || "perforce:1666";
+    const port = given.port || environment.get("P4PORT") || DEFAULT_PORT;
     const charset = given.charset || environment.get("P4CHARSET") ||
       environment.get(`P4_${port.replaceAll("=", "@")}_CHARSET`) || "";
     const host = given.host || this.#text("P4HOST", charset) || around.host;

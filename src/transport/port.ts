@@ -64,3 +64,6 @@ function relayUrl(text: string): string {
   }
   return new URL(text).href;
 }
+
+/** The port when nothing names one. */
+export const DEFAULT_PORT = "perforce:1666";

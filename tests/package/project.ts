@@ -51,7 +51,7 @@ export function copySources(destination: string): void {
 }
 
 /** Packs a copy, because `prepare` replaces dist/ and several test files pack at once. */
-async function pack(destination: string): Promise<string> {
+export async function pack(destination: string): Promise<string> {
   using copy = scratch();
   copySources(copy.path);
   symlinkSync(inModules(""), copy.join("node_modules"), "junction");

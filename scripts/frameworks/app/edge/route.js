@@ -1,0 +1,4 @@
+import { respond } from "../../outcome.js";
+
+export const runtime = "edge";
+export const GET = respond;

@@ -1,0 +1,4 @@
+import { respond } from "./outcome.js";
+
+export const config = { matcher: "/middleware" };
+export const middleware = respond;
