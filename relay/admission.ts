@@ -2,11 +2,12 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import { reasonOf } from "../src/errors.ts";
-import { openTcp } from "../src/platform/node/tcp.ts";
+import { openTcp } from "../src/platform/plain-tcp.ts";
 import { openTls } from "../src/platform/tls.ts";
 import { MAX_DATA_BYTES, TOKEN_PREFIX } from "../src/transport/relay-protocol.ts";
 import type { ServerIdentity } from "../src/transport/tls/server-identity.ts";
 import type { Link } from "../src/transport/transport.ts";
+import { isOwnFault } from "../src/transport/unreachable.ts";
 import { decodeUtf8, fromHex } from "../src/wire/bytes.ts";
 import { clientAddress } from "./addresses.ts";
 import { isOutOfDescriptors } from "./descriptors.ts";
@@ -71,7 +72,8 @@ export async function reach(target: Target, signal: AbortSignal): Promise<Link> 
     : openTcp(target.port, signal, MAX_DATA_BYTES);
   const link = await opening.catch((error) => {
     if (isOutOfDescriptors(error)) throw full("limit on open files");
-    throw new Refusal("unreachable", `The Perforce server is unreachable. ${reasonOf(error)}`);
+    const verdict = isOwnFault(error) ? "The relay itself failed." : "The Perforce server is unreachable.";
+    throw new Refusal("unreachable", `${verdict} ${reasonOf(error)}`);
   });
   const pinned = target.pins.length > 0;
   if (!link.tls || (pinned ? target.pins.includes(link.tls.fingerprint) : link.tls.verified)) return link;

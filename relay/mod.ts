@@ -11,6 +11,9 @@ import process from "node:process";
 import { takeBackRequire } from "../src/platform/node/lent-require.ts";
 // @ts-types="npm:@types/ws@8"
 import { WebSocketServer } from "npm:ws@8";
+import { atMost } from "../src/clock.ts";
+import { hasWholeNodeSockets } from "../src/runtime/abilities.ts";
+import { guardWrites } from "../src/platform/deno/single-writes.ts";
 import { toP4Error } from "../src/errors.ts";
 import { formatAddress } from "../src/transport/port.ts";
 import { MAX_DATA_BYTES, SUBPROTOCOL } from "../src/transport/relay-protocol.ts";
@@ -34,6 +37,7 @@ export interface Relay {
   [Symbol.asyncDispose](): Promise<void>;
 }
 
+const UNBIND_MS = 1000;
 const NOT_A_CLIENT = `This is a p4wire relay. It speaks WebSocket with the subprotocol ${SUBPROTOCOL}.\n`;
 
 /** Starts a relay, and resolves once it listens. Needs Node or Deno. */
@@ -54,6 +58,7 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
     verifyClient: ({ req }, answer) => answer(offeredProtocols(req).includes(SUBPROTOCOL), 400, NOT_A_CLIENT),
   });
   // Refusals follow the upgrade, because a browser hides the reason for a failed one from the page.
+  server.on("upgrade", (_, socket) => guardWrites(socket));
   server.on("upgrade", (request, socket, head) =>
     upgrader.handleUpgrade(request, socket, head, async (webSocket) => {
       const client = describeRequest(request, settings);
@@ -78,7 +83,8 @@ export async function startRelay(options: RelayOptions): Promise<Relay> {
     await Promise.all(Array.from(connections, ({ done }) => done));
     clearTimeout(timer);
     for (const socket of sockets) socket.destroy();
-    await Promise.all([unbound, ...Array.from(connections, ({ done }) => done)]);
+    // An older Deno shows no socket before its upgrade, so one that is silent cannot be ended.
+    await Promise.all([atMost(UNBIND_MS, unbound), ...Array.from(connections, ({ done }) => done)]);
   }
 
   const host = options.host || "127.0.0.1";
@@ -100,14 +106,14 @@ function createServer({ tls }: RelayOptions, { handshakeTimeout }: Settings): Se
     connectionsCheckingInterval: Math.min(handshakeTimeout, 1000),
   };
   try {
-    // Deno would find a bad pair only when the first client comes.
-    if (tls && !new X509Certificate(tls.cert).checkPrivateKey(createPrivateKey(tls.key))) {
+    // Deno would find a bad pair only when the first client comes. An older one cannot check it.
+    if (tls && hasWholeNodeSockets() && !new X509Certificate(tls.cert).checkPrivateKey(createPrivateKey(tls.key))) {
       throw new Error("they do not belong together");
     }
     const server = tls
       ? createHttpsServer({ ...timeouts, handshakeTimeout, cert: tls.cert, key: tls.key })
       : createHttpServer(timeouts);
-    return server.setTimeout(handshakeTimeout);
+    return Object.assign(server, { timeout: handshakeTimeout });
   } catch (error) {
     throw toP4Error(error, "UsageError", "The relay cannot use its certificate and key");
   }

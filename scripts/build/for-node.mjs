@@ -12,7 +12,7 @@ export const INLINED = ["effect", "msgpackr", ...AT_START];
 export function buildForNode(compiled, entries, dir) {
   const main = join(compiled, "mod.js");
   // Nearly every program opens a socket.
-  const usual = loadedWith(main, join(compiled, "src/platform/node/tcp.js"));
+  const usual = loadedWith(main, join(compiled, "src/platform/plain-tcp.js"));
   const input = { ...inputFor(compiled, entries), mod: main + PRIVATE };
   return bundle(dir, { input, plugins: [privateCopies(compiled, AT_START)] }, (id) => usual.has(id) && !usesEffect(id));
 }

@@ -10,7 +10,7 @@ const importWebsocket = lazy(() => import("../transport/websocket.ts"));
 const importWs = lazy(() => import("./node/web-socket.ts"));
 const importRsh = lazy(() => import("./node/rsh.ts"));
 const importTls = lazy(() => import("./tls.ts"));
-const importTcp = lazy(() => import("./node/tcp.ts"));
+const importTcp = lazy(() => import("./plain-tcp.ts"));
 const importWorkerdTcp = lazy(() => import("./workerd/workerd-tcp.ts"));
 const importTlsClient = lazy(() => import("../transport/tls/client.ts"));
 const importTlsPolicy = lazy(() => import("../transport/tls-policy.ts"));

@@ -6,6 +6,7 @@ import type * as asyncHooks from "node:async_hooks";
 import type * as buffer from "node:buffer";
 import type * as childProcess from "node:child_process";
 import type * as crypto from "node:crypto";
+import type * as dns from "node:dns";
 import type * as fs from "node:fs";
 import type * as net from "node:net";
 import type * as os from "node:os";
@@ -19,6 +20,7 @@ interface Builtins {
   buffer: typeof buffer;
   child_process: typeof childProcess;
   crypto: typeof crypto;
+  dns: typeof dns;
   fs: typeof fs;
   net: typeof net;
   os: typeof os;
@@ -77,6 +79,13 @@ const isBun = () => "Bun" in globalThis;
 export function tlsLibrary(): "openssl" | "boringssl" | "rustls" {
   return isDeno() ? "rustls" : isBun() ? "boringssl" : "openssl";
 }
+
+/** Whether there is a `Deno.connect`. */
+export const hasDenoSockets = (): boolean => isDeno();
+
+/** In an older Deno, `node:net` and `node:tls` are sketches: they read into no given buffer, and show no certificate. */
+export const hasWholeNodeSockets = (): boolean =>
+  !isDeno() || "getX509Certificate" in builtin("tls").TLSSocket.prototype;
 
 /** Whether `node:fs` takes a name that is not UTF-8, and gives a new file its mode on Windows too. */
 export const hasExactFs = (): boolean => !isDeno();

@@ -3,6 +3,7 @@ import { attempt, builtin, globalNamed, hasSystem } from "./abilities.ts";
 
 type Permission =
   | { name: "read" | "write"; path?: string }
+  | { name: "net" }
   | { name: "env"; variable?: string }
   | { name: "run"; command?: string }
   | { name: "sys"; kind: string };

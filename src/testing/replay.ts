@@ -1,5 +1,6 @@
 import type { AddressInfo, Socket } from "node:net";
 import { P4Error } from "../errors.ts";
+import { guardWrites } from "../platform/deno/single-writes.ts";
 import { builtin, hasSystem } from "../runtime/abilities.ts";
 import type { Link, Transport } from "../transport/transport.ts";
 import { decodeRecording } from "./recording.ts";
@@ -61,6 +62,7 @@ export async function serveReplay(recording: Uint8Array, options: ReplayOptions 
   const server = builtin("net").createServer({ noDelay: true }, async (socket) => {
     const link = open();
     sockets.add(socket);
+    guardWrites(socket);
     socket.on("data", (bytes: Uint8Array) => link.write(bytes)).on("error", () => socket.destroy()).on("close", () => {
       sockets.delete(socket);
       link.close();
@@ -69,11 +71,11 @@ export async function serveReplay(recording: Uint8Array, options: ReplayOptions 
     socket.end();
   });
   await new Promise<void>((resolve, reject) => server.on("error", reject).listen(0, "127.0.0.1", resolve));
-  const close = () =>
-    new Promise<void>((resolve) => {
-      server.close(() => resolve());
-      for (const socket of sockets) socket.destroy();
-    });
+  async function close(): Promise<void> {
+    // An older Deno does not always say that a server has closed.
+    server.close();
+    await Promise.all(Array.from(sockets, (socket) => new Promise((resolve) => socket.on("close", resolve).destroy())));
+  }
   const port = `127.0.0.1:${(server.address() as AddressInfo).port}`;
   return { port, assertDone: () => script.assertDone(), close, [Symbol.asyncDispose]: close };
 }

@@ -3,7 +3,9 @@ import type { ChildProcess } from "node:child_process";
 import { builtin, evalArguments } from "../runtime/abilities.ts";
 import { isWithheld } from "../runtime/permissions.ts";
 
-const FOR_SHELL = 'read _; kill -s KILL -- "$1"; command -p rm -rf -- "$2" || command -p rm -rf -- "$2"';
+/** An older Deno cannot give a program a process group of its own. */
+const FOR_SHELL = 'read _; kill -s KILL -- "$1" || kill -s KILL -- "${1#-}"; ' +
+  'command -p rm -rf -- "$2" || command -p rm -rf -- "$2"';
 
 const forRuntime = (target: number, root: string) =>
   `process.stdin.resume().on("end", () => {

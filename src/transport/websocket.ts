@@ -15,6 +15,7 @@ import {
   violation,
 } from "./relay-protocol.ts";
 import type { Link } from "./transport.ts";
+import { isOwnFault, OWN_FAULT } from "./unreachable.ts";
 
 /** How long the last bytes get to leave when a link closes. */
 const LINGER_MS = 500;
@@ -48,7 +49,10 @@ export async function openRelay(
   try {
     socket = connect(url, options.relayToken ? [SUBPROTOCOL, tokenProtocol(options.relayToken)] : [SUBPROTOCOL]);
   } catch (cause) {
-    throw unreachable(url, reasonOf(cause));
+    // Nothing has been sent yet.
+    throw new P4Error("ConnectionError", `Cannot connect to the relay at ${url} (${reasonOf(cause)}). ${OWN_FAULT}`, {
+      cause,
+    });
   }
   const opening = converse(socket, url);
   const abort = () => opening.fail(signal.reason);
@@ -181,9 +185,11 @@ function unreachable(url: string, detail: string | undefined): P4Error {
     ? ` If a private authority signed its certificate, name that in ${variable}: Deno's WebSocket cannot use the ca option.`
     : "";
   const tlsAdvice = /wrong version number/i.test(detail ?? "") ? " What answers there has no TLS: try ws://." : "";
+  const advice = isOwnFault(detail)
+    ? OWN_FAULT
+    : `Check the URL, and that a relay that speaks ${SUBPROTOCOL} runs there.${tlsAdvice || authorityAdvice}`;
   return new P4Error(
     "ConnectionError",
-    `Cannot connect to the relay at ${url}${detail ? ` (${detail})` : ""}. ` +
-      `Check the URL, and that a relay that speaks ${SUBPROTOCOL} runs there.${tlsAdvice || authorityAdvice}`,
+    `Cannot connect to the relay at ${url}${detail ? ` (${detail})` : ""}. ${advice}`,
   );
 }

@@ -71,7 +71,7 @@ for (const [bundler, bundle] of Object.entries(BUNDLERS)) {
 }
 
 // A bundle for a browser keeps the code for Node, since Electron runs it too.
-for (const [target, flags, limit] of [["a worker", ["--conditions=workerd,worker"], 149], ["a page", [], 160]]) {
+for (const [target, flags, limit] of [["a worker", ["--conditions=workerd,worker"], 151], ["a page", [], 163]]) {
   Deno.test(`in one file, ${target} is at most ${limit} kB gzipped`, async () => {
     const project = await runtimeProject();
     project.write("whole.js", 'import { P4 } from "p4wire";\nexport default { fetch: () => new P4().connect() };');

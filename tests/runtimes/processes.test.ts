@@ -1,11 +1,8 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
-import { fileURLToPath } from "node:url";
 import { startP4d } from "../../testing.ts";
 import { liveTest } from "../support/live.ts";
-import { assertPassed, onEachServer, runtimeProject } from "./support.ts";
-
-const extra = (path: string) => fileURLToPath(new URL(`extra/node_modules/${path}`, import.meta.url));
+import { assertPassed, extra, onEachServer, runtimeProject } from "./support.ts";
 
 const RUNTIMES = {
   "Node": ["node"],

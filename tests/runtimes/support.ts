@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import * as p4wire from "../../mod.ts";
 import { startRelay } from "../../relay/mod.ts";
 import { hasP4d, serveReplay, startP4d } from "../../testing.ts";
@@ -13,6 +14,9 @@ export interface Ports {
   readonly TCP_PORT: string;
   readonly RELAY_PORT: string;
 }
+
+/** A file of the other runtimes, which are installed on their own. */
+export const extra = (path: string) => fileURLToPath(new URL(`extra/node_modules/${path}`, import.meta.url));
 
 let shared: Promise<Project> | undefined;
 
@@ -37,7 +41,7 @@ export function serveFolder(folder: string, onPost?: (body: unknown) => void): D
   });
 }
 
-const recording = () => readFileSync(new URL("../recordings/runtimes/suite/the-suite.msgpack", import.meta.url));
+export const recording = () => readFileSync(new URL("../recordings/runtimes/suite/the-suite.msgpack", import.meta.url));
 
 /** Gives `runSuite` a server behind a relay: the suite's recording, and then a real one if there is a p4d. */
 export async function onEachServer(runSuite: (ports: Ports) => Promise<void>): Promise<void> {

@@ -17,7 +17,7 @@ export async function bundleWorker(project: Project, script: string): Promise<st
 }
 
 /** Serves a bundle on the loopback address, which is also all that it can reach. */
-export async function serveWorker(project: Project, bundle: string, date: string) {
+export async function serveWorker(project: Project, bundle: string, date: string, program: string = workerd.default) {
   const config = project.write(
     "worker.capnp",
     `using Workerd = import "/workerd/workerd.capnp";
@@ -32,7 +32,7 @@ export async function serveWorker(project: Project, bundle: string, date: string
       ],
     );`,
   );
-  const child = spawn(workerd.default, ["serve", config, "--control-fd=1"], { stdio: ["ignore", "pipe", "pipe"] });
+  const child = spawn(program, ["serve", config, "--control-fd=1"], { stdio: ["ignore", "pipe", "pipe"] });
   let log = "";
   child.stderr.on("data", (text) => log += text);
   const exited = once(child, "close");

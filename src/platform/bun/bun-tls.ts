@@ -6,12 +6,15 @@ import type { Link } from "../../transport/transport.ts";
 import { machineAuthorities } from "../node/authorities.ts";
 import { type NodeTlsOptions, openNodeTls } from "../node/node-tls.ts";
 import { fallBack, fallBackAgain } from "../node/tls-fallback.ts";
+import { NO_CERTIFICATE } from "../node/tls-socket.ts";
 
 export async function openBunTls(port: SocketPort, options: NodeTlsOptions, signal: AbortSignal): Promise<Link> {
   const authorities = { pems: () => options.ca ?? machineAuthorities() };
   const ours = allows(options.versions, 12) ? await fallBackAgain(port, authorities, signal) : undefined;
   return ours ?? await openNodeTls(port, options, signal).catch((thrown) => {
-    if (!/DECODE_ERROR|CANNOT_PARSE_LEAF_CERT/.test(reasonOf(thrown))) throw thrown;
+    const reason = reasonOf(thrown);
+    // An older Bun shows no certificate at all.
+    if (!/DECODE_ERROR|CANNOT_PARSE_LEAF_CERT/.test(reason) && !reason.includes(NO_CERTIFICATE)) throw thrown;
     requireTls12(options.versions);
     return fallBack(port, authorities, signal);
   });

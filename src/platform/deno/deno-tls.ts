@@ -9,7 +9,8 @@ import { identify } from "../../transport/tls/identity.ts";
 import { allows, nameOf, requireTls12, type TlsVersions } from "../../transport/tls-policy.ts";
 import type { Link } from "../../transport/transport.ts";
 import { machineAuthorities } from "../node/authorities.ts";
-import { builtin } from "../../runtime/abilities.ts";
+import { attempt, builtin, hasWholeNodeSockets } from "../../runtime/abilities.ts";
+import { environmentVariable } from "../host.ts";
 import { checksKeyOf, isCertificateError, storeHasSigned } from "./deno-rehearsal.ts";
 import { dial, peerAddressOf } from "../node/tcp.ts";
 import { fallBack, fallBackAgain, refusalIn } from "../node/tls-fallback.ts";
@@ -22,6 +23,10 @@ export async function openDenoTls(
   versions: TlsVersions,
   signal: AbortSignal,
 ): Promise<Link> {
+  if (!hasWholeNodeSockets()) {
+    requireTls12(versions);
+    return await fallBack(port, { pems: () => ca ?? [...machineAuthorities(), ...bundledAuthorities()] }, signal);
+  }
   const authorities: Authorities = ca
     ? { pems: () => ca }
     : { pems: machineAuthorities, haveSigned: (path) => storeHasSigned(path, port.host) };
@@ -39,6 +44,12 @@ export async function openDenoTls(
     const reason = refusal && !failure && explainUncheckable(refusal.received);
     throw reason ? handshakeError(port, reason, refusal) : thrown;
   }
+}
+
+/** Mozilla's authorities, where Deno lists them and has not been told to leave them out. */
+function bundledAuthorities(): readonly string[] {
+  const stores = environmentVariable("DENO_TLS_CA_STORE") ?? "mozilla";
+  return stores.includes("mozilla") && attempt(() => builtin("tls").rootCertificates) || [];
 }
 
 /**

@@ -1,7 +1,7 @@
 import type { OnReadOpts, Socket } from "node:net";
-import { P4Error, reasonOf } from "../../errors.ts";
 import { formatAddress, type SocketPort } from "../../transport/port.ts";
 import type { Link } from "../../transport/transport.ts";
+import { cannotConnect } from "../../transport/unreachable.ts";
 import { builtin } from "../../runtime/abilities.ts";
 import { StreamLink } from "./stream-link.ts";
 
@@ -9,7 +9,7 @@ const FIRST_READ_BYTES = 8 * 1024;
 export const KEEP_ALIVE_MS = 60_000;
 
 /** Opens a plain TCP link, whose reads give at most `maxRead` bytes. */
-export async function openTcp(port: SocketPort, signal: AbortSignal, maxRead = 256 * 1024): Promise<Link> {
+export async function openNodeTcp(port: SocketPort, signal: AbortSignal, maxRead = 256 * 1024): Promise<Link> {
   // The reader holds one buffer while the socket fills the other. They grow only when one comes back full.
   let buffers = pairOf(FIRST_READ_BYTES);
   const socket = await dial(port, signal, {
@@ -51,11 +51,9 @@ export async function dial(port: SocketPort, signal: AbortSignal, onread?: OnRea
   signal.throwIfAborted();
   // That a name has no address of one version says less than what happened with the other.
   const cause = failures.find((error) => (error as { syscall?: string }).syscall !== "getaddrinfo") ?? failures[0];
-  const reason = cause ? reasonOf(cause) : `the port's prefix rules out IPv${literal}`;
-  throw new P4Error(
-    "ConnectionError",
-    `Cannot connect to ${formatAddress(port.host, port.port)} (${reason}). Check the port, and that the server runs.`,
-    { cause },
+  throw cannotConnect(
+    formatAddress(port.host, port.port),
+    cause ?? new Error(`the port's prefix rules out IPv${literal}`),
   );
 }
 

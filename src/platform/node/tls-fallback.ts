@@ -1,4 +1,5 @@
 // Our TLS client over a socket, for the servers that the runtime's has failed with.
+import { hasWholeNodeSockets } from "../../runtime/abilities.ts";
 import { lazy } from "../../runtime/lazy.ts";
 import { clock } from "../../clock.ts";
 import { formatAddress, type SocketPort } from "../../transport/port.ts";
@@ -6,9 +7,10 @@ import type { Authorities } from "../../transport/tls/chain.ts";
 import { AlertReceived } from "../../transport/tls/tls-records.ts";
 import type { Link } from "../../transport/transport.ts";
 import { nativePrimitives } from "./native-primitives.ts";
-import { openTcp } from "./tcp.ts";
+import { openTcp } from "../plain-tcp.ts";
 
 const importTlsConnect = lazy(() => import("../../transport/tls/connect.ts"));
+const importWebPrimitives = lazy(() => import("../../transport/tls/web-primitives.ts"));
 
 const REMEMBER_MS = 60 * 60_000;
 /** When each server last turned out to need our client. Finding out costs a connection, and a line in its log. */
@@ -46,5 +48,7 @@ export function refusalIn(thrown: unknown): AlertReceived | undefined {
 
 async function openOurs(port: SocketPort, authorities: Authorities, signal: AbortSignal): Promise<Link> {
   const { secure } = await importTlsConnect();
-  return await secure(await openTcp(port, signal), port, { primitives: nativePrimitives, authorities }, signal);
+  // Where the sockets are a sketch, so is `node:crypto`.
+  const primitives = hasWholeNodeSockets() ? nativePrimitives : (await importWebPrimitives()).webPrimitives;
+  return await secure(await openTcp(port, signal), port, { primitives, authorities }, signal);
 }

@@ -6,6 +6,7 @@ import { StreamLink } from "./stream-link.ts";
 import { established } from "./tcp.ts";
 
 const MAX_CHAIN = 16;
+export const NO_CERTIFICATE = "The runtime does not show the server's certificate.";
 
 /** Runs the runtime's handshake, whatever the server's certificate. On failure or abort, the socket is destroyed. */
 export async function startTls(
@@ -34,7 +35,9 @@ export function linkOver(socket: TLSSocket, peerAddress: string | undefined): Li
 
 /** The server's certificates, its own first. */
 export function chainOf(socket: TLSSocket): Uint8Array[] {
-  const chain = new Set<DetailedPeerCertificate>([socket.getPeerCertificate(true)]);
+  const leaf = socket.getPeerCertificate(true);
+  if (!leaf?.raw) throw new Error(NO_CERTIFICATE);
+  const chain = new Set<DetailedPeerCertificate>([leaf]);
   for (const { issuerCertificate } of chain) {
     if (issuerCertificate && chain.size < MAX_CHAIN) chain.add(issuerCertificate);
   }

@@ -1,9 +1,10 @@
 // TCP in Cloudflare Workers.
 import { atMost } from "../../clock.ts";
 import type { Awaitable } from "../../awaitable.ts";
-import { P4Error, reasonOf, toP4Error } from "../../errors.ts";
+import { P4Error, toP4Error } from "../../errors.ts";
 import { formatAddress, type SocketPort } from "../../transport/port.ts";
 import type { Link } from "../../transport/transport.ts";
+import { cannotConnect } from "../../transport/unreachable.ts";
 
 const READ_BYTES = 256 * 1024;
 const MAX_UNSENT_BYTES = 256 * 1024;
@@ -40,8 +41,7 @@ export async function openWorkerdTcp(port: SocketPort, signal: AbortSignal): Pro
   } catch (cause) {
     socket?.close().catch(ignore);
     signal.throwIfAborted();
-    const advice = "Check the port, and that the server runs and can be reached from the worker's network";
-    throw new P4Error("ConnectionError", `Cannot connect to ${address} (${reasonOf(cause)}). ${advice}.`, { cause });
+    throw cannotConnect(address, cause, "that the server runs and can be reached from the worker's network");
   } finally {
     signal.removeEventListener("abort", abort);
   }

@@ -1,5 +1,6 @@
 import { P4Error, reasonOf } from "../../errors.ts";
 import type { Link } from "../transport.ts";
+import { isOwnFault } from "../unreachable.ts";
 import type { Authorities } from "./chain.ts";
 import { explainRefusal, handshakeError, HUNG_UP_AT_ONCE, type Server, TlsFailure } from "./failure.ts";
 import { shakeHands } from "./handshake.ts";
@@ -37,5 +38,6 @@ export async function secure(link: Link, server: Server, runtime: TlsRuntime, si
 
 function explain(cause: unknown, heard: boolean): string {
   if (cause instanceof AlertReceived) return explainRefusal(cause.received);
+  if (isOwnFault(cause)) return reasonOf(cause);
   return !heard && (cause instanceof TlsFailure || cause instanceof P4Error) ? HUNG_UP_AT_ONCE : reasonOf(cause);
 }

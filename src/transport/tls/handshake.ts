@@ -6,7 +6,7 @@ import { TLS_1_2 } from "./ciphers.ts";
 import { Alert, TlsFailure, UNPROVEN_KEY, WANTS_CERTIFICATE } from "./failure.ts";
 import { FieldReader, malformed, vector } from "./fields.ts";
 import { clientHello, RANDOM_BYTES, readServerHello, Suite } from "./hello.ts";
-import { exchangeByEcdhe, exchangeByRsa } from "./key-exchange.ts";
+import { exchangeByEcdhe, exchangeByRsa, usableGroups } from "./key-exchange.ts";
 import { deriveKeys } from "./keys.ts";
 import { Message, Messages } from "./messages.ts";
 import { type Primitives, randomBytes, sameSecret } from "./primitives.ts";
@@ -33,7 +33,7 @@ export interface ProvenChain {
 export async function shakeHands(layer: RecordLayer, host: string, primitives: Primitives): Promise<ProvenChain> {
   const { link, reader, writer } = layer, messages = new Messages(reader);
   const clientRandom = randomBytes(RANDOM_BYTES);
-  const greeting = messages.make(Message.clientHello, ...clientHello(host, clientRandom));
+  const greeting = messages.make(Message.clientHello, ...clientHello(host, clientRandom, await usableGroups()));
   await link.write(await writer.seal(Content.handshake, greeting, FIRST_RECORD_VERSION));
 
   const hello = readServerHello(await messages.expect(Message.serverHello), host);

@@ -4,7 +4,7 @@ import { TLS_1_2 } from "./ciphers.ts";
 import { Alert, OLD_VERSION, TlsFailure } from "./failure.ts";
 import { FieldReader, malformed, number, vector } from "./fields.ts";
 import { addressBytes, dnsName } from "./host-names.ts";
-import { GROUPS, SCHEMES } from "./key-exchange.ts";
+import { SCHEMES } from "./key-exchange.ts";
 
 /** p4d's default ciphers: ECDHE-RSA-AES128-GCM-SHA256 in 2026.1, and AES256-SHA up to 2024.2 at least. */
 export const Suite = { ecdheGcm: 0xc02f, rsaCbc: 0x0035 } as const;
@@ -34,9 +34,9 @@ export interface ServerHello {
 
 const list = (values: Iterable<number>) => vector(2, ...Array.from(values, (value) => number(2, value)));
 
-function offeredExtensions(host: string): Map<number, Uint8Array> {
+function offeredExtensions(host: string, groups: number[] = []): Map<number, Uint8Array> {
   const offered = new Map<number, Uint8Array>([
-    [Extension.supportedGroups, list(GROUPS.keys())],
+    [Extension.supportedGroups, list(groups)],
     [Extension.pointFormats, vector(1, number(1, UNCOMPRESSED_POINTS))],
     [Extension.signatureAlgorithms, list([...SCHEMES.keys(), ...CHAIN_SCHEMES])],
     [Extension.encryptThenMac, NO_BYTES],
@@ -48,8 +48,8 @@ function offeredExtensions(host: string): Map<number, Uint8Array> {
 }
 
 /** The fields of a ClientHello. It names no session, so that none can be resumed. */
-export function clientHello(host: string, random: Uint8Array): Uint8Array[] {
-  const extensions = [...offeredExtensions(host)].flatMap(([type, data]) => [number(2, type), vector(2, data)]);
+export function clientHello(host: string, random: Uint8Array, groups: number[]): Uint8Array[] {
+  const extensions = [...offeredExtensions(host, groups)].flatMap(([type, data]) => [number(2, type), vector(2, data)]);
   const [session, compression] = [vector(1), vector(1, number(1, NO_COMPRESSION))];
   return [number(2, TLS_1_2), random, session, list(Object.values(Suite)), compression, vector(2, ...extensions)];
 }

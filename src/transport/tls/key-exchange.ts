@@ -8,10 +8,11 @@ import { isSigned, type SignatureAlgorithm } from "./signatures.ts";
 
 const NAMED_CURVE = 3;
 const UNCOMPRESSED = 4;
+const X25519 = 29;
 
 /** By their numbers in RFC 8422, section 5.1.1. */
-export const GROUPS: ReadonlyMap<number, { name: string; namedCurve?: string; secretBits: number }> = new Map([
-  [29, { name: "X25519", secretBits: 256 }],
+const GROUPS: ReadonlyMap<number, { name: string; namedCurve?: string; secretBits: number }> = new Map([
+  [X25519, { name: "X25519", secretBits: 256 }],
   [23, { name: "ECDH", namedCurve: "P-256", secretBits: 256 }],
   [24, { name: "ECDH", namedCurve: "P-384", secretBits: 384 }],
 ]);
@@ -27,6 +28,18 @@ export const SCHEMES: ReadonlyMap<number, SignatureAlgorithm> = new Map([
 ]);
 
 type Key = Awaited<ReturnType<typeof crypto.subtle.importKey>>;
+type KeyPair = Record<"publicKey" | "privateKey", Key>;
+
+let hasX25519: boolean | undefined;
+
+/** The groups to offer. An older Bun makes X25519 keys, but derives nothing from them. */
+export async function usableGroups(): Promise<number[]> {
+  const { subtle } = crypto, name = "X25519";
+  hasX25519 ??= await (subtle.generateKey({ name }, false, ["deriveBits"]) as Promise<KeyPair>)
+    .then(({ publicKey, privateKey }) => subtle.deriveBits({ name, public: publicKey }, privateKey, 256))
+    .then(() => true, () => false);
+  return [...GROUPS.keys()].filter((group) => hasX25519 || group !== X25519);
+}
 
 export interface KeyExchange {
   readonly premaster: Uint8Array;
@@ -56,7 +69,7 @@ export async function exchangeByEcdhe(
   if (!await isSigned(signed, signature, scheme, publicKey)) throw new TlsFailure(UNPROVEN_KEY, Alert.decryptError);
 
   const { subtle } = crypto, { secretBits, ...curve } = group;
-  const ours = await subtle.generateKey(curve, false, ["deriveBits"]) as Record<"publicKey" | "privateKey", Key>;
+  const ours = await subtle.generateKey(curve, false, ["deriveBits"]) as KeyPair;
   // WebCrypto refuses a point that is not on the curve.
   const premaster = await subtle.importKey("raw", source(point), curve, false, [])
     .then((theirs) => subtle.deriveBits({ name: curve.name, public: theirs }, ours.privateKey, secretBits))
