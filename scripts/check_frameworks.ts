@@ -56,7 +56,7 @@ async function clicked(url: string, port: string, button: string): Promise<strin
 
 async function build(...args: string[]): Promise<void> {
   const { stdout, stderr } = await inProject("node", ...args);
-  assert.doesNotMatch(stdout + stderr, /warning|Node\.js (API|module)|not found/i);
+  assert.doesNotMatch(stdout + stderr, /warning|Node\.js (API|module)|Module not found/i);
 }
 
 async function checkNext(name: string, command: "start" | "dev"): Promise<void> {

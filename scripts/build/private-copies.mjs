@@ -25,6 +25,8 @@ const EDITS = {
   ],
   "effect/dist/Scheduler.js": [
     [/const setTimer = (typeof globalThis\.setImmediate [^]*?\n\});/, "const setTimer = (task) => ($1)(task);"],
+    // With webpack, Next.js warns of the bare name in an edge route.
+    [/(new|typeof) MessageChannel/g, "$1 globalThis.MessageChannel"],
   ],
   "msgpackr/pack.js": [["hasNodeBuffer = typeof Buffer !== 'undefined'", "hasNodeBuffer = false"]],
 };
