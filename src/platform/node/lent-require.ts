@@ -12,6 +12,13 @@ function requireBuiltin(name: string): unknown {
 
 if (hasSystem() && !("require" in scope)) scope.require = requireBuiltin;
 
+// Next.js with webpack puts an empty module where `ws` looks for its optional `bufferutil`, and `ws` then calls that.
+declare const __webpack_require__: unknown;
+const env = typeof __webpack_require__ === "function" && hasSystem() ? builtin("process").env : {};
+const lendsSwitch = !("WS_NO_BUFFER_UTIL" in env);
+if (lendsSwitch) env.WS_NO_BUFFER_UTIL = "1";
+
 export function takeBackRequire(): void {
+  if (lendsSwitch) delete env.WS_NO_BUFFER_UTIL;
   if (scope.require === requireBuiltin) delete scope.require;
 }
