@@ -1,6 +1,6 @@
 // Facts about this machine. Each is safe to ask for in any runtime, and never makes Deno prompt.
 import { type Paths, pathsFor } from "../files/paths.ts";
-import { attempt, builtin, hasSystem, isWindows } from "../runtime/abilities.ts";
+import { attempt, builtin, guardsCurrentDirectory, hasSystem, isWindows } from "../runtime/abilities.ts";
 import { canRead, isGranted } from "../runtime/permissions.ts";
 
 /** The syntax of this machine's own paths. */
@@ -29,6 +29,7 @@ export function userName(): string | undefined {
 }
 
 export function currentDirectory(): string | undefined {
+  if (guardsCurrentDirectory() && !canRead(".")) return undefined;
   return hasSystem() ? attempt(() => builtin("process").cwd()) : undefined;
 }
 

@@ -80,6 +80,11 @@ export function tlsLibrary(): "openssl" | "boringssl" | "rustls" {
   return isDeno() ? "rustls" : isBun() ? "boringssl" : "openssl";
 }
 
+/** Whether asking for the current directory may need the permission to read it. Only a prompt would tell for sure. */
+export function guardsCurrentDirectory(): boolean {
+  return /^2\.[0-4]\./.test(globalNamed<{ version?: { deno?: string } }>("Deno")?.version?.deno ?? "");
+}
+
 /** Whether there is a `Deno.connect`. */
 export const hasDenoSockets = (): boolean => isDeno();
 

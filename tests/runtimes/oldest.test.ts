@@ -90,6 +90,26 @@ test("in Deno 2.1, the source works over TCP, ssl: and a relay", RUNTIMES["Deno 
   await eachWay(async (settings) => assertPassed(await check(program, flags, "client", ...Object.values(settings))));
 });
 
+for (const name of ["Deno 2.1", "Deno 2.5", "the current Deno"]) {
+  const { program, narrow } = RUNTIMES[name];
+  test(`at a terminal, ${name} prompts for nothing`, program, async () => {
+    await using server = await startServer();
+    const project = await runtimeProject(), port = server.port.replace("127.0.0.1", "localhost");
+    const script = `import { P4 } from "p4wire";
+      await (await new P4({ port: "${port}", user: "dev" }).connect()).disconnect();
+      console.log("Connected");`;
+    // A prompt gets "n" for an answer, and shows in the output.
+    const atTerminal = `import os, pty, sys
+def read(fd):
+    data = os.read(fd, 4096)
+    if b"Allow?" in data: os.write(fd, b"n\\n")
+    return data
+pty.spawn(sys.argv[1:], read)`;
+    const args = ["-c", atTerminal, program, ...narrow, project.write("terminal.js", script)];
+    assert.equal((await project.run("python3", args)).stdout.trim(), "Connected");
+  });
+}
+
 const WORKERD = extra("workerd-2025/bin/workerd");
 
 test("in workerd of January 2025, the package works over TCP, ssl: and a relay", WORKERD, async () => {

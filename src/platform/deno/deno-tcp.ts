@@ -2,7 +2,7 @@
 import type { Awaitable } from "../../awaitable.ts";
 import { atMost } from "../../clock.ts";
 import { P4Error, toP4Error } from "../../errors.ts";
-import { attempt, builtin, globalNamed } from "../../runtime/abilities.ts";
+import { attempt, builtin, globalNamed, hasWholeNodeSockets } from "../../runtime/abilities.ts";
 import { isGranted } from "../../runtime/permissions.ts";
 import { formatAddress, type SocketPort } from "../../transport/port.ts";
 import type { Link } from "../../transport/transport.ts";
@@ -52,7 +52,9 @@ const ruledOut = (version: number) => new Error(`the port's prefix rules out IPv
 async function* addressesOf({ host, families }: SocketPort, signal: AbortSignal): AsyncGenerator<string> {
   const literal = versionOf(host);
   if (literal && !families.includes(literal)) return;
-  let found = false;
+  // An older Deno prints a warning as it loads `node:dns`, so there the name gets the first try.
+  let found = !literal && !hasWholeNodeSockets();
+  if (found) yield host;
   for (const family of !literal && isGranted({ name: "net" }) ? families : []) {
     const address = await untilAborted(builtin("dns").promises.lookup(host, { family }), signal)
       .then(({ address }) => address, () => undefined);
