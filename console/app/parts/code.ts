@@ -1,5 +1,5 @@
 // Text and diffs, with line numbers.
-import type { P4 } from "../../../../mod.ts";
+import type { P4 } from "../../../mod.ts";
 import { type Child, h } from "./dom.ts";
 import { state } from "./widgets.ts";
 

@@ -1,6 +1,6 @@
 // Drives the console in a browser.
-import { startConsole } from "../../../examples/console/serve.ts";
-import { extendSampleDepot } from "../../../examples/console/sample.ts";
+import { startConsole } from "../../../console/serve.ts";
+import { extendSampleDepot } from "../../../examples/sample/console-depot.ts";
 import { fillSampleDepot, SAMPLE_LOGIN } from "../../../examples/sample/depot.ts";
 import { memoryFileSystem, memoryTicketStore, P4 } from "../../../mod.ts";
 import { projectRoot } from "../../support/bundle.ts";

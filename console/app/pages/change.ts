@@ -1,5 +1,5 @@
 // One change, with a diff for each file that was submitted or shelved.
-import { type FileAction, type P4, type RecordOf, unescapePath } from "../../../../mod.ts";
+import { type FileAction, type P4, type RecordOf, unescapePath } from "../../../mod.ts";
 import { href } from "../address.ts";
 import { asNumber } from "../arguments.ts";
 import type { View } from "../page.ts";

@@ -1,5 +1,5 @@
 // Submitted, pending and shelved changes, searched on the server.
-import type { P4, RecordOf } from "../../../../mod.ts";
+import type { P4, RecordOf } from "../../../mod.ts";
 import { href, type Query } from "../address.ts";
 import { patternsFor, userFlag } from "../arguments.ts";
 import type { View } from "../page.ts";

@@ -1,5 +1,5 @@
 // The tab's one client. It connects again by itself after a drop, and asks for the password when its ticket has ended.
-import { memoryTicketStore, P4, type Ticket } from "../../../mod.ts";
+import { memoryTicketStore, P4, type Ticket } from "../../mod.ts";
 import type { Config } from "./config.ts";
 import { askForLogin } from "./login.ts";
 

@@ -1,6 +1,6 @@
 // The relay, not the page, speaks TLS to an `ssl:` server, so the relay has to be told which key to expect.
-import { memoryTicketStore, P4, P4Error } from "../../mod.ts";
-import type { RelayTarget } from "../../relay/mod.ts";
+import { memoryTicketStore, P4, P4Error } from "../mod.ts";
+import type { RelayTarget } from "../relay/mod.ts";
 
 /** Gives an `ssl:` target without a fingerprint the key that `p4 trust` has accepted, or that the user accepts now. */
 export async function withTrustedKey(target: RelayTarget): Promise<RelayTarget> {

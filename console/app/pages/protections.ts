@@ -1,5 +1,5 @@
 // The protections table, or those of its lines that apply to one user or one path.
-import { type P4, P4Error, type RecordOf } from "../../../../mod.ts";
+import { type P4, P4Error, type RecordOf } from "../../../mod.ts";
 import { href, type Query } from "../address.ts";
 import { patternsFor, userFlag } from "../arguments.ts";
 import type { View } from "../page.ts";

@@ -21,7 +21,7 @@ import {
   texts,
   visit,
 } from "./support/console.ts";
-import { NO_P4D, onSample, runExample } from "./support/session.ts";
+import { NO_P4D, onSample, runExample } from "../examples/support/session.ts";
 
 const MAIN = "//depot/lander/main";
 const SPRITE = `#/file/${MAIN}/assets/lander%25402x.png`;

@@ -1,5 +1,5 @@
 // What the server is running now.
-import { type P4, P4Error, type RecordOf } from "../../../../mod.ts";
+import { type P4, P4Error, type RecordOf } from "../../../mod.ts";
 import type { View } from "../page.ts";
 import { type Child, fill, h } from "../parts/dom.ts";
 import { userLink } from "../parts/links.ts";

@@ -1,5 +1,5 @@
 // Edits any form. A spec is a plain object, so each field becomes a control, and goes back the same way.
-import type { P4, Spec } from "../../../../mod.ts";
+import type { P4, Spec } from "../../../mod.ts";
 import { fill, h } from "./dom.ts";
 import { failure, later } from "./loading.ts";
 import { card, form } from "./widgets.ts";

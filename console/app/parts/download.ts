@@ -1,4 +1,4 @@
-import type { P4 } from "../../../../mod.ts";
+import type { P4 } from "../../../mod.ts";
 import { fill, h } from "./dom.ts";
 import { nameOf } from "./links.ts";
 import { failure } from "./loading.ts";

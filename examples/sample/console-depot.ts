@@ -2,7 +2,7 @@
 import { Buffer } from "node:buffer";
 import { crc32, deflateSync } from "node:zlib";
 import { memoryFileSystem, memoryTicketStore, P4 } from "../../mod.ts";
-import { SAMPLE_LOGIN } from "../sample/depot.ts";
+import { SAMPLE_LOGIN } from "./depot.ts";
 
 const SPRITE = "main/assets/lander@2x.png";
 const LANDER = ["   1111   ", "  112211  ", "  112211  ", " 11111111 ", " 1 1111 1 ", " 1      1 ", "11      11"];

@@ -1,5 +1,5 @@
 // Text from an address or a field passes through here on its way into a command, so that it is no flag or wildcard.
-import { escapePath, type P4 } from "../../../mod.ts";
+import { escapePath, type P4 } from "../../mod.ts";
 
 /** A wildcard, or the start of a revision. */
 const SPECIAL = /\.\.\.|%%|[*@#]/;

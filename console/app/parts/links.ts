@@ -1,5 +1,5 @@
 // Links between pages. A path keeps the server's spelling in an address, and is shown as people write it.
-import { unescapePath } from "../../../../mod.ts";
+import { unescapePath } from "../../../mod.ts";
 import { href } from "../address.ts";
 import { type Child, h } from "./dom.ts";
 import { form } from "./widgets.ts";

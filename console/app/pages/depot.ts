@@ -1,5 +1,5 @@
 // The depots, and the files and folders in one folder.
-import type { P4, RecordOf } from "../../../../mod.ts";
+import type { P4, RecordOf } from "../../../mod.ts";
 import { href } from "../address.ts";
 import { asDepotPath } from "../arguments.ts";
 import type { View } from "../page.ts";

@@ -1,5 +1,5 @@
 // The console's menu, and the page for each address.
-import type { P4 } from "../../../mod.ts";
+import type { P4 } from "../../mod.ts";
 import { href, parseAddress } from "./address.ts";
 import type { Config } from "./config.ts";
 import type { Page, View } from "./page.ts";

@@ -1,5 +1,5 @@
 // Shows a revision, or the difference between two, in the way that suits the file.
-import type { P4 } from "../../../../mod.ts";
+import type { P4 } from "../../../mod.ts";
 import { type Fate, textDiff, wholeText } from "./code.ts";
 import { type Child, h } from "./dom.ts";
 import { state } from "./widgets.ts";

@@ -1,5 +1,5 @@
 // Who has which file open or locked, in every workspace.
-import { type P4, type RecordOf, unescapePath } from "../../../../mod.ts";
+import { type P4, type RecordOf, unescapePath } from "../../../mod.ts";
 import { href, type Query } from "../address.ts";
 import { patternsFor, userFlag } from "../arguments.ts";
 import type { View } from "../page.ts";

@@ -1,4 +1,4 @@
-import type { P4 } from "../../../mod.ts";
+import type { P4 } from "../../mod.ts";
 import type { Address } from "./address.ts";
 import type { Child } from "./parts/dom.ts";
 

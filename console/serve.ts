@@ -1,11 +1,11 @@
 // Serves the admin console: `npm run console`, or `npm run console -- PORT` for your own server.
 // This program only hands out files and runs the relay. The page speaks to Perforce by itself.
-import { startRelay } from "../../relay/mod.ts";
-import { SAMPLE_LOGIN } from "../sample/depot.ts";
-import { findServer, main, type Server } from "../sample/server.ts";
+import { startRelay } from "../relay/mod.ts";
+import { SAMPLE_LOGIN } from "../examples/sample/depot.ts";
+import { findServer, main, type Server } from "../examples/sample/server.ts";
 import type { Config } from "./app/config.ts";
 import { bundle } from "./bundle.ts";
-import { extendSampleDepot } from "./sample.ts";
+import { extendSampleDepot } from "../examples/sample/console-depot.ts";
 import { withTrustedKey } from "./trust.ts";
 
 const TYPES: Record<string, string> = {
@@ -67,7 +67,7 @@ async function onPort<T>(port: number, listen: (port: number) => T | Promise<T>)
 
 if (import.meta.main) {
   await main("npm run console", async (args) => {
-    const recording = new URL("../sample/console.msgpack", import.meta.url);
+    const recording = new URL("../examples/sample/console.msgpack", import.meta.url);
     await using server = await findServer(args, recording, { order: "any" });
     if (server.kind === "throwaway") await extendSampleDepot(server.target.port);
     await using site = await startConsole({ ...server, target: await withTrustedKey(server.target) }, USUAL_PORTS);

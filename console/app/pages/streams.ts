@@ -1,5 +1,5 @@
 // Every stream, below its parent.
-import type { RecordOf } from "../../../../mod.ts";
+import type { RecordOf } from "../../../mod.ts";
 import { href } from "../address.ts";
 import type { View } from "../page.ts";
 import { type Child, h } from "../parts/dom.ts";

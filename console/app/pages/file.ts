@@ -1,5 +1,5 @@
 // One file: the content of a revision, its history, and who has it open.
-import type { P4, Revision } from "../../../../mod.ts";
+import type { P4, Revision } from "../../../mod.ts";
 import { href } from "../address.ts";
 import { asDepotPath, asNumber } from "../arguments.ts";
 import type { View } from "../page.ts";

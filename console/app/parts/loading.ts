@@ -1,5 +1,5 @@
 // What a page shows while it waits for the server, and when that fails.
-import { P4, P4Error } from "../../../../mod.ts";
+import { P4, P4Error } from "../../../mod.ts";
 import { type Child, fill, h } from "./dom.ts";
 import { state } from "./widgets.ts";
 

@@ -1,5 +1,5 @@
 // Users, groups and workspaces: a list of each, and with a name, its form.
-import type { P4, RecordOf } from "../../../../mod.ts";
+import type { P4, RecordOf } from "../../../mod.ts";
 import { href } from "../address.ts";
 import { asName } from "../arguments.ts";
 import type { View } from "../page.ts";
