@@ -1,6 +1,8 @@
 // What `p4wire` and `p4wire/effect` both export.
 export { P4Error, type P4ErrorTag, type P4Failure } from "./errors.ts";
 export { escapePath, unescapePath } from "./mapping/escape.ts";
+export { mergeSpec } from "./forms/merge.ts";
+export { formatRows, parseRows } from "./forms/rows.ts";
 export { P4Map } from "./mapping/p4map.ts";
 export { diskFileSystem } from "./platform/disk-file-system.ts";
 export { memoryTicketStore, type Ticket, type TicketStore } from "./settings/ticket-store.ts";
@@ -16,6 +18,7 @@ export type { DepotFile, Integration, Revision } from "./results/filelog.ts";
 export type { Logger, P4Attributes } from "./settings/options.ts";
 export type * from "./results/result-types.ts";
 export type { Spec } from "./forms/definition.ts";
+export type * from "./forms/row-types.ts";
 export type * from "./forms/spec-types.ts";
 export type * from "./settings/hooks.ts";
 export type { Answer } from "./settings/command-settings.ts";

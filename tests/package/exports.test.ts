@@ -6,8 +6,8 @@ import { P4 } from "../../mod.ts";
 import { projectRoot } from "../support/bundle.ts";
 import { run } from "../support/run.ts";
 
-const SHARED_VALUES =
-  "P4Error P4Map diskFileSystem escapePath memoryFileSystem memoryTicketStore opfsFileSystem unescapePath";
+const SHARED_VALUES = `formatRows mergeSpec parseRows
+  P4Error P4Map diskFileSystem escapePath memoryFileSystem memoryTicketStore opfsFileSystem unescapePath`;
 
 const SHARED_TYPES = `
   Answer Argument Awaitable Logger P4Attributes P4ErrorTag P4Failure P4Message P4Options P4Record P4Result P4Value
@@ -17,6 +17,7 @@ const SHARED_TYPES = `
 
   Spec SpecTypes BranchSpec ChangeSpec ClientSpec DepotSpec GroupSpec HotfilesSpec JobSpec LabelSpec LdapSpec
   LicenseSpec ProtectSpec RemoteSpec RepoSpec ServerSpec SpecSpec StreamSpec TriggersSpec TypemapSpec UserSpec
+  ProtectRow RowOf RowTypes TriggerRow TypemapRow
 
   ResultTypes DepotFile Integration Revision AnnotatedFile AnnotatedLine BranchesResult ChangesResult ClientsResult
   CountersResult DepotsResult DescribeResult DirsResult FilelogResult FilesResult FixesResult FstatResult GroupsResult
