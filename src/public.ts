@@ -11,7 +11,8 @@ export { opfsFileSystem } from "./files/opfs-file-system.ts";
 
 export type { Awaitable } from "./awaitable.ts";
 export type { Argument } from "./core/arguments.ts";
-export type { Download } from "./core/report.ts";
+export type { DiffHunk } from "./files/diff.ts";
+export type { ComparedRevision, Comparison, Download } from "./core/report.ts";
 export type { FileAction } from "./results/kinds.ts";
 export type { AnyRecord, RecordOf } from "./results/typed-records.ts";
 export type { DepotFile, Integration, Revision } from "./results/filelog.ts";

@@ -27,3 +27,11 @@ export interface Caller {
 export function changing(caller: Caller, changes: Given): Caller {
   return { ...caller, settings: caller.settings.with(changes) };
 }
+
+const ANSWERING: Given = { tagged: true, handler: undefined }, RAISING: Given = { exceptionLevel: 1 };
+
+/** For a call whose result is made of records, and which has nothing to give after an error. */
+export function mustAnswer(caller: Caller): Caller {
+  const answering = changing(caller, ANSWERING);
+  return caller.settings.values.exceptionLevel === 0 ? changing(answering, RAISING) : answering;
+}

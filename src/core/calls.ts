@@ -1,4 +1,5 @@
 // The signatures of the calls, without the promise or effect that each API puts around them.
+import type { Spec } from "../forms/definition.ts";
 import type { SpecTypes } from "../forms/spec-types.ts";
 import type { Resolver } from "../settings/hooks.ts";
 import type { P4Result } from "../protocol/results.ts";
@@ -109,6 +110,9 @@ export interface Listings {
   /** `iterateServers`. */
   servers: SpecTypes["server"];
 }
+
+/** The spec of a type, which may be one that p4wire has no names for. */
+export type SpecOf<Type extends string> = Type extends keyof SpecTypes ? SpecTypes[Type] : Spec;
 
 /** `parseClient`, `formatClient` and their like, which need no server. */
 export type FormShortcuts =

@@ -6,7 +6,7 @@ import { P4Error, type P4Failure } from "../errors.ts";
 import type { P4Result } from "../protocol/results.ts";
 import { converterFor } from "../results/typed-records.ts";
 import type { Given } from "../settings/options.ts";
-import { loadEncoding } from "../text/encodings.ts";
+import { loadEncoding, type TextCodec } from "../text/encodings.ts";
 import { type Bytes, concat } from "../wire/bytes.ts";
 import type { P4Message } from "../wire/server-message.ts";
 import { isRecord } from "./arguments.ts";
@@ -22,7 +22,7 @@ const WHOLE_AND_TAGGED: Given = { tagged: true, handler: undefined };
 const failed = (text: string) => Effect.fail(new P4Error("CommandError", text));
 
 /** Keeps notices apart: with the `raw` encoding they are bytes, as the content is. */
-class ContentCollector extends PieceJoiner {
+export class ContentCollector extends PieceJoiner {
   override readonly wantsBytes = true;
   readonly notices: string[] = [];
 
@@ -32,13 +32,23 @@ class ContentCollector extends PieceJoiner {
   }
 }
 
+export function isOneFile(path: unknown): path is string {
+  return typeof path === "string" && !/^-|^$|^[@#]|\.\.\.|\*|%%\d/.test(path);
+}
+
+/** How the printed content of a file of this type is read. */
+export async function codecFor({ settings, session }: Caller, type: string | undefined): Promise<TextCodec> {
+  const { encoding } = settings.values, isUtf8 = session.server.unicode || encoding === "raw" || /utf/.test(type ?? "");
+  return await loadEncoding(isUtf8 ? "utf8" : encoding);
+}
+
 /** The bodies that have been read from, or cancelled. */
 const used = new WeakSet<ReadableStream>();
 
 /** Waits for the header. The command then runs until the body is read or cancelled, or the scope closes. */
 export const download: (caller: Caller, path: unknown, scope: Scope.Closeable) => Effect.Effect<Download, P4Failure> =
   Effect.fnUntraced(function* (caller, path, scope) {
-    if (typeof path !== "string" || /^-|^$|^[@#]|\.\.\.|\*|%%\d/.test(path)) {
+    if (!isOneFile(path)) {
       const text = "download takes the path of one file, without wildcards, such as //depot/a.png#3.";
       return yield* Effect.fail(new P4Error("UsageError", text));
     }
@@ -61,9 +71,7 @@ export const download: (caller: Caller, path: unknown, scope: Scope.Closeable) =
       return yield* failed(`${header.depotFile}#${header.rev} has no content: its action is ${header.action}.`);
     }
     const body = bodyOf(batch.slice(at + 1), pull, scope), bytes = () => readAll(body);
-    const { encoding } = caller.settings.values, isUtf8 = caller.session.server.unicode || encoding === "raw";
-    const codec = () => loadEncoding(isUtf8 || /utf/.test(String(header.type)) ? "utf8" : encoding);
-    return { header, body, bytes, text: async () => (await codec()).decode(await bytes()) };
+    return { header, body, bytes, text: async () => (await codecFor(caller, header.type)).decode(await bytes()) };
   }, (work, _caller, _path, scope) => Effect.onError(work, (cause) => Scope.close(scope, Exit.failCause(cause))));
 
 function bodyOf(first: P4Result[], pull: Pull, scope: Scope.Closeable): ReadableStream<Bytes> {

@@ -1,4 +1,5 @@
 // What calls give. The declarations of `p4wire` lead here, so nothing here may lead to Effect's.
+import type { DiffHunk } from "../files/diff.ts";
 import type { P4Result } from "../protocol/results.ts";
 import type { RecordOf } from "../results/typed-records.ts";
 import type { Bytes } from "../wire/bytes.ts";
@@ -32,4 +33,24 @@ export interface Download {
   bytes(): Promise<Bytes>;
   /** Reads the whole content as text. */
   text(): Promise<string>;
+}
+
+/** One side of a comparison: the header of `p4 print`, and the content. */
+export type ComparedRevision = RecordOf<"print"> & {
+  /** The content, as `download` gives it. */
+  readonly bytes: Bytes;
+};
+
+/** Two revisions, and where they differ. */
+export interface Comparison {
+  /** `undefined` where the file does not exist, or is deleted. */
+  readonly left: ComparedRevision | undefined;
+  /** `undefined` where the file does not exist, or is deleted. */
+  readonly right: ComparedRevision | undefined;
+  /** Whether either side is not text. There are no hunks then. */
+  readonly binary: boolean;
+  /** Whether both have the same bytes. */
+  readonly identical: boolean;
+  /** The differences, with three lines of context. */
+  readonly hunks: DiffHunk[];
 }

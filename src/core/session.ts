@@ -22,6 +22,10 @@ export class Session {
   server: ServerFacts = unknownServer();
   /** Goes up whenever a call may have changed what the server would answer. */
   changes = 0;
+  /** The last save that `updateSpec` made of each form, and until when it may be under way. */
+  readonly saves: Map<string, { readonly until: number }> = new Map();
+  /** Its scope has closed, so that not even `autoConnect` opens it again. */
+  ended = false;
   /** Present from `connect` to `disconnect`. */
   #open: Open | undefined;
   /** What earlier calls of `disconnect` are still closing. */
@@ -43,6 +47,10 @@ export class Session {
   /** The pool for a call with these settings. Throws when only `connect` can go on. */
   poolFor(settings: Settings): Pool {
     if (this.#open && !this.#movedAfterDrop(settings, "given")) return this.#open.pools.get();
+    if (settings.given.autoConnect && !this.ended) {
+      Effect.runFork(this.#close(false));
+      return (this.#open = this.#begin(settings)).pools.get();
+    }
     throw new P4Error("ConnectionError", "Not connected to a Perforce server. Call connect() first.");
   }
 

@@ -54,6 +54,8 @@ export const openTempClient: (
     encoding: encoding === "raw" ? "latin1" : encoding,
   });
   const form = (yield* fetchSpec(quiet, "client", ["-t", template, name])) as ClientSpec;
+  // A template gives its view, but not the stream without which that view cannot be written to.
+  const { Stream, StreamAtChange } = (yield* run(quiet, ["client", "-o", template])).find(isRecord) as ClientSpec ?? {};
 
   const root = yield* Effect.acquireRelease(
     onFiles("Cannot make a temporary root", async () => await fileSystem.makeTemporaryDirectory(prefix)),
@@ -71,8 +73,8 @@ export const openTempClient: (
     configFrom,
     ...(clientPath && { clientPath: `${clientPath};${root}` }),
   };
-  const { AltRoots: _, ...spec } = { ...unlocked(form), Root: root };
-  const owner = changing(quiet, { ...inside, signal: undefined });
+  const { AltRoots: _, ...spec } = { ...unlocked(form), ...Stream && { Stream, StreamAtChange }, Root: root };
+  const owner = changing(quiet, { ...inside, signal: undefined, autoConnect: false });
 
   // The server finishes a save that is cut off, so the removal lets it end first, if it will.
   const saving = yield* Effect.acquireRelease(

@@ -43,7 +43,10 @@ export function connect(options: P4Options = {}): Effect.Effect<P4Client, P4Fail
       });
       const session = new Session(),
         client = makeClient(session, new Settings({ ...provided, ...checkOptions(options) }));
-      return Effect.addFinalizer(() => session.disconnect).pipe(Effect.andThen(client.reconnect), Effect.as(client));
+      return Effect.addFinalizer(() => (session.ended = true, session.disconnect)).pipe(
+        Effect.andThen(options.autoConnect ? Effect.void : client.reconnect),
+        Effect.as(client),
+      );
     })
   );
 }

@@ -8,9 +8,18 @@ import type { OutputHandler } from "../settings/hooks.ts";
 import type { WorkspaceFileSystem } from "../files/file-system.ts";
 import type { Bytes } from "../wire/bytes.ts";
 import type { Argument } from "../core/arguments.ts";
-import type { Calls, FormShortcuts, IfTagged, Listings, RecordFor, RecordsArgument, ResultOf } from "../core/calls.ts";
+import type {
+  Calls,
+  FormShortcuts,
+  IfTagged,
+  Listings,
+  RecordFor,
+  RecordsArgument,
+  ResultOf,
+  SpecOf,
+} from "../core/calls.ts";
 import type { Outcome } from "../core/report.ts";
-import type { Download } from "../core/report.ts";
+import type { Comparison, Download } from "../core/report.ts";
 import type { OptionsFor } from "../core/login-option.ts";
 import type { RecordOf } from "../results/typed-records.ts";
 import type { P4Attributes } from "../settings/options.ts";
@@ -46,6 +55,20 @@ export interface P4ClientCore<Tagged extends boolean = true> {
   streamRecords<Name extends string>(command: Name, ...args: Argument[]): Stream<RecordOf<Name>, P4Failure>;
   /** One revision of a file. Its content can be read until the scope closes. */
   download(path: string): Effect<Download, P4Failure, Scope>;
+  /** Two revisions and their differences, such as `//depot/a.c#3` and the shelved `//depot/a.c@=12`. */
+  compare(left: string, right: string): Effect<Comparison, P4Failure>;
+  /** Runs a command, and gives what `p4` would print. */
+  text(command: string, ...args: Argument[]): Effect<string, P4Failure>;
+  /**
+   * Reads a form, saves what `change` makes of it unless that is the same, and gives what the server then holds.
+   * `change` runs again if the form was changed meanwhile. `saveFlags`, such as `"-f"`, go to the save.
+   */
+  updateSpec<Type extends string, E = never, R = never>(
+    type: Type,
+    name: string | number | undefined,
+    change: (spec: SpecOf<Type>) => Effect<Partial<SpecOf<Type>>, E, R> | Partial<SpecOf<Type>> | void,
+    ...saveFlags: Argument[]
+  ): Effect<SpecOf<Type>, E | P4Failure, R>;
   /** A view on the same connection with other settings. */
   with<Given extends boolean = Tagged>(settings: P4Options & { tagged?: Given | undefined }): P4Client<Given>;
 

@@ -3,6 +3,10 @@ import * as Effect from "npm:effect@4/Effect";
 import * as Scope from "npm:effect@4/Scope";
 import * as Stream from "npm:effect@4/Stream";
 import type { Caller, Front } from "../core/caller.ts";
+import { compare } from "../core/compare.ts";
+import { text } from "../core/printed-text.ts";
+import { updateSpec } from "../core/update-spec.ts";
+import type { Spec } from "../forms/definition.ts";
 import { download } from "../core/download.ts";
 import { attempt } from "../core/effects.ts";
 import { connect, execute } from "../core/execute.ts";
@@ -17,7 +21,7 @@ import { openTempClient, type TempClient } from "../core/temp-client.ts";
 import type { P4Failure } from "../errors.ts";
 import { withShortcuts } from "../files/whole-files.ts";
 import { Credentials } from "../protocol/credentials.ts";
-import { callbackError } from "../protocol/delivery.ts";
+import { callbackError, ownOrCallbackError } from "../protocol/delivery.ts";
 import { checkOptions } from "../settings/check-options.ts";
 import type { P4Attributes } from "../settings/options.ts";
 import { Settings } from "../settings/settings.ts";
@@ -48,6 +52,12 @@ interface Root {
   readonly front: Front;
   /** What every view starts from. `setEnv` replaces it. */
   state: State;
+}
+
+function applyChange(change: (spec: Spec) => unknown, spec: Spec): Effect.Effect<unknown, unknown, unknown> {
+  const called = Effect.try({ try: () => change(spec), catch: ownOrCallbackError });
+  const awaited = (answer: unknown) => Effect.tryPromise({ try: async () => await answer, catch: ownOrCallbackError });
+  return Effect.flatMap(called, (answer) => Effect.isEffect(answer) ? answer : awaited(answer));
 }
 
 type Block = (view: P4Client) => Effect.Effect<unknown, unknown, unknown>;
@@ -87,6 +97,9 @@ function viewOf(inherited: Effect.Effect<State, P4Failure>, root: Root): P4Clien
     streamRecords: (...words) => streaming((caller) => streamRecords(caller, words)),
     download: (path) =>
       Effect.flatMap(Effect.scope, (scope) => call((caller) => download(caller, path, Scope.forkUnsafe(scope)))),
+    compare: (left, right) => call((caller) => compare(caller, left, right)),
+    text: (...words) => call((caller) => text(caller, words)),
+    updateSpec: (...args: unknown[]) => call((caller) => updateSpec(caller, args, applyChange)) as never,
     with(options: P4Options) {
       let overlay: Overlay | undefined;
       return viewWith(() => overlay ??= overlayOf(options)) as never;

@@ -71,3 +71,34 @@ export async function diffLines(
   }
   if (size > 0) take(line.subarray(0, size));
 }
+
+/** A stretch of a unified diff. */
+export interface DiffHunk {
+  /** Its first line on the left, counted from 1. */
+  oldStart: number;
+  /** How many lines of the left it covers. */
+  oldLines: number;
+  /** Its first line on the right. */
+  newStart: number;
+  /** How many lines of the right it covers. */
+  newLines: number;
+  /** Each starts with a space, `-` or `+`. One that starts with `\` says that the line before it has no line end. */
+  lines: string[];
+}
+
+/** The hunks of `p4 diff -du`. */
+export async function hunksOf(
+  before: Uint8Array,
+  after: Uint8Array,
+  pause: Pause,
+  codec: { decode(bytes: Uint8Array): string },
+): Promise<DiffHunk[]> {
+  const hunks: DiffHunk[] = [];
+  await diffLines(before, after, "u", pause, (bytes) => {
+    const line = codec.decode(bytes);
+    if (line[0] !== "@") return void hunks.at(-1)!.lines.push(line);
+    const [oldStart, oldLines, newStart, newLines] = line.match(/\d+/g)!.map(Number);
+    hunks.push({ oldStart, oldLines, newStart, newLines, lines: [] });
+  });
+  return hunks;
+}

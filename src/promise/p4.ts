@@ -3,9 +3,13 @@ import * as Scope from "npm:effect@4/Scope";
 import type { Argument } from "../core/arguments.ts";
 import type { Caller, Front } from "../core/caller.ts";
 import type { Report } from "../core/report.ts";
-import type { Calls, FormShortcuts, Listings, RecordFor, RecordsArgument, ResultOf } from "../core/calls.ts";
+import type { Calls, FormShortcuts, Listings, RecordFor, RecordsArgument, ResultOf, SpecOf } from "../core/calls.ts";
 import { download } from "../core/download.ts";
-import type { Download } from "../core/report.ts";
+import type { Comparison, Download } from "../core/report.ts";
+import { compare } from "../core/compare.ts";
+import { text } from "../core/printed-text.ts";
+import { updateSpec } from "../core/update-spec.ts";
+import type { Awaitable } from "../awaitable.ts";
 import { refuse } from "../core/effects.ts";
 import { connect } from "../core/execute.ts";
 import { attributeOf, defineSpec, formatSpec, isIgnored, parseSpec } from "../core/local.ts";
@@ -20,7 +24,7 @@ import { withShortcuts } from "../files/whole-files.ts";
 import type { Spec } from "../forms/definition.ts";
 import type { SpecTypes } from "../forms/spec-types.ts";
 import { Credentials } from "../protocol/credentials.ts";
-import { callbackError } from "../protocol/delivery.ts";
+import { callbackError, ownOrCallbackError } from "../protocol/delivery.ts";
 import type { RecordOf } from "../results/typed-records.ts";
 import { checkOptions, RULES } from "../settings/check-options.ts";
 import type { OutputHandler } from "../settings/hooks.ts";
@@ -196,6 +200,31 @@ export class P4 extends P4Constants {
   /** One revision of a file, such as `//depot/a.png#3`. It resolves once the header has come. */
   download(path: string): Promise<Download> {
     return settle(this.#call((caller) => download(caller, path, Scope.makeUnsafe())));
+  }
+
+  /** Two revisions and their differences, such as `//depot/a.c#3` and the shelved `//depot/a.c@=12`. */
+  compare(left: string, right: string): Promise<Comparison> {
+    return settle(this.#call((caller) => compare(caller, left, right)));
+  }
+
+  /** Runs a command, and gives what `p4` would print: `text("describe", "-du", 12)`. */
+  text(command: string, ...args: Argument[]): Promise<string> {
+    return settle(this.#call((caller) => text(caller, [command, args])));
+  }
+
+  /**
+   * Reads a form, saves what `change` makes of it unless that is the same, and gives what the server then holds.
+   * `change` runs again if the form was changed meanwhile. `saveFlags`, such as `"-f"`, go to the save.
+   */
+  updateSpec<Type extends string>(
+    type: Type,
+    name: string | number | undefined,
+    change: (spec: SpecOf<Type>) => Awaitable<Partial<SpecOf<Type>> | void>,
+    ...saveFlags: Argument[]
+  ): Promise<SpecOf<Type>> {
+    const apply = (change: (spec: Spec) => unknown, spec: Spec) =>
+      Effect.tryPromise({ try: async () => await change(spec), catch: ownOrCallbackError });
+    return settle(this.#call((caller) => updateSpec(caller, [type, name, change, saveFlags], apply))) as never;
   }
 
   /** Sets `tagged` inside a block, which also gets a view with that setting. */

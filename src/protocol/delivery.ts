@@ -1,6 +1,6 @@
 import { type Awaitable, isPending } from "../awaitable.ts";
 import { clock } from "../clock.ts";
-import { P4Error, reasonOf } from "../errors.ts";
+import { P4Error, type P4Failure, reasonOf } from "../errors.ts";
 
 /** How much output is kept for a consumer that has paused when the client disconnects. */
 const BYTES_KEPT_AT_DISCONNECT = 64 * 1024 * 1024;
@@ -168,4 +168,9 @@ export class Delivery {
 
 export function callbackError(thrown: unknown): P4Error<"CallbackError"> {
   return new P4Error("CallbackError", `A callback threw: ${reasonOf(thrown)}`, { cause: thrown });
+}
+
+/** For a callback that works with p4wire's own functions, whose errors say enough. */
+export function ownOrCallbackError(thrown: unknown): P4Failure {
+  return thrown instanceof P4Error ? thrown as P4Failure : callbackError(thrown);
 }

@@ -13,10 +13,12 @@ export type P4Result = P4Record | string | Bytes;
 export class Collector {
   /** Whether the content of text files should come undecoded. */
   readonly wantsBytes: boolean = false;
+  /** Whether a record should come as the lines that `p4` prints for it. */
+  readonly wantsLines: boolean = false;
   protected items: P4Result[] = [];
 
   /** A record, or a line and the message that it came from, if any. */
-  add(item: P4Result, _message?: P4Message): void {
+  add(item: P4Result, _message?: P4Message, _level?: number): void {
     this.items.push(item);
   }
 
@@ -104,13 +106,13 @@ export class Results {
   }
 
   /** A line of output, and the message that it came from, if any. Bytes now belong to the results. */
-  line(line: string | Uint8Array, message?: P4Message): void {
+  line(line: string | Uint8Array, message?: P4Message, level?: number): void {
     if (message && isAside(message)) {
       if (this.#heard?.includes(message.text)) return;
       (this.asides ??= []).push(message.text);
     } else this.latest = message?.text;
     this.#offer("outputInfo", line, () => {
-      this.collector.add(line as string | Bytes, message);
+      this.collector.add(line as string | Bytes, message, level);
       // A stream can be endless, so it keeps only warnings and errors.
       if (message && !this.#consume) this.messages.push(message);
     });

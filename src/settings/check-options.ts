@@ -72,6 +72,7 @@ export const RULES: Readonly<Record<keyof P4Options | "onLoginRequired", Rule>> 
   onOpenUrl: callback,
   onLoginRequired: callback,
   signal: ["an AbortSignal", having("addEventListener")[1]],
+  autoConnect: flag,
   connectTimeout: count,
   idleTimeout: count,
   poolSize: whole(1, 1000),

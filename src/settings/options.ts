@@ -95,6 +95,8 @@ export interface P4Attributes {
 
   /** Ends calls with an `AbortError` when it fires. */
   signal: AbortSignal | undefined;
+  /** Whether a call connects by itself, at first and after `disconnect()`. Default: `false`. */
+  autoConnect: boolean;
   /** Milliseconds that opening a connection may take. 0 is no limit. Default: 30,000. */
   connectTimeout: number;
   /** Milliseconds that the server may be silent during a command. 0 is no limit. Default: `net.maxwait`, or 0. */

@@ -231,6 +231,7 @@ export class Settings {
       onSingleSignOn: given.onSingleSignOn,
       onOpenUrl: given.onOpenUrl,
       signal: given.signal,
+      autoConnect: given.autoConnect ?? false,
       connectTimeout: given.connectTimeout ?? Math.min(sslWait || 30_000, maxWait || Infinity),
       idleTimeout: given.idleTimeout ?? maxWait,
       poolSize: given.poolSize ?? 1,

@@ -108,9 +108,16 @@ export class ReplayLink implements Link {
   }
 
   #begin(request: Message): void {
+    const before = this.#said[0];
     this.#said = [request];
     this.#awaited = true;
-    if (!this.#find()) this.#refuse(() => this.#script.explainRequest(this.#handshake, request));
+    if (this.#find()) return;
+    // Earlier releases made a temporary client without a look at its template, so their recordings have none.
+    const isLook = before &&
+      describe(before).startsWith(describe(request).replace(/^("p4 client -o) (.*)"$/, "$1 -t $2 "));
+    if (isLook && /^"p4 client -o -t /.test(describe(before))) {
+      this.#send({ from: "server", func: "release", fields: [] });
+    } else this.#refuse(() => this.#script.explainRequest(this.#handshake, request));
   }
 
   #continue(command: Command, message: Message): void {

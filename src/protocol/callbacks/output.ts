@@ -128,9 +128,18 @@ function mendLongLine(command: Command, message: RpcMessage, record: Record<stri
   else lines.reset();
 }
 
+/** Some commands send records even when they are not tagged. */
+function outputAsLines(command: Command, message: RpcMessage): void {
+  for (const [name, value] of command.fieldsOf(message)) {
+    if (name !== "specFormatted") command.results.line(`${name} ${value}`, undefined, name.startsWith("other") ? 2 : 1);
+  }
+  command.results.line("");
+}
+
 function outputRecord(command: Command, message: RpcMessage): void {
   const before = command.stateIfAny(Unfinished);
   before?.endText();
+  if (command.results.collector.wantsLines) return outputAsLines(command, message);
   if (before?.fieldBytes || message.has("specdef")) {
     const unfinished = command.state(Unfinished);
     unfinished.addFields(message);
@@ -185,7 +194,7 @@ function outputPlain(command: Command, message: RpcMessage, severity: number): v
   command.stateIfAny(Unfinished)?.interrupt();
   noteForm(command, message);
   const text = command.decode(message.requiredBytes("data"));
-  if (severity === Severity.info) command.results.line(command.present(text));
+  if (severity === Severity.info) command.results.line(command.present(text), undefined, message.number("level"));
   else command.report(localMessage(severity, text.trimEnd()));
 }
 
