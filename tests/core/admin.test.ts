@@ -57,7 +57,7 @@ liveTest("text gives what p4 prints", ["p4d", "p4"], async () => {
   await p4.runSubmit("-d", "Branch");
   await edit(p4, "a", "1\n2\n");
   const lines = ["describe -du 2", "filelog -l a", "fstat a", "print a b", "annotate -a a", "diff -du", "diff2 a#1 c"]
-    .concat("changes -l", "opened", "label -o v1", "grep -e one a", "protects", "edit a", "help simple");
+    .concat("changes -l", "opened", "label -o v1", "grep -e one a", "have", "edit a", "help simple");
   const real = realP4({ port: server.port, home: home.path });
   for (const words of lines.map((line) => line.split(" "))) {
     assert.equal(await p4.text(...words), (await real(words)).stdout);
