@@ -1,5 +1,6 @@
 // Turns what a command reported into its outcome, or into the error that its exception level asks for.
 import { isLoginRefusal, P4Error, type P4ErrorTag, type P4Failure } from "../errors.ts";
+import { isIdleWarning, isRefusal } from "../protocol/refusals.ts";
 import { CANCELLED, type Results } from "../protocol/results.ts";
 import { localMessage, type P4Message, Severity } from "../wire/server-message.ts";
 import { type CommandLine, describe } from "./arguments.ts";
@@ -15,7 +16,7 @@ const QUIET_KINDS: readonly P4ErrorTag[] = [
   "ProtocolError",
   "TimeoutError",
 ];
-const EV_EMPTY = 0x11, EV_CLIENT = 0x22, EV_COMM = 0x26;
+const EV_CLIENT = 0x22, EV_COMM = 0x26;
 const MAX_QUOTED_MESSAGES = 10;
 const WARNING_ADVICE = "Warnings throw at exceptionLevel 2, the default. Set it to 1 to find them in `warnings`.";
 
@@ -59,25 +60,38 @@ function messageFor({ _tag, message }: P4Error): P4Message {
   return localMessage(Severity.failed, message, QUIET_KINDS.includes(_tag) ? EV_COMM : EV_CLIENT);
 }
 
+/** The warnings and notices that fail a command. */
+function objections({ line, results, warnings: policy, expects }: Ended, exceptionLevel: number): P4Message[] {
+  if (exceptionLevel < 2) return [];
+  const strict = exceptionLevel === 3, idleIsFine = policy === "empty is fine" || (strict && !expects);
+  return results.messages.filter((message) =>
+    message.severity === Severity.warning
+      ? !(idleIsFine && isIdleWarning(line!.name, message))
+      : strict && message.severity === Severity.info && isRefusal(message)
+  );
+}
+
 function judge(caller: Caller, ended: Ended, outcome: Outcome, failure: P4Error | undefined): Outcome | P4Failure {
-  const { line, results, warnings: policy } = ended, { output, errors, warnings, messages } = outcome;
-  const exceptionLevel = policy === "always fail" ? 2 : caller.settings.values.exceptionLevel;
-  const tag = failure?._tag ?? "CommandError", emptyIsFine = policy === "empty is fine";
-  const warns = exceptionLevel === 2 && warnings.length > 0 &&
-    messages.some(({ severity, generic }) => severity === Severity.warning && !(emptyIsFine && generic === EV_EMPTY));
-  if ((errors.length === 0 && !warns) || (exceptionLevel === 0 && QUIET_KINDS.includes(tag))) return outcome;
+  const { output, errors, warnings, messages } = outcome;
+  const exceptionLevel = ended.warnings === "always fail" ? 2 : caller.settings.values.exceptionLevel;
+  const tag = failure?._tag ?? "CommandError", objected = objections(ended, exceptionLevel);
+  if (errors.length + objected.length === 0 || (exceptionLevel === 0 && QUIET_KINDS.includes(tag))) return outcome;
   // A failure of the link is shared by the calls that it ends, so each gets an error of its own.
   const cause = failure && "cause" in failure ? { cause: failure.cause } : undefined;
-  const error = new P4Error(tag, failure?.message ?? summarize(line!, results, policy !== "always fail"), cause);
+  const error = new P4Error(tag, failure?.message ?? summarize(ended, objected, exceptionLevel), cause);
   return Object.assign(error, { output, errors, warnings, messages }) as P4Failure;
 }
 
-function summarize(line: CommandLine, results: Results, levelHelps: boolean): string {
+function summarize({ line, results, warnings: policy }: Ended, objected: P4Message[], exceptionLevel: number): string {
   const { errors, warnings, messages } = results;
   const advice = results.advice ?? (messages.some(isLoginRefusal) && results.loginAdvice);
-  const problems = [...errors, ...warnings];
+  const problems = [...errors, ...exceptionLevel < 2 ? warnings : objected.map(({ text }) => text)];
   const quoted = problems.slice(0, MAX_QUOTED_MESSAGES).map((text) => text.trim());
   if (problems.length > quoted.length) quoted.push(`… and ${problems.length - quoted.length} more`);
-  const [verb, more] = errors.length > 0 ? ["failed", advice] : ["gave a warning", levelHelps && WARNING_ADVICE];
-  return `"${describe(line)}" ${verb}: ${[...quoted, ...more ? [more] : []].join("\n")}`;
+  const [verb, more] = errors.length > 0
+    ? ["failed", advice]
+    : objected.some(({ severity }) => severity === Severity.info)
+    ? ["was refused"]
+    : ["gave a warning", policy !== "always fail" && exceptionLevel === 2 && WARNING_ADVICE];
+  return `"${describe(line!)}" ${verb}: ${[...quoted, ...more ? [more] : []].join("\n")}`;
 }

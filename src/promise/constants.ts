@@ -16,6 +16,8 @@ export class P4Constants {
   static readonly RAISE_ERROR = 1;
   /** Exception level: errors and warnings fail a call. */
   static readonly RAISE_ALL = 2;
+  /** Exception level: errors, warnings and the refusals that come as notices fail a call. "Nothing to do" passes. */
+  static readonly RAISE_REFUSALS = 3;
 
   /** Severity: nothing. */
   static readonly E_EMPTY = 0;

@@ -5,6 +5,7 @@ import { type Bytes, copy } from "../wire/bytes.ts";
 import type { P4Record } from "../wire/records.ts";
 import { isAside, type P4Message, Severity } from "../wire/server-message.ts";
 import { Delivery } from "./delivery.ts";
+import { isRefusal } from "./refusals.ts";
 
 /** One result of a command: a record, a line or a piece of text, or bytes. */
 export type P4Result = P4Record | string | Bytes;
@@ -113,8 +114,8 @@ export class Results {
     } else this.latest = message?.text;
     this.#offer("outputInfo", line, () => {
       this.collector.add(line as string | Bytes, message, level);
-      // A stream can be endless, so it keeps only warnings and errors.
-      if (message && !this.#consume) this.messages.push(message);
+      // A stream can be endless, so it keeps only warnings, errors and refusals.
+      if (message && (!this.#consume || isRefusal(message))) this.messages.push(message);
     });
   }
 

@@ -49,7 +49,7 @@ export const RULES: Readonly<Record<keyof P4Options | "onLoginRequired", Rule>> 
   prog: text,
   version: text,
   tagged: flag,
-  exceptionLevel: whole(0, 2),
+  exceptionLevel: whole(0, 3),
   apiLevel: count,
   streams: flag,
   graph: flag,

@@ -55,7 +55,7 @@ export interface P4Attributes {
 
   /** Whether results are records, and not lines. Default: `true`. */
   tagged: boolean;
-  /** What fails a command: 0 nothing, 1 errors, 2 errors and warnings. Default: 2. */
+  /** What fails a command: 0 nothing, 1 errors, 2 also warnings, 3 also refusals, but not "nothing to do". Default: 2. */
   exceptionLevel: number;
   /** Locks output to that of an older release. Default: 97, which is 2024.2. */
   apiLevel: number;

@@ -34,7 +34,7 @@ Deno.test("a wrong setting is refused by name", async () => {
   await failure(() => new P4({ exception_level: 1 }), "UsageError", /Did you mean "exceptionLevel"/);
   await failure(() => new P4({ P4PORT: "x" }), "UsageError", /Did you mean "port"/);
   await failure(() => new P4({ charset: "klingon" }), "UsageError", /"charset".*klingon/);
-  await failure(() => new P4().exceptionLevel = 3, "UsageError", /from 0 to 2/);
+  await failure(() => new P4().exceptionLevel = 4, "UsageError", /from 0 to 3/);
   await failure(() => new P4("host:1666"), "UsageError", /as an object/);
   assert.throws(() => new P4().errors = [], TypeError);
 });
