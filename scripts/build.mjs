@@ -1,5 +1,5 @@
-// Builds dist/ with tsc and rolldown. This is the `prepare` script, so it needs only Node and the development packages.
-// `deno task check` checks the types.
+// Builds dist/ with tsc, rolldown and esbuild. This is the `prepare` script, so it needs only Node and the development
+// packages. `deno task check` checks the types.
 import { spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
@@ -15,7 +15,7 @@ function forNode(source) {
 }
 
 function stageSources(stage) {
-  const inFolders = ["src", "relay"].flatMap((folder) =>
+  const inFolders = ["src", "relay", "console"].flatMap((folder) =>
     fs.readdirSync(join(root, folder), { recursive: true }).map((name) => join(folder, name))
   );
   for (const path of [...fs.readdirSync(root), ...inFolders].filter((path) => path.endsWith(".ts"))) {
@@ -27,7 +27,7 @@ function stageSources(stage) {
   fs.symlinkSync(modules, join(stage, "node_modules"), "junction");
 }
 
-needPackages([...Object.keys(manifest.dependencies), "typescript", "rolldown", "@types/node", "@types/ws"]);
+needPackages([...Object.keys(manifest.dependencies), "typescript", "rolldown", "esbuild", "@types/node", "@types/ws"]);
 // It needs those packages.
 const { finish } = await import("./build/finish.mjs");
 const out = join(root, "dist");

@@ -21,6 +21,7 @@ await dnt.build({
   entryPoints: [
     ...Object.entries(config.exports).map(([name, path]) => ({ name, path })),
     { kind: "bin", name: "p4wire-relay", path: "./relay/cli.ts" },
+    { kind: "bin", name: "p4wire-console", path: "./console/cli.ts" },
     // No module imports it, but the builds for browsers and workers need it.
     { name: "./decoder-tables", path: "./src/text/decoder-tables.ts" },
   ],

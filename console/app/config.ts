@@ -4,6 +4,10 @@ export interface Config {
   readonly port: string;
   /** Says which server is behind it. */
   readonly note: string;
+  /** The encoding of a server that is not in Unicode mode. */
+  readonly encoding?: string;
+  /** Whether the server is only a recording, which has no login that could end. */
+  readonly isRecording?: boolean;
   /** Fills in the login form for the sample server. */
   readonly login?: { readonly user: string; readonly password: string };
 }

@@ -3,6 +3,7 @@ import type { Config } from "./config.ts";
 import { fill, h } from "./parts/dom.ts";
 import { failure } from "./parts/loading.ts";
 import { form } from "./parts/widgets.ts";
+import { endSession } from "./tab.ts";
 
 /** Asks until `attempt` succeeds or the dialog is closed. `known` is the user whose ticket has ended. */
 export function askForLogin<T>(
@@ -41,6 +42,7 @@ export function askForLogin<T>(
       h("label", {}, "Password", password),
       outcome,
       button,
+      known && h("button", { type: "button", onclick: endSession }, "Use another account"),
     ),
   );
   document.body.append(dialog);

@@ -1,7 +1,8 @@
 // The steps that follow the compiler, whether that was tsc or dnt.
-import { chmodSync, cpSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { manifest, modules } from "../packages.mjs";
+import { buildConsole, CONSOLE_COMMAND } from "./console.mjs";
 import { buildForBundlers, buildForWorkerd } from "./for-bundlers.mjs";
 import { buildForNode, INLINED } from "./for-node.mjs";
 import { inlineSingleByteTables } from "./single-byte-tables.mjs";
@@ -16,6 +17,11 @@ function rewrite(path, change) {
   writeFileSync(path, change(readFileSync(path, "utf8")));
 }
 
+function licenceOf(name) {
+  const file = readdirSync(join(modules, name)).find((file) => /^licen[cs]e/i.test(file));
+  return `${name}\n\n${readFileSync(join(modules, name, file), "utf8")}`;
+}
+
 /** Turns a folder of compiled modules, with declarations and source maps, into what package.json says of dist/. */
 export async function finish(folder) {
   const entriesWith = (condition) =>
@@ -23,15 +29,17 @@ export async function finish(folder) {
   const commands = Object.values(manifest.bin).map(inDist);
   const compiled = `${folder}-compiled`;
   renameSync(folder, compiled);
-  cpSync(compiled, folder, { recursive: true, filter: (path) => !/\.js(\.map)?$/.test(path) });
+  const isDeclaration = (path) => !/\.js(\.map)?$/.test(path) && path !== join(compiled, "console");
+  cpSync(compiled, folder, { recursive: true, filter: isDeclaration });
   await inlineSingleByteTables(compiled);
-  await buildForNode(compiled, [...entriesWith("default"), ...commands], folder);
+  const withLibrary = commands.filter((path) => path !== CONSOLE_COMMAND);
+  await buildForNode(compiled, [...entriesWith("default"), ...withLibrary], folder);
   await buildForBundlers(compiled, entriesWith("module"), join(folder, "bundlers"));
   await buildForWorkerd(compiled, entriesWith("workerd"), join(folder, "workerd"));
+  const inPage = await buildConsole(compiled, folder);
   rmSync(compiled, { recursive: true });
 
-  const licenceOf = (name) => `${name}\n\n${readFileSync(join(modules, name, "LICENSE"), "utf8")}`;
-  const licences = [...INLINED, "iconv-lite"].map(licenceOf);
+  const licences = [...new Set([...INLINED, "iconv-lite", ...inPage])].map(licenceOf);
   writeFileSync(join(folder, "LICENSES"), ["This folder holds parts of these packages.", ...licences].join("\n\n"));
   for (const entry of entriesWith("types")) {
     rewrite(join(folder, entry.replace(/js$/, "d.ts")), (code) => `${LIBRARY}${code}${WEB_TYPES}`);

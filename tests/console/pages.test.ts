@@ -298,7 +298,8 @@ onConsole("the console asks for the password when its ticket ends, and goes on",
   await using other = await connect(p4d.port);
   await other.runLogin();
   for (const group of groups) await p4.saveGroup(group);
-  const stored = JSON.stringify({ user: "admin", tickets: await other.runTickets() });
+  const session = JSON.parse(await page.evaluate(() => sessionStorage.getItem("p4wire-console")));
+  const stored = JSON.stringify({ ...session, tickets: await other.runTickets() });
   await page.evaluate((stored) => sessionStorage.setItem("p4wire-console", stored), stored);
   await page.waitForTimeout(2100);
   await page.reload();
@@ -411,11 +412,11 @@ browserTest("the console reaches an ssl: server whose key p4 trusts, and no othe
   const env = { P4TRUST: home.join("trust"), P4ENVIRO: home.join("enviro") };
   const trust = (key) => Deno.writeTextFile(env.P4TRUST, `127.0.0.1:${front.number}=**++**:${key}\n`);
 
-  const unknown = await runExample("console/serve.ts", [front.named], { env, check: false });
+  const unknown = await runExample("console.ts", [front.named], { env, check: false });
   assert.equal(unknown.code, 1);
   assert.ok(unknown.stderr.includes(`npm run console -- ${front.named} ${fingerprint}`), unknown.stderr);
   await trust(fingerprint.replace(/\w/g, "0"));
-  assert.match((await runExample("console/serve.ts", [front.named], { env, check: false })).stderr, /has changed/);
+  assert.match((await runExample("console.ts", [front.named], { env, check: false })).stderr, /has changed/);
 
   await trust(fingerprint);
   await using served = await serve([front.named], env);

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import process from "node:process";
 import { pathToFileURL } from "node:url";
 import config from "../../deno.json" with { type: "json" };
+import { launch } from "../console/support/launch.ts";
 import { projectRoot } from "../support/bundle.ts";
 import { liveTest } from "../support/live.ts";
 import { run } from "../support/run.ts";
@@ -97,6 +98,7 @@ async function checkPackage(t: Deno.TestContext, project: Project) {
     const { stdout } = await project.run("node", ["--enable-source-maps", "start.js"]);
     const loaded = [...stdout.matchAll(/^loaded (file:.*)/gm)].map(([, url]) => url);
     assert.ok(loaded.length <= 3 && loaded.every((url) => url.includes("/node_modules/p4wire/")), stdout);
+    assert.ok(loaded.every((url) => !readFileSync(new URL(url), "utf8").includes("p4wire-console")));
     assert.match(stdout, /at .*P4\.connect \(.*src.promise.[\w-]+\.ts:\d+/);
   });
 
@@ -119,6 +121,24 @@ async function checkPackage(t: Deno.TestContext, project: Project) {
     assert.match(readFileSync(command, "utf8"), /^#!\/usr\/bin\/env node\n/);
     assert.match((await project.run("node", [command, "--help"])).stdout, /p4wire-relay/);
   });
+
+  for (const [runtime, ...flags] of [["node"], [Deno.execPath(), "run", "-A"]]) {
+    await t.step(`has the console's command, with its page, in ${flags.length ? "Deno" : "Node"}`, async () => {
+      const { bin } = JSON.parse(readFileSync(project.join("node_modules/p4wire/package.json"), "utf8"));
+      const command = [...flags, project.join("node_modules/p4wire", bin["p4wire-console"])];
+      assert.match(readFileSync(command.at(-1), "utf8"), /^#!\/usr\/bin\/env node\n/);
+      assert.match((await project.run(runtime, [...command, "--help"])).stdout, /Usage: p4wire-console PORT/);
+      const { code, stderr } = await project.run(runtime, command, { check: false });
+      assert.deepEqual([code, /Name the server/.test(stderr)], [1, true]);
+
+      await using served = await launch(runtime, [...command, "127.0.0.1:1", "--listen=0"], { cwd: project.path });
+      assert.match(served.url, /^http:..127.0.0.1:\d+$/);
+      assert.match(await (await fetch(served.url)).text(), /main\.js/);
+      assert.match(await (await fetch(`${served.url}/main.js`)).text(), /Log in/);
+      served.program.kill("SIGINT");
+      assert.equal((await served.program.status).code, 0);
+    });
+  }
 
   async function typeErrors(compilerOptions) {
     const common = { strict: true, noEmit: true, target: "es2022" };

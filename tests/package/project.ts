@@ -45,7 +45,7 @@ export function emptyProject(): Project {
 }
 
 export function copySources(destination: string): void {
-  for (const name of [...config.publish.include, "package.json", "scripts"]) {
+  for (const name of [...config.publish.include, "package.json", "console", "scripts"]) {
     cpSync(join(projectRoot, name), join(destination, name), { recursive: true });
   }
 }

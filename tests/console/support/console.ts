@@ -3,10 +3,17 @@ import { startConsole } from "../../../console/serve.ts";
 import { extendSampleDepot } from "../../../examples/sample/console-depot.ts";
 import { fillSampleDepot, SAMPLE_LOGIN } from "../../../examples/sample/depot.ts";
 import { memoryFileSystem, memoryTicketStore, P4 } from "../../../mod.ts";
+import { buildPage } from "../../../scripts/build/console-page.mjs";
 import { projectRoot } from "../../support/bundle.ts";
+import { launch } from "./launch.ts";
 
-export const consoleFor = (port, ports = { site: 0, relay: 0 }) =>
-  startConsole({ kind: "throwaway", target: { port }, note: "A test." }, ports);
+let built;
+
+/** `told` is more for the page's configuration, such as an `encoding`. */
+export async function consoleFor(port, ports = { site: 0, relay: 0 }, told = {}) {
+  const { files } = await (built ??= buildPage());
+  return await startConsole({ target: { port }, note: "A test.", login: SAMPLE_LOGIN, ...told }, files, ports);
+}
 
 export const connect = (port) =>
   new P4({ port, ...SAMPLE_LOGIN, fileSystem: memoryFileSystem(), ticketStore: memoryTicketStore() }).connect();
@@ -16,16 +23,9 @@ export async function fillConsoleDepot(port) {
   await extendSampleDepot(port);
 }
 
-/** Runs serve.ts as a user would. It resolves once the program listens. */
-export async function serve(args, env) {
-  const options = { args: ["run", "-q", "-A", "examples/console/serve.ts", ...args], cwd: projectRoot, env };
-  const program = new Deno.Command(Deno.execPath(), { ...options, stdin: "null", stdout: "piped" }).spawn();
-  let output = "";
-  for await (const text of program.stdout.pipeThrough(new TextDecoderStream())) {
-    if ((output += text).includes("Ctrl-C")) break;
-  }
-  const url = /http:\S+/.exec(output)?.[0];
-  return { program, output, url, [Symbol.asyncDispose]: () => program[Symbol.asyncDispose]() };
+/** Runs `npm run console` as a user would. It resolves once the program listens. */
+export function serve(args, env) {
+  return launch(Deno.execPath(), ["run", "-q", "-A", "examples/console.ts", ...args], { cwd: projectRoot, env });
 }
 
 export const settled = (page) => page.waitForFunction(() => !document.querySelector("[aria-busy=true]"));
