@@ -62,25 +62,39 @@ onSample("Back does not bring back a page of a session that has ended", async (p
   // Playwright loses track of a document that comes from the cache, so this asks the browser itself.
   const browser = await page.context().newCDPSession(page);
   const evaluate = async (expression) => (await browser.send("Runtime.evaluate", { expression })).result.value;
-  let restored = false;
-  browser.on("Page.frameNavigated", ({ type }) => restored ||= type === "BackForwardCacheRestore");
+  const notCached = [];
+  browser.on("Page.backForwardCacheNotUsed", (event) => notCached.push(...event.notRestoredExplanations));
   await browser.send("Page.enable");
+  async function shownAfter(script, expected) {
+    await evaluate(script);
+    let text = "";
+    for (let tries = 0; tries < 150 && !text.includes(expected); tries++) {
+      await new Promise((resolve) => setTimeout(resolve, 100));
+      const shown = "document.body.checkVisibility() ? document.body.innerText + location.hash : ''";
+      text = await evaluate(shown).catch(() => "") ?? "";
+    }
+    assert.ok(text.includes(expected), `${script}: ${text}`);
+    return text;
+  }
+  const leave = () => shownAfter(`location.href = "http://127.0.0.1:${elsewhere.addr.port}"`, "Elsewhere");
 
   await logIn(page, site.url);
   await visit(page, "#/users/dev");
-  await page.goto(`http://127.0.0.1:${elsewhere.addr.port}`);
-  await page.goto(site.url);
-  await press(page, "Log out");
-  await loginForm(page);
-  await evaluate("history.go(-2)");
-  let text = "";
-  for (let tries = 0; tries < 100 && !(restored && text.includes("Log in")); tries++) {
-    await new Promise((resolve) => setTimeout(resolve, 100));
-    text = await evaluate("document.body.innerText + location.hash").catch(() => "") ?? "";
+  await evaluate("window.isFirst = true");
+  await leave();
+  await shownAfter("history.back()", "Log out");
+  assert.deepEqual([await evaluate("window.isFirst"), notCached], [true, []]);
+
+  // A logout tells the cached page. The second way does not, so the page has to look for itself.
+  const logOut = "document.querySelector('.account button').click()";
+  for (const end of [logOut, "sessionStorage.clear(); location.reload()"]) {
+    await leave();
+    await shownAfter(`location.href = "${site.url}"`, "Log out");
+    await shownAfter(end, "Password");
+    await shownAfter("history.back()", "Elsewhere");
+    assert.doesNotMatch(await shownAfter("history.back()", "Password"), /Log out|#/);
+    await shownAfter("document.querySelector('dialog form').requestSubmit()", "Log out");
   }
-  assert.ok(restored, "The page did not come from the back/forward cache.");
-  assert.match(text, /Log in/);
-  assert.doesNotMatch(text, /Log out|users\/dev/);
 });
 
 onSample("the next user starts at the overview, and a duplicate of the tab ends too", async (page, { site }) => {
