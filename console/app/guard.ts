@@ -1,4 +1,5 @@
 // Puts a check before every call of a client and of its views, so that no page can forget it.
+// Pages change settings by `with`: a block such as `whileTagged` would be checked only as it starts.
 import type { P4 } from "../../mod.ts";
 
 export interface Guard {

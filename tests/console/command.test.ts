@@ -1,7 +1,10 @@
 import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
+import { join, posix } from "node:path";
 import { startP4d } from "../../testing.ts";
 import { runExample } from "../examples/support/session.ts";
 import { projectWithPackage } from "../package/project.ts";
+import { projectRoot } from "../support/bundle.ts";
 import { browserTest } from "./support/browser.ts";
 import { connect, logIn, visit } from "./support/console.ts";
 import { launch } from "./support/launch.ts";
@@ -41,4 +44,19 @@ browserTest("the installed console shows a server in its encoding", ["p4d", "nod
     await logIn(page, served.url.replace("127.0.0.1", "localhost"));
     assert.ok((await visit(page, "#/users")).includes(FullName), encoding);
   }
+});
+
+Deno.test("the console imports only the public API, and nothing imports the console", () => {
+  const importsOf = (folder) =>
+    readdirSync(join(projectRoot, folder), { recursive: true }).filter((name) => name.endsWith(".ts")).flatMap(
+      (name) => {
+        const path = posix.join(folder, name.replaceAll("\\", "/"));
+        const found = readFileSync(join(projectRoot, path), "utf8").matchAll(/(?:from |import\(? ?)"(\.[^"]+)"/g);
+        return Array.from(found, ([, to]) => posix.join(posix.dirname(path), to));
+      },
+    );
+  const isInConsole = (path) => path.startsWith("console/");
+  const outside = new Set(importsOf("console").filter((path) => !isInConsole(path)));
+  assert.deepEqual([...outside].sort(), ["mod.ts", "relay/mod.ts"]);
+  assert.deepEqual(["src", "relay"].flatMap(importsOf).filter(isInConsole), []);
 });
