@@ -1,6 +1,6 @@
 // The console's menu, and the page for each address.
 import type { P4 } from "../../mod.ts";
-import { href, parseAddress } from "./address.ts";
+import { href, navigate, parseAddress } from "./address.ts";
 import type { Config } from "./config.ts";
 import type { Page, View } from "./page.ts";
 import { changeView } from "./pages/change.ts";
@@ -13,9 +13,11 @@ import { overviewView } from "./pages/overview.ts";
 import { protectionsView } from "./pages/protections.ts";
 import { groupsView, usersView, workspacesView } from "./pages/specs.ts";
 import { streamsView } from "./pages/streams.ts";
+import { spellBytes } from "./parts/bytes.ts";
 import { fill, h } from "./parts/dom.ts";
 import { link } from "./parts/links.ts";
 import { failure } from "./parts/loading.ts";
+import { enterPlace, restoreScroll } from "./parts/place.ts";
 import { logOut } from "./session.ts";
 
 /** The menu. Each entry has its views by the first part of their address, and links to the first. */
@@ -63,19 +65,28 @@ export function showFrame(p4: P4, { note }: Config): void {
   function show(): void {
     leaving.abort();
     leaving = new AbortController();
+    enterPlace();
     const { section, title, trail, tools, content } = pageAt(location.hash, p4.with({ signal: leaving.signal }));
     for (const entry of menu) entry.ariaCurrent = entry.textContent === section ? "page" : null;
     toggle.ariaExpanded = "false";
     const heading = h("h1", { tabIndex: -1 }, title);
     const above = trail && h("nav", { ariaLabel: "Breadcrumbs" }, trail);
     fill(main, h("header", {}, above, heading, tools && h("div", { className: "tools" }, tools)), content);
-    document.title = `${title} · p4wire console`;
+    document.title = `${spellBytes(title)} · p4wire console`;
     // Tab goes on from the new page's heading, and a screen reader announces it.
     heading.focus({ preventScroll: true });
-    scrollTo(0, 0);
+    restoreScroll(main, leaving.signal);
   }
   addEventListener("hashchange", show);
   show();
+
+  // A browser does nothing for a link to the page that is open.
+  document.addEventListener("click", (event) => {
+    const target = (event.target as Element).closest<HTMLAnchorElement>("nav a");
+    if (target?.hash !== location.hash || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    navigate(location.hash);
+  });
 
   document.addEventListener("keydown", (event) => {
     const filter = main.querySelector<HTMLElement>("[type=search]");

@@ -90,8 +90,12 @@ async function browseEverything(page) {
   await visit(page, "#/protections?user=build");
   assert.deepEqual(await column(page, "Line"), ["1", "3"]);
   await visit(page, "#/streams");
-  assert.deepEqual(await texts(page, "li li code"), ["//engine/1.0", "//engine/next", "//engine/audio"]);
-  assert.deepEqual(await texts(page, "li li li code"), ["//engine/audio"]);
+  assert.deepEqual(await texts(page, ".stream:not([aria-level='1']) code"), [
+    "//engine/1.0",
+    "//engine/next",
+    "//engine/audio",
+  ]);
+  assert.deepEqual(await texts(page, "[aria-level='3'] code"), ["//engine/audio"]);
   await visit(page, "#/workspaces/dev-lander");
   assert.equal(await page.locator("[name=View]").inputValue(), "//depot/lander/... //dev-lander/...");
 }
@@ -150,7 +154,6 @@ browserTest(
       [`#/file/${MAIN}/README.md?rev=head`]: /is not the number/,
       "#/depot///depot/*": /is not the path of one/,
       "#/opened?path=-x": /is not a file or a folder/,
-      "#/opened?path=//depot/...ts": /is not a file or a folder/,
       "#/opened?path=//depto/lander": /no depot named "depto"/,
     };
     for (const [hash, reason] of Object.entries(refusals)) assert.match(await visit(page, hash), reason);
@@ -204,7 +207,7 @@ onConsole("the console searches on the server, and shows a plain user what they 
     [{ user: "dev" }, ["7", "5", "2"]],
     [{ path: `${MAIN}/assets` }, ["10", "9", "3"]],
     [{ path: `${MAIN}/assets/lander@2x.png` }, ["10", "9"]],
-    [{ path: `${MAIN}/*` }, []],
+    [{ path: `${MAIN}/*.none` }, []],
     [{ path: "//depot/", user: "build" }, ["6", "4"]],
     [{ path: `${MAIN}/...`, user: "build" }, ["4"]],
   ];
@@ -343,7 +346,9 @@ browserTest("the console shows empty lists, a big change, and a server's text as
     assert.equal(await page.locator("img, .failure").count(), 0);
   }
   assert.deepEqual([await texts(page, ".count"), await page.locator("details").count()], [["1,101 in all"], 100]);
-  while (await page.locator(".more").isVisible()) await page.locator(".more").click();
+  while (await page.locator(".list > .more").isVisible()) {
+    await page.locator(".list > .more").click().then(() => settled(page));
+  }
   assert.equal(await page.locator("details").count(), 1101);
   assert.equal(await filter(page, "file-999"), "1 of 1,101");
   await page.locator("summary .badge").click();
@@ -351,7 +356,7 @@ browserTest("the console shows empty lists, a big change, and a server's text as
 
   await visit(page, "#/depot///depot");
   await page.locator("a.file", { hasText: odd }).click();
-  await page.locator(".state", { hasText: "too long to show" }).waitFor();
+  await page.getByRole("button", { name: "Show more lines" }).waitFor();
   assert.deepEqual([await texts(page, "h1"), await page.locator("img").count()], [[odd], 0]);
 });
 

@@ -1,7 +1,7 @@
 // Submitted, pending and shelved changes, searched on the server.
-import type { P4, RecordOf } from "../../../mod.ts";
+import { type P4, P4Error, type RecordOf } from "../../../mod.ts";
 import { href, type Query } from "../address.ts";
-import { patternsFor, userFlag } from "../arguments.ts";
+import { patternsFor, searchFor, userFlag } from "../arguments.ts";
 import type { View } from "../page.ts";
 import { changeLink, goTo, userLink, workspaceLink } from "../parts/links.ts";
 import { searchForm } from "../parts/search.ts";
@@ -11,6 +11,7 @@ import { badge, card, firstLine, tabs, when } from "../parts/widgets.ts";
 type Change = RecordOf<"changes">;
 
 const BATCH = 1000;
+const OVER_MAX_RESULTS = 4128;
 
 export const submittedColumns: Columns<Change> = {
   Change: ({ change }) => changeLink(change),
@@ -31,10 +32,37 @@ function newestFirst(changes: Change[]): Change[] {
 }
 
 async function* submitted(p4: P4, { user, path }: Query, last?: Change): AsyncIterable<Change> {
-  const patterns = path ? await patternsFor(p4, path) : last ? ["//..."] : [];
-  const older = patterns.map((pattern) => last ? `${pattern}@${last.change - 1}` : pattern);
-  const changes = await p4.records("changes", "-l", "-s", "submitted", "-m", BATCH, userFlag(user), older);
-  yield* newestFirst(changes).slice(0, BATCH);
+  const { patterns, revision } = path ? await searchFor(p4, path) : { patterns: [], revision: "" };
+  async function ask(flags: (string | number)[], files: string[], range: string): Promise<Change[]> {
+    // Without a path, the server reads its list of changes, and not every revision, which MaxResults would limit.
+    const ranges = files.length > 0 ? files.map((file) => file + range) : range || [];
+    return newestFirst(await p4.records("changes", "-l", "-s", "submitted", flags, userFlag(user), ranges));
+  }
+
+  /** Where MaxResults refuses a range of changes, each half is asked for. */
+  async function* between(low: number, high?: number): AsyncIterable<Change> {
+    const range = high === undefined ? "" : `@${low},@${high}`;
+    try {
+      yield* await ask(["-m", BATCH], path === "//..." ? [] : patterns, range);
+    } catch (error) {
+      if (!(error instanceof P4Error && error.msgid === OVER_MAX_RESULTS) || !path) throw error;
+      // This one change has too many of the files, so it has some.
+      if (low === high) return yield* await ask([], [], range);
+      high ??= (await ask(["-m", 1], [], ""))[0]?.change ?? low;
+      const middle = Math.floor((low + high) / 2);
+      if (middle < high) yield* between(middle + 1, high);
+      yield* between(low, middle);
+    }
+  }
+
+  // A path takes only one range, so with a typed one all changes come at once.
+  if (revision) return yield* last ? [] : await ask([], patterns, revision);
+  if (last?.change === 1) return;
+  let count = 0;
+  for await (const change of between(1, last && last.change - 1)) {
+    yield change;
+    if (++count === BATCH) return;
+  }
 }
 
 /** These come all at once: a range of changes does not apply to them. */

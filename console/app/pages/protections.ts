@@ -38,11 +38,17 @@ function lines(note: string, found: Line[]): HTMLElement {
   });
 }
 
+/** One pattern, since the lines for all below `a.c/` say nothing about the file `a.c`. */
+async function patternFor(p4: P4, typed: string): Promise<string> {
+  const [path, below] = await patternsFor(p4, typed);
+  return below && (await p4.records("dirs", "-D", path)).length > 0 ? below : path;
+}
+
 async function protections(p4: P4, { user, path }: Query): Promise<Child> {
-  const patterns = path ? await patternsFor(p4, path) : [];
+  const patterns = path ? [await patternFor(p4, path)] : [];
   try {
     const found = await p4.records("protects", user ? userFlag(user) : "-a", patterns);
-    return lines("A later line overrides an earlier one.", found);
+    return lines(`${path ? `These lines apply to ${patterns}. ` : ""}A later line overrides an earlier one.`, found);
   } catch (error) {
     if (error instanceof P4Error && error.msgid === TABLE_IS_EMPTY) {
       return state("The protections table is empty, so every user is a super user.");

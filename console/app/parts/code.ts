@@ -1,73 +1,101 @@
 // Text and diffs, with line numbers.
 import type { P4 } from "../../../mod.ts";
 import { type Child, h } from "./dom.ts";
+import { ownFrame } from "./pace.ts";
+import { kept } from "./place.ts";
 import { state } from "./widgets.ts";
 
-const MAX_CHARACTERS = 500_000;
-const MAX_LINES = 5000;
+/** More text than this is only offered as a download. */
+export const MAX_TEXT = 20_000_000;
+const ROWS_AT_FIRST = 1000;
+const ROWS_IN_A_FRAME = 100;
+/** A longer line goes on in further rows. */
+const PIECE = /[^]{1,1000}/gu;
 
 /** What a change did to a line. */
 export type Fate = "same" | "added" | "removed";
 
-interface Text {
-  readonly lines: string[];
-  readonly cut: boolean;
+interface Line {
+  readonly kind: Fate | "hunk";
+  readonly numbers: (number | false)[];
+  readonly text: string;
 }
 
-/** Reads no more of a command's text than a page can show. Leaving the loop ends the command. */
-async function readText(output: AsyncIterable<unknown>): Promise<Text> {
-  let text = "";
-  for await (const piece of output) {
-    if (typeof piece === "string") text += piece;
-    if (text.length > MAX_CHARACTERS) break;
+function* rowsOf(lines: Iterable<Line>): Generator<HTMLElement, void> {
+  for (const { kind, numbers, text } of lines) {
+    let isFirst = true;
+    for (const [piece] of text ? text.matchAll(PIECE) : [[""]]) {
+      const cells = numbers.map((number) => h("td", { className: "number" }, isFirst && !!number && String(number)));
+      yield h("tr", { className: kind }, cells, h("td", { className: "text" }, piece));
+      isFirst = false;
+    }
   }
-  const lines = text ? text.slice(0, MAX_CHARACTERS).replace(/\r?\n$/, "").split(/\r?\n/) : [];
-  return { lines: lines.slice(0, MAX_LINES), cut: text.length > MAX_CHARACTERS || lines.length > MAX_LINES };
 }
 
-function line(kind: Fate | "hunk", numbers: (number | false)[], text: string): HTMLElement {
-  const cells = numbers.map((number) => h("td", { className: "number" }, number !== false && String(number)));
-  return h("tr", { className: kind }, cells, h("td", { className: "text" }, text));
-}
-
-function listing(className: string, lines: HTMLElement[], cut: boolean): Child {
-  const rest = cut && state("The rest is too long to show here. Download the file to see it all.");
-  return [h("table", { className }, h("tbody", {}, lines)), rest];
+/** Each frame adds a table of its own, so that the browser never lays out the earlier rows again. */
+function listing(key: string, className: string, lines: Iterable<Line>): HTMLElement {
+  const rows = rowsOf(lines), place = kept(key, { limit: ROWS_AT_FIRST });
+  const more = h("button", { className: "more", hidden: true }, "Show more lines");
+  const root = h("div", {}, more);
+  let next = rows.next(), drawn = 0;
+  async function draw(): Promise<void> {
+    if (root.ariaBusy === "true") return;
+    root.ariaBusy = "true";
+    while (!next.done && drawn < place.limit) {
+      await ownFrame();
+      if (drawn > 0 && !root.isConnected) break;
+      const body = h("tbody"), end = drawn + ROWS_IN_A_FRAME;
+      for (; !next.done && drawn < end; drawn++, next = rows.next()) body.append(next.value);
+      more.before(h("table", { className }, body));
+    }
+    more.hidden = Boolean(next.done);
+    root.ariaBusy = "false";
+  }
+  more.onclick = () => {
+    place.limit += Math.min(place.limit * 3, 20 * ROWS_AT_FIRST);
+    draw();
+  };
+  draw();
+  return root;
 }
 
 /** A whole revision: as it is, or as a diff in which every line came or went. */
 export async function wholeText(p4: P4, revision: string, fate: Fate): Promise<Child> {
-  const text = await readText(p4.stream("print", revision));
-  if (text.lines.length === 0) return state("This file is empty.");
-  const numbers = (n: number) => fate === "same" ? [n] : [fate === "removed" && n, fate === "added" && n];
-  const lines = text.lines.map((text, at) => line(fate, numbers(at + 1), text));
-  return listing(fate === "same" ? "code" : "code diff", lines, text.cut);
+  let text = "";
+  for await (const piece of p4.stream("print", revision)) {
+    if (typeof piece === "string") text += piece;
+    // Leaving the loop ends the command.
+    if (text.length > MAX_TEXT) break;
+  }
+  if (!text) return state("This file is empty.");
+  function* lines(): Iterable<Line> {
+    let n = 0;
+    for (const [line] of text.matchAll(/[^\n]*\n|[^\n]+/g)) {
+      n++;
+      const numbers = fate === "same" ? [n] : [fate === "removed" && n, fate === "added" && n];
+      yield { kind: fate, numbers, text: line.replace(/\r?\n$/, "") };
+    }
+  }
+  const rest = text.length > MAX_TEXT && state("The rest is too long to show here. Download the file to see it all.");
+  return [listing(revision, fate === "same" ? "code" : "code diff", lines()), rest];
 }
 
 /** What changed between two revisions. */
 export async function textDiff(p4: P4, from: string, to: string): Promise<Child> {
-  let header = "";
-  async function* afterHeader(): AsyncIterable<unknown> {
-    for await (const piece of p4.with({ tagged: false }).stream<string>("diff2", "-du", from, to)) {
-      if (header) yield piece;
-      else if (typeof piece === "string" && piece.startsWith("==== ")) header = piece;
+  const { left, right, binary, identical, hunks } = await p4.compare(from, to);
+  if (identical) return state(left?.type === right?.type ? "The text is the same." : "Only the file's type changed.");
+  if (binary) return state("The content differs, and is not text.");
+  function* lines(): Iterable<Line> {
+    for (const { oldStart, oldLines, newStart, newLines, lines } of hunks) {
+      const note = (text: string): Line => ({ kind: "hunk", numbers: [false, false], text });
+      yield note(`@@ -${oldStart},${oldLines} +${newStart},${newLines} @@`);
+      let before = oldStart, after = newStart;
+      for (const line of lines) {
+        const kind = line[0] === "+" ? "added" : line[0] === "-" ? "removed" : "same", text = line.slice(1);
+        if (line[0] === "\\") yield note(line);
+        else yield { kind, numbers: [kind !== "added" && before++, kind !== "removed" && after++], text };
+      }
     }
   }
-  const text = await readText(afterHeader());
-  if (header.includes("<none>")) {
-    return [state("The earlier revision has no content to compare with."), await wholeText(p4, to, "same")];
-  }
-  if (text.lines.length === 0) {
-    return state(header.endsWith("types") ? "Only the file's type changed." : "The text is the same.");
-  }
-  if (!text.lines[0].startsWith("@@")) return state("The content differs, and is not text.");
-  let before = 0, after = 0;
-  const lines = text.lines.map((text) => {
-    const hunk = /^@@ -(\d+)\S* \+(\d+)/.exec(text);
-    if (hunk) [before, after] = [Number(hunk[1]), Number(hunk[2])];
-    if (hunk || text.startsWith("\\")) return line("hunk", [false, false], text);
-    const fate = text.startsWith("+") ? "added" : text.startsWith("-") ? "removed" : "same";
-    return line(fate, [fate !== "added" && before++, fate !== "removed" && after++], text.slice(1));
-  });
-  return listing("code diff", lines, text.cut);
+  return listing(to, "code diff", lines());
 }

@@ -1,5 +1,6 @@
 /// <reference lib="dom" />
 // Makes elements. Strings only ever become text nodes, so a server's text cannot become markup.
+import { spellBytes } from "./bytes.ts";
 
 export type Child = Node | string | false | undefined | readonly Child[];
 
@@ -17,7 +18,8 @@ export function h<Tag extends keyof HTMLElementTagNameMap>(
 export function fill(element: HTMLElement, ...children: Child[]): void {
   const add = (child: Child): void => {
     if (!child) return;
-    if (typeof child === "string" || child instanceof Node) element.append(child);
+    if (typeof child === "string") element.append(element instanceof HTMLTextAreaElement ? child : spellBytes(child));
+    else if (child instanceof Node) element.append(child);
     else child.forEach(add);
   };
   element.replaceChildren();

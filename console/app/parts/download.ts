@@ -1,4 +1,5 @@
 import type { P4 } from "../../../mod.ts";
+import { spellBytes } from "./bytes.ts";
 import { fill, h } from "./dom.ts";
 import { nameOf } from "./links.ts";
 import { failure } from "./loading.ts";
@@ -20,7 +21,7 @@ export function downloadButton(p4: P4, path: string, at: string): HTMLElement {
       // Chromium puts "Failed to fetch" in the place of the stream's own error.
       const blob = await response.blob().catch(() => Promise.reject(new Error("The download broke off.")));
       const href = URL.createObjectURL(blob);
-      h("a", { href, download: nameOf(path) }).click();
+      h("a", { href, download: spellBytes(nameOf(path)) }).click();
       setTimeout(() => URL.revokeObjectURL(href), HANDOVER_MS);
     } catch (error) {
       fill(outcome, failure(error));

@@ -1,6 +1,7 @@
 // Links between pages. A path keeps the server's spelling in an address, and is shown as people write it.
 import { unescapePath } from "../../../mod.ts";
-import { href } from "../address.ts";
+import { href, navigate } from "../address.ts";
+import { readBytes } from "./bytes.ts";
 import { type Child, h } from "./dom.ts";
 import { form } from "./widgets.ts";
 
@@ -23,12 +24,11 @@ export function trailOf(path: string): Child {
 /** Links to the searches for one user or one path. */
 export function searchLinks(query: { user: string } | { path: string }): Child {
   const pages = { "Changes": "changes", "Open files": "opened", "Protections": "protections" };
-  const typed = "path" in query ? { path: unescapePath(query.path) } : query;
-  return Object.entries(pages).map(([label, page]) => link(label, href(page, "", typed)));
+  return Object.entries(pages).map(([label, page]) => link(label, href(page, "", query)));
 }
 
 /** A field that opens the page about whatever is typed into it. */
 export function goTo(page: string, label: string, action: string): HTMLElement {
   const input = h("input", { placeholder: label, ariaLabel: label, required: true });
-  return form("go-to", () => location.hash = href(page, input.value.trim()), input, h("button", {}, action));
+  return form("go-to", () => navigate(href(page, readBytes(input.value.trim()))), input, h("button", {}, action));
 }

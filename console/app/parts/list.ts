@@ -1,9 +1,15 @@
-// A list that fills while its rows still arrive. It keeps them all for the filter, and draws only the first ones.
+// A list that fills while its rows still arrive. It keeps them all for the filter, and draws only some.
+import { spellBytes } from "./bytes.ts";
 import { type Child, fill, h } from "./dom.ts";
 import { failure } from "./loading.ts";
+import { kept } from "./place.ts";
 import { state } from "./widgets.ts";
 
 const ROWS_AT_FIRST = 100;
+const ROWS_IN_A_FRAME = 100;
+const LONGEST_STEP = 400;
+/** A browser lays out a whole table for each new row, so the first rows make way for later ones. */
+const MOST_DRAWN = 1200;
 
 export interface Source<Row> {
   /** What the rows are, in the plural. */
@@ -28,30 +34,42 @@ export interface Layout<Row> {
 
 export function list<Row>(source: Source<Row>, { frame, body, item }: Layout<Row>): HTMLElement {
   const { noun, rows, batch, search, tools } = source;
-  let all: Row[] = [], matches: Row[] = [], limit = ROWS_AT_FIRST, complete = false, drawing = 0;
-  const filter = h("input", { type: "search", placeholder: `Filter ${noun}`, ariaLabel: `Filter ${noun}` });
+  const place = kept(`list of ${noun}`, { filter: "", limit: ROWS_AT_FIRST });
+  /** `first` is the position in `matches` of the first row that is drawn. */
+  let all: Row[] = [], matches: Row[] = [], first = 0, complete = false, fetching = false, drawing = 0;
+  const label = `Filter ${noun}`;
+  const filter = h("input", { type: "search", placeholder: label, ariaLabel: label, value: place.filter });
   const count = h("span", { className: "count", role: "status" });
   const notice = h("div"), problem = h("div"), more = h("button", { className: "more" }, "Show more");
+  const earlier = h("button", { className: "earlier" }, "Show earlier rows");
   const toolbar = search && h("div", { className: "toolbar" }, filter, count, tools);
-  const root = h("div", { className: "list" }, toolbar, frame, notice, more, problem);
-  const fits = (row: Row) => !search || search(row).toLowerCase().includes(filter.value.toLowerCase());
-  const needsRows = () => !complete && matches.length <= limit;
+  const root = h("div", { className: "list" }, toolbar, earlier, frame, notice, more, problem);
+  const fits = (row: Row) =>
+    !search || !place.filter || spellBytes(search(row)).toLowerCase().includes(place.filter.toLowerCase());
+  const needsRows = () => !complete && matches.length <= place.limit;
 
   /** Only a list that has come to its end may claim a total. */
   function tally(): string {
     const found = filter.value && `${matches.length.toLocaleString()} of `, total = all.length.toLocaleString();
     if (complete) return found ? found + total : `${total} in all`;
-    if (root.ariaBusy === "true") return `${found}${total} so far…`;
+    if (fetching) return `${found}${total} so far…`;
     return all.length === 0 ? "" : batch ? `${found}the newest ${total}` : `${found}the first ${total}`;
   }
 
   function draw(): void {
     cancelAnimationFrame(drawing);
-    drawing = 0;
-    for (const row of matches.slice(body.childElementCount, limit)) body.append(item(row));
+    const start = Math.max(0, place.limit - MOST_DRAWN), end = Math.min(place.limit, matches.length);
+    if (start < first) fill(body);
+    for (; first < start && body.firstChild; first++) body.firstChild.remove();
+    first = start;
+    const next = first + body.childElementCount;
+    for (const row of matches.slice(next, Math.min(end, next + ROWS_IN_A_FRAME))) body.append(item(row));
+    drawing = next + ROWS_IN_A_FRAME < end ? requestAnimationFrame(draw) : 0;
+    root.ariaBusy = String(fetching || drawing !== 0);
+    earlier.hidden = first === 0;
     count.textContent = tally();
     frame.hidden = matches.length === 0;
-    more.hidden = matches.length <= limit;
+    more.hidden = matches.length <= place.limit;
     const empty = !complete ? "Loading…" : all.length > 0 ? `No ${noun} match the filter.` : `No ${noun}.`;
     fill(notice, matches.length === 0 && !problem.hasChildNodes() && state(empty));
   }
@@ -70,28 +88,33 @@ export function list<Row>(source: Source<Row>, { frame, body, item }: Layout<Row
 
   async function update(): Promise<void> {
     if (!needsRows()) fill(problem);
-    if (root.ariaBusy === "true" || !needsRows()) return draw();
-    root.ariaBusy = "true";
+    if (fetching || !needsRows()) return draw();
+    fetching = true;
     draw();
     try {
       while (needsRows()) await fetchRows();
     } catch (error) {
       fill(problem, failure(error, update));
     }
-    root.ariaBusy = "false";
+    fetching = false;
     draw();
   }
 
   filter.oninput = () => {
-    [matches, limit] = [all.filter(fits), ROWS_AT_FIRST];
+    Object.assign(place, { filter: filter.value, limit: ROWS_AT_FIRST });
+    matches = all.filter(fits);
     fill(body);
     update();
   };
   more.onclick = () => {
-    const next = limit;
-    limit *= 2;
+    const next = place.limit;
+    place.limit += Math.min(next, LONGEST_STEP);
     update();
-    focusOn(body.children[next]);
+    focusOn(body.children[next - first]);
+  };
+  earlier.onclick = () => {
+    place.limit = Math.max(MOST_DRAWN, place.limit - MOST_DRAWN);
+    update();
   };
   root.onkeydown = (event) => {
     const items = [...body.children], at = items.findIndex((item) => item.contains(document.activeElement));
@@ -104,6 +127,6 @@ export function list<Row>(source: Source<Row>, { frame, body, item }: Layout<Row
   return root;
 }
 
-function focusOn(item: Element): void {
-  item.querySelector<HTMLElement>("summary, a")?.focus();
+function focusOn(item?: Element): void {
+  item?.querySelector<HTMLElement>("summary, a")?.focus();
 }

@@ -5,16 +5,33 @@ import { state } from "./widgets.ts";
 
 const RETRY_MS = 2000;
 
+/** What went wrong, for an administrator. The library's own messages go on to name its options and methods. */
+export function reasonFor(error: unknown): string {
+  if (!(error instanceof P4Error)) return error instanceof Error ? error.message : String(error);
+  switch (error._tag) {
+    case "CallbackError":
+      return reasonFor(error.cause);
+    case "CommandError":
+      return (error.errors.join("\n") || error.warnings.join("\n") || error.messages.at(-1)?.text || error.message)
+        .trim();
+    case "ConnectionError":
+      return "There is no connection to the server. Check that it runs, and that the console's program does.";
+    case "TimeoutError":
+      return "The server does not answer on its connection.";
+    case "FormError":
+      return error.message;
+    default:
+      return error.message.split(/(?<=\.)\s/)[0];
+  }
+}
+
 /** Shows an error. If the connection was lost, it calls `retry` by itself, so give one only for work that reads. */
 export function failure(error: unknown, retry?: () => void): HTMLElement {
-  const cause = error instanceof P4Error && error._tag === "CallbackError" ? error.cause : error;
-  const text = cause instanceof P4Error && cause._tag === "CommandError" && cause.errors.join("\n") ||
-    (cause instanceof Error ? cause.message : String(cause));
   const isLost = error instanceof P4Error && (error._tag === "ConnectionError" || error._tag === "TimeoutError");
   const element = h(
     "div",
     { className: "failure", role: "alert" },
-    h("span", {}, text.trim(), retry && isLost && "\nThe console keeps trying."),
+    h("span", {}, reasonFor(error), retry && isLost && "\nThe console keeps trying."),
     retry && h("button", { onclick: retry }, "Try again"),
   );
   if (retry && isLost) setTimeout(() => element.isConnected && retry(), RETRY_MS);
