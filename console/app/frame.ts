@@ -65,6 +65,8 @@ export function showFrame(p4: P4, { note }: Config): void {
   function show(): void {
     leaving.abort();
     leaving = new AbortController();
+    // p4d keeps what it knows of depots for as long as a connection lasts. Calls under way still finish.
+    p4.disconnect();
     enterPlace();
     const { section, title, trail, tools, content } = pageAt(location.hash, p4.with({ signal: leaving.signal }));
     for (const entry of menu) entry.ariaCurrent = entry.textContent === section ? "page" : null;

@@ -31,10 +31,12 @@ export async function openSession(config: Config): Promise<P4> {
     user: session.user,
     ticketStore: guard.ticketStore,
     poolSize: 4,
+    // Each page gets new connections.
+    autoConnect: true,
     // The ticket ended just after a check.
     onLoginRequired: () => (guard.doubt(), guard.admit()),
   });
-  return guarded(await p4.connect(), guard);
+  return guarded(p4, guard);
 }
 
 class SessionGuard implements Guard {

@@ -45,7 +45,7 @@ async function* submitted(p4: P4, { user, path }: Query, last?: Change): AsyncIt
     try {
       yield* await ask(["-m", BATCH], path === "//..." ? [] : patterns, range);
     } catch (error) {
-      if (!(error instanceof P4Error && error.msgid === OVER_MAX_RESULTS) || !path) throw error;
+      if (!(error instanceof P4Error && error.msgid === OVER_MAX_RESULTS)) throw error;
       // This one change has too many of the files, so it has some.
       if (low === high) return yield* await ask([], [], range);
       high ??= (await ask(["-m", 1], [], ""))[0]?.change ?? low;
