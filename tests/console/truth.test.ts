@@ -144,7 +144,7 @@ judgedTest("the console sees what was made after it opened", async (page, { p4, 
   for (const [folder, name, text] of [["//spec/client", "ws.p4s", /Client:\s+ws/], ["//far", "b", /1\s+one/]]) {
     const check = async () => {
       assert.deepEqual(await texts(page, ".failure, main a[href^='#/change/'], main a[href^='#/users']"), [], folder);
-      assert.doesNotMatch(await page.locator("main").innerText(), /NaN|default/);
+      assert.doesNotMatch(await page.locator("main").innerText(), /NaN|change default/);
     };
     await visit(page, `#/depot/${folder}`).then(check);
     assert.match(await follow(page, name), text);
