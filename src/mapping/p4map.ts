@@ -1,6 +1,6 @@
 import { P4Error } from "../errors.ts";
 import { formatPaths, type Line, lineOf, parseLines } from "./line.ts";
-import { joinTables, type Row, rowOf, translations } from "./rows.ts";
+import { joinTables, type Row, rowOf, Table, translations } from "./rows.ts";
 import { View } from "./view.ts";
 import { keyOf } from "./wildcard.ts";
 
@@ -31,7 +31,7 @@ export class P4Map {
   #settled = false;
   #foldCase = false;
   #view: View | undefined;
-  #table: Row[] | undefined;
+  #table: Table | undefined;
 
   /** Makes a map that is empty or has the given lines. */
   constructor(lines?: string | readonly string[]);
@@ -85,12 +85,13 @@ export class P4Map {
 
   /** The number of lines in `asArray()`. */
   count(): number {
-    return this.#listed().length;
+    return this.#rows.filter(({ hidden }) => !hidden).length;
   }
 
   /** Whether `count()` is 0. */
   isEmpty(): boolean {
-    return this.count() === 0;
+    // A view's own exclusions are listed only as parts of the lines that they cut into.
+    return this.#lines.every(({ kind, hidden }) => this.#settled ? hidden : kind === "-");
   }
 
   /** Where a path goes, or `null` when it is not mapped. A line with `&` counts only when no other maps the path. */
@@ -143,10 +144,14 @@ export class P4Map {
     return this.asArray().map((line) => `${line}\n`).join("");
   }
 
-  get #rows(): Row[] {
-    return this.#table ??= this.#settled
-      ? this.#lines.map((line) => rowOf(line, this.#foldCase)).reverse()
-      : this.#unsettled.table();
+  get #wholeTable(): Table {
+    return this.#table ??= new Table(
+      this.#settled ? this.#lines.map((line) => rowOf(line, this.#foldCase)).reverse() : this.#unsettled.table(),
+    );
+  }
+
+  get #rows(): readonly Row[] {
+    return this.#wholeTable.rows;
   }
 
   get #unsettled(): View {
@@ -171,7 +176,7 @@ export class P4Map {
   #translations(path: string, leftToRight: boolean | 0 | 1): ReturnType<typeof translations> {
     const key = keyOf(checkedText(path), this.#foldCase);
     const needsTable = this.#settled || this.#unsettled.hasDittos;
-    const rows = needsTable ? this.#rows : this.#unsettled.rowsFor(key, Boolean(leftToRight));
+    const rows = (needsTable ? this.#wholeTable : this.#unsettled).rowsFor(key, leftToRight ? "left" : "right");
     return translations(rows, path, key, Boolean(leftToRight));
   }
 

@@ -1,12 +1,15 @@
 // A view in the form that answers questions: strongest row first, and all that a row loses spelled out as exclusions.
 import type { Line, LineKind } from "./line.ts";
-import { overlaps, tooWild } from "./overlap.ts";
+import { overlaps, surelyOverlap, tooWild } from "./overlap.ts";
+import { PatternIndex } from "./pattern-index.ts";
 import { fill, match, parsePattern, type Pattern, sampleOf } from "./wildcard.ts";
 
 export interface Row extends Omit<Line, "left" | "right"> {
   readonly left: Pattern;
   readonly right: Pattern;
 }
+
+export type Side = "left" | "right";
 
 /** How many rows wildcards may add to those that the lines themselves account for. */
 const MAX_EXTRA_ROWS = 100_000;
@@ -65,9 +68,16 @@ export class TableBuilder {
 
 /** The table that leads from the left of `first` to the right of `second`. */
 export function joinTables(first: readonly Row[], second: readonly Row[], foldCase: boolean): Row[] {
-  const table = new TableBuilder(rowLimit(first.length + second.length));
+  const limit = rowLimit(first.length + second.length), table = new TableBuilder(limit);
+  const index = new PatternIndex(second.map(({ left }) => left));
+  const partnersOf = ({ right }: Row) => index.near(right).map((at) => second[at]);
+  // Counting takes a fraction of the time and none of the memory.
+  let atLeast = 0;
   for (const a of first) {
-    for (const b of second) {
+    checkRowCount(atLeast += partnersOf(a).filter((b) => surelyOverlap(a.right, b.left)).length, limit);
+  }
+  for (const a of first) {
+    for (const b of partnersOf(a)) {
       for (const [takenA, takenB] of overlaps(a.right, b.left)) {
         const kind = KINDS_BY_STRENGTH.find((kind) => kind === a.kind || kind === b.kind)!;
         const left = fill(a.left, a.right, takenA), right = fill(b.right, b.left, takenB);
@@ -76,6 +86,21 @@ export function joinTables(first: readonly Row[], second: readonly Row[], foldCa
     }
   }
   return table.rows;
+}
+
+/** A whole table, which finds the rows for a path without trying all. */
+export class Table {
+  readonly rows: readonly Row[];
+  readonly #indexes: Partial<Record<Side, PatternIndex>> = {};
+
+  constructor(rows: readonly Row[]) {
+    this.rows = rows;
+  }
+
+  rowsFor(key: string, side: Side): Row[] {
+    const index = this.#indexes[side] ??= new PatternIndex(this.rows.map((row) => row[side]));
+    return index.nearPath(key).map((at) => this.rows[at]);
+  }
 }
 
 /** Where the rows send a path, strongest first, up to the first exclusion that matches it. */

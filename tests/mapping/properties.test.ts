@@ -2,6 +2,8 @@ import assert from "node:assert/strict";
 import fc from "npm:fast-check@4";
 import { escapePath, unescapePath } from "../../src/mapping/escape.ts";
 import { createPathFilter } from "../../src/mapping/path-filter.ts";
+import { overlaps, surelyOverlap } from "../../src/mapping/overlap.ts";
+import { PatternIndex } from "../../src/mapping/pattern-index.ts";
 import { P4Map } from "../../src/mapping/p4map.ts";
 import { match, parsePattern } from "../../src/mapping/wildcard.ts";
 import { pathsBelow, views } from "./generators.ts";
@@ -128,4 +130,44 @@ Deno.test("what a map answers does not depend on what it was asked before", () =
   const map = new P4Map([...folders, ...endings]);
   folders.forEach((_, n) => assert.equal(map.translate(`//depot/d${n}/a.txt`), `//ws/d${n}/a.txt`));
   assert.deepEqual([map.translate("//depot/d0/a.x7"), map.count() > folders.length], [null, true]);
+});
+
+Deno.test("the index finds every pattern that overlaps another, or matches a path", () => {
+  const longer = textOf(["a", "b", "/", "/", "*", "..."], 6).map((text) => parsePattern(text));
+  fc.assert(
+    fc.property(fc.array(longer, { minLength: 60, maxLength: 60 }), longer, paths, (patterns, other, paths) => {
+      const index = new PatternIndex(patterns), near = index.near(other);
+      patterns.forEach((one, at) => {
+        const overlap = overlaps(one, other).length > 0;
+        assert.ok(overlap ? near.includes(at) : !surelyOverlap(one, other), `${one.text} ${other.text}`);
+      });
+      for (const path of paths) {
+        const near = index.nearPath(path);
+        patterns.forEach((one, at) => assert.ok(!match(one, path) || near.includes(at), `${one.text} ${path}`));
+      }
+    }),
+    { ...RUNS, numRuns: 100 },
+  );
+});
+
+Deno.test("in a large view, the index offers a line only a few others", () => {
+  for (const textFor of [(n) => `//depot/d${n}/...`, (n) => `//depot/....x${n}`, (n) => `//depot/*/d${n}/...`]) {
+    const patterns = Array.from({ length: 3000 }, (_, n) => parsePattern(textFor(n)));
+    const index = new PatternIndex(patterns);
+    assert.ok(patterns.every((pattern) => index.near(pattern).length <= 12), textFor(0));
+  }
+});
+
+Deno.test("a map that is too large to list still translates, and long crossing patterns are refused", () => {
+  const tooWild = { _tag: "UsageError", message: /too many ways/ };
+  const folders = Array.from({ length: 1100 }, (_, n) => `//depot/d${n}/... //ws/d${n}/...`);
+  const map = new P4Map([...folders, ...folders.map((_, n) => `-//depot/....x${n} //ws/....x${n}`)]);
+  assert.throws(() => map.count(), tooWild);
+  assert.deepEqual([map.isEmpty(), map.translate("//depot/d7/a"), map.includes("//depot/d7/a.x9")], [
+    false,
+    "//ws/d7/a",
+    false,
+  ]);
+  const long = "a".repeat(5000);
+  assert.throws(() => P4Map.join(new P4Map(`...${long}`), new P4Map(`${long}...`)), tooWild);
 });
