@@ -7,8 +7,8 @@ import { sharedText } from "./shared-text.ts";
 /** The longest field name that is accepted. Attribute and job field names are the longest real ones. */
 export const MAX_NAME_BYTES = 64 * 1024;
 
-/** The most fields that one message may hold. */
-export const MAX_FIELDS = 16 * 1024 * 1024;
+/** A field takes far more memory than this. Real messages with so many have numbered names, and so are larger. */
+const MIN_MEAN_FIELD_BYTES = 16, MANY_FIELDS = 1024 * 1024;
 
 const MAX_FUNC_BYTES = 200;
 const SEARCHES_BEFORE_INDEX = 16;
@@ -43,15 +43,24 @@ export function malformed(what: string): P4Error {
   return new P4Error("ProtocolError", `The server sent a malformed message: ${what}.`);
 }
 
+/** Counts without keeping anything, so that a refusal costs no memory. */
+function checkFieldCount(bytes: Uint8Array, start: number, end: number): void {
+  let left = Math.max(MANY_FIELDS, (end - start) / MIN_MEAN_FIELD_BYTES);
+  for (let at = start; at < end; at += 6 + readUint32(bytes, at + 1)) {
+    while (at < end && bytes[at] !== 0) at++;
+    if (--left < 0) throw malformed("it has too many fields");
+  }
+}
+
 /** Reads the message in `start..end`. Where each value starts and ends goes into `spans`, two numbers a field. */
 export function parseLayout(bytes: Uint8Array, start: number, end: number, spans: number[]): Layout {
+  if (end - start > MANY_FIELDS) checkFieldCount(bytes, start, end);
   const names: string[] = [];
   let func: string | undefined;
   for (let at = start; at < end; at++) {
     const nameStart = at;
     while (at < end && bytes[at] !== 0) at++;
     if (at - nameStart > MAX_NAME_BYTES) throw malformed("a field's name is too long");
-    if (names.length === MAX_FIELDS) throw malformed("it has too many fields");
     const name = sharedText(bytes, nameStart, at), valueStart = at + 5;
     at = valueStart + readUint32(bytes, at + 1);
     if (at >= end || bytes[at] !== 0) throw malformed("a field runs past its end");

@@ -232,3 +232,15 @@ Deno.test("names that share a slot of the name cache stay apart", () => {
   const names = ["Aa", "BB", "Aa", "\udce9", "é", "BB"];
   assert.deepEqual(parsed(names.map((name) => [name, ""])).names, [...names, "func"]);
 });
+
+Deno.test("a message of a million fields is read if they are named as a server names them, and else refused", () => {
+  const read = (nameOf) => {
+    const writer = new FrameWriter(), reader = new FrameReader();
+    for (let field = 0; field < 1_100_000; field++) writer.field(nameOf(field), "1");
+    writer.end("client-FstatInfo");
+    reader.push(writer.take());
+    return reader.next();
+  };
+  assert.equal(read((field) => `type${field}`).text("type1099999"), "1");
+  assert.throws(() => read(() => "a"), { _tag: "ProtocolError", message: /too many fields/ });
+});
