@@ -70,12 +70,8 @@ function splitSections(definition: SpecDefinition, form: string): { sections: Se
 function readText([first, ...rest]: readonly Line[]): string {
   // A carriage return is part of the text, unless the line with the field's name has one too.
   const content = (text: string) => first.text.endsWith("\r") && text.endsWith("\r") ? text.slice(0, -1) : text;
-  // Where an editor has turned tabs into spaces, the least indented line shows how many.
-  let width = Infinity;
-  for (const { text } of rest) {
-    if (text.startsWith(" ") && trimBlanks(text) !== "") width = Math.min(width, text.search(/[^ ]/));
-  }
-  const lines = rest.map(({ text }) => content(text).slice(text.startsWith(" ") ? width : 1));
+  // The server takes one character for the indent, be it a tab or a space.
+  const lines = rest.map(({ text }) => content(text).slice(1));
   const opening = content(first.text).replace(/^[ \t\r]+/, "");
   return joinText(opening === "" ? lines : [opening, ...lines]);
 }

@@ -133,6 +133,16 @@ liveTest("every type of form goes to a real server and comes back", ["p4d", "p4"
   });
 });
 
+liveTest("a text that is indented with spaces is read as a real server reads it", ["p4d", "p4"], async () => {
+  await using forms = await realForms();
+  for (const text of ["    a\n      b\n", "\ta\n    b\n", " \ta\n\t b\n  \n  c\n"]) {
+    const input = `Label: l\nDescription:\n${text}`;
+    await forms.p4(["label", "-i"], { input });
+    const { definition, spec } = await forms.fetch("label", "l");
+    assert.equal(parseForm(definition, input).Description, spec.Description);
+  }
+});
+
 liveTest("a real server reads each accepted value whole, and no other field from it", ["p4d", "p4"], async () => {
   await using forms = await realForms();
   const client = definitionOf("client");

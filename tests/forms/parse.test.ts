@@ -30,13 +30,18 @@ Deno.test("a form reads the same however an editor saved it", () => {
     "byte-order mark as Latin-1": Buffer.from(`\uFEFF${FORM}`).toString("latin1"),
     "CRLF": FORM.replaceAll("\n", "\r\n"),
     "CR": FORM.replaceAll("\n", "\r"),
-    "spaces for tabs": FORM.replaceAll("\t", "    "),
+    "spaces for tabs": FORM.replaceAll("\t", " "),
     "no last line feed": FORM.trimEnd(),
     "blank lines around": `\n \n${FORM}\n\t\n `,
     "stray spaces": FORM.replace("Client:\tmine", " Client : mine  ").replace("View:", "View: \t"),
     "names in lower case": FORM.replace("Client:", "client:"),
   };
   for (const [name, text] of Object.entries(variants)) assert.deepEqual(parse(text), SPEC, name);
+});
+
+Deno.test("a text loses one character of its indent, and other values all of it", () => {
+  const Description = "   One # two\n\n     Root: three\n";
+  assert.deepEqual(parse(FORM.replaceAll("\t", "    ")), { ...SPEC, Description });
 });
 
 Deno.test("a value may stand on the line of its name or below it", () => {
