@@ -55,7 +55,9 @@ export const openTempClient: (
   });
   const form = (yield* fetchSpec(quiet, "client", ["-t", template, name])) as ClientSpec;
   // A template gives its view, but not the stream without which that view cannot be written to.
-  const { Stream, StreamAtChange } = (yield* run(quiet, ["client", "-o", template])).find(isRecord) as ClientSpec ?? {};
+  const original = (yield* run(quiet, ["client", "-o", template])).find(isRecord) as ClientSpec | undefined;
+  const { Stream, StreamAtChange, Root, AltRoots = [] } = original ?? {};
+  if ([Root, ...AltRoots].includes("null")) form.View &&= drivesAsFolders(form.View, name);
 
   const root = yield* Effect.acquireRelease(
     onFiles("Cannot make a temporary root", async () => await fileSystem.makeTemporaryDirectory(prefix)),
@@ -101,6 +103,15 @@ function save(caller: Caller, type: string, form: object): Work<P4Result[]> {
 
 function unlocked(spec: ClientSpec): ClientSpec {
   return { ...spec, Options: spec.Options.replace(/\blocked\b/, "unlocked") };
+}
+
+/** Under a root of `null` a view names drives, and Windows has no folder called `d:`. */
+function drivesAsFolders(view: readonly string[], client: string): string[] {
+  const start = `//${client}/`;
+  return view.map((line) => {
+    const [before, path] = line.split(start);
+    return path === undefined ? line : before + start + path.replace(/^([a-z]):/i, "$1");
+  });
 }
 
 function onFiles<A>(context: string, work: () => Promise<A>): Work<A> {

@@ -28,6 +28,17 @@ sessionTest("a temporary client syncs and submits, and is then gone", async (t) 
   assert.equal((await p4.runPrint("//depot/f0.txt"))[1], "new\n");
 });
 
+sessionTest("the drives of a template without a root become folders", async (t) => {
+  const p4 = await t.connect();
+  await submit(p4, numbered(2));
+  const View = ["//depot/f0.txt //drives/d:/work/f0.txt", '//depot/f1.txt "//drives/E:/my art/f1.txt"'];
+  await p4.saveClient({ ...await p4.fetchClient("drives"), Root: "null", View });
+  await p4.tempClient("temp", "drives", async ({ Root }, view) => {
+    const synced = (await view.runSync()).map(({ clientFile }) => clientFile);
+    assert.deepEqual(synced.sort(), [`${Root}/E/my art/f1.txt`, `${Root}/d/work/f0.txt`]);
+  });
+});
+
 sessionTest("a failure comes through, with open files, a pending change and a locked template", async (t) => {
   const p4 = await t.connect();
   await submit(p4, numbered(2));
