@@ -70,18 +70,16 @@ export class Bridge {
   /** Tells the client why, and closes both sides. */
   end(refusal: Refusal): void {
     if (this.#ending.signal.aborted) return;
-    this.#outcome ??= refusal.code;
     this.#send({ type: "error", code: refusal.code, message: refusal.message.slice(0, MAX_REASON_LENGTH) });
     this.#socket.close(CLOSE_NORMAL);
-    this.#windDown();
+    this.#windDown(refusal.code);
   }
 
   async #run(request: RelayRequest): Promise<void> {
     const started = performance.now();
     const closed = new Promise<void>((resolve) =>
       this.#socket.on("close", (code) => {
-        this.#outcome ??= code === CLOSE_NORMAL ? "client-closed" : "client-lost";
-        this.#windDown();
+        this.#windDown(code === CLOSE_NORMAL ? "client-closed" : "client-lost");
         resolve();
       })
     );
@@ -121,16 +119,22 @@ export class Bridge {
       address: server.peerAddress,
       fingerprint: server.tls?.fingerprint,
       pong: true,
+      end: true,
     });
     this.#after(pingInterval, () => this.#ping());
     if (idleTimeout > 0) this.#watchIdleness();
 
     const download = this.#pump(server, client, "down").then(() => {
+      if (this.#ending.signal.aborted) return;
       this.#outcome ??= "server-closed";
       this.#socket.close(CLOSE_NORMAL);
     }, (error) => this.end(new Refusal("server-lost", `The Perforce server went away. ${reasonOf(error)}`)));
     // If the server takes no more, its last words still have to reach the client, so `download` reports the end.
-    const upload = this.#pump(client, server, "up").then(() => server.close(), () => {});
+    const upload = this.#pump(client, server, "up").then(async () => {
+      // A reset would make the server drop the answers that it has not read yet.
+      await server.close(true);
+      this.#socket.close(CLOSE_NORMAL);
+    }, () => {});
     await Promise.all([download, upload]);
   }
 
@@ -155,6 +159,7 @@ export class Bridge {
       if (!this.#channel) throw violation("a frame before the greeting");
       const frame = decodeFrame(message.length < SMALL_BYTES ? copy(message) : message);
       if (frame.type === "ping") this.#pong();
+      else if (frame.type === "end") this.#windDown("client-closed");
       else this.#channel.receive(frame);
     } catch (error) {
       this.end(new Refusal("protocol", reasonOf(error)));
@@ -192,7 +197,8 @@ export class Bridge {
     else this.end(new Refusal("idle", `It was idle for ${idleTimeout} ms.`));
   }
 
-  #windDown(): void {
+  #windDown(outcome: string): void {
+    this.#outcome ??= outcome;
     if (this.#ending.signal.aborted) return;
     this.#ending.abort();
     this.#channel?.end();

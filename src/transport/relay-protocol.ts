@@ -28,8 +28,8 @@ const DATA = 0;
 const CONTROL = 1;
 
 export type Control =
-  | { type: "ready"; window: number; address?: string; fingerprint?: string; pong?: boolean }
-  | { type: "ping" | "pong" }
+  | { type: "ready"; window: number; address?: string; fingerprint?: string; pong?: boolean; end?: boolean }
+  | { type: "ping" | "pong" | "end" }
   | { type: "credit"; bytes: number }
   | { type: "error"; code: string; message: string };
 
@@ -67,13 +67,13 @@ export function decodeFrame(message: Uint8Array): Frame {
   const payload = new Uint8Array(message.buffer, message.byteOffset, message.length).subarray(1);
   if (message[0] === DATA && within(payload.length, 1, MAX_DATA_BYTES)) return { type: "data", bytes: payload };
   if (message[0] === CONTROL && payload.length <= MAX_CONTROL_BYTES) {
-    const { type, window, address, fingerprint, pong, bytes, code, message } = unpack(payload);
-    if (type === "ping" || type === "pong") return { type };
+    const { type, window, address, fingerprint, pong, end, bytes, code, message } = unpack(payload);
+    if (type === "ping" || type === "pong" || type === "end") return { type };
     if (type === "credit" && within(bytes, 1, MAX_WINDOW_BYTES)) return { type, bytes };
     if (type === "error" && typeof code === "string" && typeof message === "string") return { type, code, message };
     if (type === "ready" && within(window, MIN_WINDOW_BYTES, MAX_WINDOW_BYTES)) {
       if (isOptionalText(address) && isOptionalText(fingerprint)) {
-        return { type, window, address, fingerprint, pong: pong === true };
+        return { type, window, address, fingerprint, pong: pong === true, end: end === true };
       }
     }
   }

@@ -1,6 +1,7 @@
 import { authoritiesVariable } from "../runtime/abilities.ts";
 import { atMost } from "../clock.ts";
 import { P4Error, type P4ErrorTag, reasonOf } from "../errors.ts";
+import { NO_BYTES } from "../wire/bytes.ts";
 import { CreditChannel } from "./credit-channel.ts";
 import { Heartbeat, SILENCE_MS } from "./heartbeat.ts";
 import type { TransportOptions } from "./transport-options.ts";
@@ -69,7 +70,7 @@ function converse(socket: Socket, url: string): { link: Promise<Link>; fail(erro
   let resolve: (link: Link) => void, reject: (error: Error) => void;
   const link = new Promise<Link>((...settle) => [resolve, reject] = settle);
   const closed = new Promise<void>((resolve) => socket.addEventListener("close", () => resolve()));
-  let closing: Promise<void> | undefined;
+  let closing: Promise<void> | undefined, leaving: Promise<void> | undefined;
   const nodeSocket = socket.binaryType === "arraybuffer" ? undefined : socket as NodeSocket;
 
   async function hangUp(): Promise<void> {
@@ -100,11 +101,20 @@ function converse(socket: Socket, url: string): { link: Promise<Link>; fail(erro
       // A standard WebSocket gives each message a buffer of its own. `ws` gives views of shared ones.
       read: nodeSocket ? () => opened.read() : freeingEach(() => opened.read()),
       write: (bytes) => opened.write(bytes),
-      close() {
-        opened.discard();
-        return closing ??= hangUp();
-      },
+      close: (afterGoodbye) => leaving ??= leave(opened, Boolean(afterGoodbye && frame.end)),
     });
+  }
+
+  /** The relay closes after our `end` only when the server has, and so has acted on all that we sent. */
+  async function leave(opened: CreditChannel, waitsForServer: boolean): Promise<void> {
+    const ended = async () => {
+      await opened.write(NO_BYTES);
+      send({ type: "end" });
+      await closed;
+    };
+    if (waitsForServer && !closing) await atMost(2 * LINGER_MS, ended().catch(() => {/* It has closed already. */}));
+    opened.discard();
+    await (closing ??= hangUp());
   }
 
   function send(frame: Frame): void {

@@ -39,6 +39,17 @@ for (const [offence, messages] of Object.entries(offences)) {
   });
 }
 
+test("a busy server gets the last bytes of a client before that client's close ends", {}, (socket) => {
+  socket.pause().write(new Uint8Array(8 * MIB));
+  setTimeout(() => socket.on("data", (bytes) => socket.heard = `${bytes}`).resume(), 50);
+}, async ({ url, server }) => {
+  const link = await open(url);
+  await link.read();
+  link.write(new TextEncoder().encode("last"));
+  await link.close(true);
+  assert.equal(server.sockets[0].heard, "last");
+});
+
 test("a client that does not read stops the server despite its credit", { window: 64 * MIB }, () => {}, async (at) => {
   using client = rawClient(at.url);
   await client.first;
