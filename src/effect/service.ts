@@ -3,7 +3,7 @@ import * as Effect from "npm:effect@4/Effect";
 import * as Scope from "npm:effect@4/Scope";
 import * as Stream from "npm:effect@4/Stream";
 import type { Caller, Front } from "../core/caller.ts";
-import { compare } from "../core/compare.ts";
+import { compare } from "../core/comparison.ts";
 import { text } from "../core/printed-text.ts";
 import { updateSpec } from "../core/update-spec.ts";
 import type { Spec } from "../forms/definition.ts";

@@ -1,6 +1,6 @@
 import { P4Error } from "../errors.ts";
 import { formatPaths, type Line, lineOf, parseLines } from "./line.ts";
-import { joinTables, type Row, rowOf, Table, translations } from "./rows.ts";
+import { joinTables, type Row, rowOf, Table, translations } from "./table.ts";
 import { View } from "./view.ts";
 import { keyOf } from "./wildcard.ts";
 

@@ -3,7 +3,7 @@
 import type { Line } from "./line.ts";
 import { overlaps, surelyOverlap } from "./overlap.ts";
 import { PatternIndex } from "./pattern-index.ts";
-import { checkRowCount, type Row, rowLimit, rowOf, type Side, TableBuilder } from "./rows.ts";
+import { checkRowCount, type Row, rowLimit, rowOf, type Side, TableBuilder } from "./table.ts";
 import { fill, match, type Pattern } from "./wildcard.ts";
 
 interface Entry {

@@ -6,7 +6,7 @@ import type { Report } from "../core/report.ts";
 import type { Calls, FormShortcuts, Listings, RecordFor, RecordsArgument, ResultOf, SpecOf } from "../core/calls.ts";
 import { download } from "../core/download.ts";
 import type { Comparison, Download } from "../core/report.ts";
-import { compare } from "../core/compare.ts";
+import { compare } from "../core/comparison.ts";
 import { text } from "../core/printed-text.ts";
 import { updateSpec } from "../core/update-spec.ts";
 import type { Awaitable } from "../awaitable.ts";

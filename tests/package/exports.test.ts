@@ -12,7 +12,7 @@ const SHARED_VALUES = `formatRows mergeSpec parseRows
 const SHARED_TYPES = `
   Answer Argument Awaitable Logger P4Attributes P4ErrorTag P4Failure P4Message P4Options P4Record P4Result P4Value
   ActionMergeData MergeData OpenUrlCallback OutputHandler Progress PromptCallback Resolution Resolver
-  SingleSignOnCallback Verdict AnyRecord Download FileAction RecordOf
+  SingleSignOnCallback Verdict AnyRecord ComparedRevision Comparison DiffHunk Download FileAction RecordOf
   FileInfo FileSink FileSource FileSystem Permissions WorkspaceFileSystem Link PeerIdentity Transport Ticket TicketStore
 
   Spec SpecTypes BranchSpec ChangeSpec ClientSpec DepotSpec GroupSpec HotfilesSpec JobSpec LabelSpec LdapSpec
