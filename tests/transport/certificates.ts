@@ -21,6 +21,8 @@ export interface Request {
   readonly key?: string;
   /** More flags for `openssl x509`. */
   readonly flags?: readonly string[];
+  /** The kinds of string for the name, as OpenSSL's `string_mask`. */
+  readonly strings?: string;
 }
 
 const PEM = { type: "pkcs8", format: "pem" } as const;
@@ -29,19 +31,19 @@ export const rsaKey = (modulusLength = 2048) =>
 export const ecKey = (namedCurve = "P-256") =>
   generateKeyPairSync("ec", { namedCurve }).privateKey.export(PEM) as string;
 
-export async function issue(name: string, { issuer, extensions, key = ecKey(), flags = [] }: Request = {}) {
+const signingRequests = new Map<string, string>();
+
+export async function makeCertificate(name: string, request: Request = {}): Promise<Credentials> {
+  const { issuer, extensions, key = ecKey(), flags = [], strings = "utf8only" } = request;
   using folder = scratch();
   const keyFile = folder.write("key", key), cwd = folder.path;
-  await run("openssl", [
-    "req",
-    "-new",
-    "-key",
-    keyFile,
-    "-subj",
-    name.startsWith("/") ? name : `/CN=${name}`,
-    "-out",
-    "request",
-  ], { cwd });
+  const id = JSON.stringify([name, key, strings]);
+  if (!signingRequests.has(id)) {
+    const config = folder.write("config", `[req]\nstring_mask=${strings}\ndistinguished_name=name\n[name]`);
+    const args = ["-config", config, "-key", keyFile, "-subj", name.startsWith("/") ? name : `/CN=${name}`];
+    signingRequests.set(id, (await run("openssl", ["req", "-new", "-utf8", ...args])).stdout);
+  }
+  folder.write("request", signingRequests.get(id)!);
   await run("openssl", [
     ..."x509 -req -in request -out cert -days 2".split(" "),
     ...issuer
@@ -50,7 +52,12 @@ export async function issue(name: string, { issuer, extensions, key = ecKey(), f
     ...extensions ? ["-extfile", folder.write("extensions", extensions.join("\n"))] : [],
     ...flags,
   ], { cwd });
-  const cert = readFileSync(folder.join("cert"), "utf8");
+  return { cert: readFileSync(folder.join("cert"), "utf8"), key };
+}
+
+/** With its fingerprint, which Deno cannot take of an RSA-PSS key. */
+export async function issue(name: string, request?: Request) {
+  const { cert, key } = await makeCertificate(name, request);
   const publicKey = new X509Certificate(cert).publicKey.export({ type: "spki", format: "der" });
   const fingerprint = createHash("sha1").update(publicKey).digest("hex").toUpperCase().match(/../g)!.join(":");
   return { cert, key, fingerprint };

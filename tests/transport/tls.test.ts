@@ -164,6 +164,10 @@ liveTest("a root's name constraints hold against a common name", ["openssl", "no
     await using front = await startTlsFront(await issue("localhost", { issuer, key, extensions }));
     assert.equal((await inDeno(front.named, {}, env)).tls.verified, false, String(extensions));
   }
+  await using front = await startTlsFront(
+    await issue("127.0.0.1", { issuer, key, extensions: ["keyUsage=keyEncipherment"] }),
+  );
+  assert.equal((await inDeno(front.port, {}, env)).tls.verified, false);
 });
 
 liveTest("Deno's own TLS serves where it checks the key, so TLS 1.3 works there", ["openssl", "node"], async () => {

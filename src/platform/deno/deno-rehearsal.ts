@@ -6,7 +6,7 @@ import type { Certificate } from "../../transport/tls/certificate.ts";
 import { TLS_1_2 } from "../../transport/tls/ciphers.ts";
 import { number, vector } from "../../transport/tls/fields.ts";
 import { RANDOM_BYTES, Suite } from "../../transport/tls/hello.ts";
-import { addressBytes, altNamesOf } from "../../transport/tls/host-names.ts";
+import { goesByCommonName } from "../../transport/tls/host-names.ts";
 import { encodeMessage, Message } from "../../transport/tls/messages.ts";
 import { randomBytes } from "../../transport/tls/primitives.ts";
 import { Content, RecordWriter } from "../../transport/tls/tls-records.ts";
@@ -29,7 +29,7 @@ export async function checksKeyOf(leaf: Uint8Array, host: string): Promise<boole
  */
 export async function storeHasSigned(path: readonly Certificate[], host: string): Promise<boolean> {
   // Deno holds a root's name constraints against the listed names, and not against a common name.
-  if (!addressBytes(host) && altNamesOf(path[0]).length === 0) return false;
+  if (goesByCommonName(path[0], host)) return false;
   const genuine = path.map(({ raw }) => raw), spoiled = genuine.map(copy), last = spoiled[path.length - 1];
   last[last.length - 1] ^= 1;
   return await rehearse(genuine, host) === "vouched" && await rehearse(spoiled, host) === "doubted";

@@ -1,10 +1,18 @@
 // TLS in Deno: its own where that can both reach and authenticate the server, and otherwise ours.
 import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
+import { reasonOf } from "../../errors.ts";
 import type { SocketPort } from "../../transport/port.ts";
 import { parseCertificate } from "../../transport/tls/certificate.ts";
 import type { Authorities } from "../../transport/tls/chain.ts";
-import { explainUncheckable, handshakeError, UNPROVEN_KEY } from "../../transport/tls/failure.ts";
+import {
+  Alert,
+  DECLINED_HANDSHAKE,
+  explainUncheckable,
+  handshakeError,
+  NOTHING_SHARED,
+  UNPROVEN_OR_UNREAD,
+} from "../../transport/tls/failure.ts";
 import { identify } from "../../transport/tls/identity.ts";
 import { allows, nameOf, requireTls12, type TlsVersions } from "../../transport/tls-policy.ts";
 import type { Link } from "../../transport/transport.ts";
@@ -13,7 +21,7 @@ import { attempt, builtin, hasWholeNodeSockets } from "../../runtime/abilities.t
 import { environmentVariable } from "../host.ts";
 import { checksKeyOf, isCertificateError, storeHasSigned } from "./deno-rehearsal.ts";
 import { dial, peerAddressOf } from "../node/tcp.ts";
-import { fallBack, fallBackAgain, refusalIn } from "../node/tls-fallback.ts";
+import { fallBack, fallBackAgain, preferOurs, refusalIn } from "../node/tls-fallback.ts";
 import { chainOf, linkOver, startTls } from "../node/tls-socket.ts";
 
 /** Without `ca`, the machine's authorities count. */
@@ -40,11 +48,16 @@ export async function openDenoTls(
   } catch (thrown) {
     const refusal = refusalIn(thrown);
     // If the server speaks only with Deno's client, then that one knows what is wrong.
-    if (refusal && isCertificateError(failure)) throw handshakeError(port, UNPROVEN_KEY, failure);
+    if (refusal && isCertificateError(failure)) throw handshakeError(port, UNPROVEN_OR_UNREAD, failure);
+    if (refusal?.received === Alert.protocolVersion && isHandshakeFailure(failure)) {
+      throw handshakeError(port, NOTHING_SHARED, failure);
+    }
     const reason = refusal && !failure && explainUncheckable(refusal.received);
     throw reason ? handshakeError(port, reason, refusal) : thrown;
   }
 }
+
+const isHandshakeFailure = (thrown: unknown) => /handshake.?failure/i.test(reasonOf(thrown));
 
 /** Mozilla's authorities, where Deno lists them and has not been told to leave them out. */
 function bundledAuthorities(): readonly string[] {
@@ -69,7 +82,13 @@ async function tryDenos(
     const socket = await startTls(streamOver(plain), port.host, { minVersion: "TLSv1.2" }, signal);
     const [leaf, ...others] = chainOf(socket);
     socket.on("pause", () => plain.pause()).on("resume", () => socket.isPaused() || plain.resume());
-    link = linkOver(socket, peerAddress);
+    const opened = link = linkOver(socket, port, peerAddress);
+    // Deno answers a HelloRequest with a warning, which OpenSSL takes as fatal.
+    socket.prependListener("error", (error) => {
+      if (!isHandshakeFailure(error) || !allows(versions, 12)) return;
+      preferOurs(port);
+      opened.fail(handshakeError(port, DECLINED_HANDSHAKE, error));
+    });
     // The version is judged afterwards, which does not depend on Deno heeding a bound.
     const fits = versions.demands.length === 0 ||
       [12, 13].some((version) => allows(versions, version) && nameOf(version) === socket.getProtocol());

@@ -3,6 +3,7 @@ import type { SecureContext, SecureContextOptions, TLSSocket } from "node:tls";
 import { reasonOf } from "../../errors.ts";
 import { formatAddress, type SocketPort } from "../../transport/port.ts";
 import { certificatesIn, parseAll } from "../../transport/tls/certificate.ts";
+import { meetsConstraints } from "../../transport/tls/chain.ts";
 import {
   handshakeError,
   HUNG_UP_AT_ONCE,
@@ -10,16 +11,18 @@ import {
   UNPROVEN_KEY,
   WANTS_CERTIFICATE,
 } from "../../transport/tls/failure.ts";
+import { identify } from "../../transport/tls/identity.ts";
 import { describeIdentity, type ServerIdentity } from "../../transport/tls/server-identity.ts";
 import { nameOf, type TlsVersions } from "../../transport/tls-policy.ts";
 import type { Link } from "../../transport/transport.ts";
-import { sameBytes } from "../../wire/bytes.ts";
 import { machineAuthorities } from "./authorities.ts";
 import { builtin, tlsLibrary } from "../../runtime/abilities.ts";
 import { dial, peerAddressOf } from "./tcp.ts";
 import { chainOf, linkOver, startTls } from "./tls-socket.ts";
 
 const isBoringSsl = () => tlsLibrary() === "boringssl";
+/** The runtime's objections to what we allow: an intermediate as the authority, and an address as the common name. */
+const OVERRULED = ["UNABLE_TO_GET_ISSUER_CERT", "ERR_TLS_CERT_ALTNAME_INVALID"];
 const MAX_CONTEXTS = 16;
 /** Loading authorities takes longer than a handshake. */
 const contexts = new Map<string, SecureContext>();
@@ -48,8 +51,10 @@ async function connect(port: SocketPort, { ca, versions }: NodeTlsOptions, signa
   const plain = await dial(port, signal), peerAddress = peerAddressOf(plain);
   try {
     const socket = await startTls(plain, port.host, optionsFor(ca, versions), signal);
-    const chain = chainOf(socket), tls = identityOf(socket, port.host);
-    return { link: Object.assign(linkOver(socket, peerAddress), { tls }), chain };
+    const chain = chainOf(socket), link = linkOver(socket, port, peerAddress);
+    const tls = await judge(socket, chain, port.host, ca);
+    signal.throwIfAborted();
+    return { link: Object.assign(link, { tls }), chain };
   } catch (cause) {
     plain.destroy();
     signal.throwIfAborted();
@@ -62,7 +67,7 @@ function issuersOf(chain: Uint8Array[], pems: string[]): string[] {
   const known = pems.flatMap((pem) => parseAll(certificatesIn(pem)).map((certificate) => ({ pem, certificate })));
   const reached = new Set(parseAll(chain));
   for (const { issuer } of reached) {
-    for (const { certificate } of known) if (sameBytes(certificate.subject, issuer)) reached.add(certificate);
+    for (const { certificate } of known) if (certificate.subject === issuer) reached.add(certificate);
   }
   return known.filter(({ certificate }) => reached.has(certificate)).map(({ pem }) => pem);
 }
@@ -77,6 +82,17 @@ function optionsFor(ca: string[] | undefined, { min, max }: TlsVersions) {
   if (contexts.size > MAX_CONTEXTS) contexts.clear();
   if (!contexts.has(key)) contexts.set(key, builtin("tls").createSecureContext({ ...options, ciphers }));
   return { secureContext: contexts.get(key) };
+}
+
+/** The runtime's verdict, but for the few points on which ours differs, so that all runtimes agree. */
+async function judge(socket: TLSSocket, chain: Uint8Array[], host: string, ca?: string[]): Promise<ServerIdentity> {
+  const theirs = identityOf(socket, host), path = parseAll(chain);
+  if (path[0]?.raw !== chain[0]) return theirs;
+  // OpenSSL checks no policies, and holds name constraints against the listed names rather than the host.
+  if (theirs.verified && meetsConstraints(path, host)) return theirs;
+  const mayPass = theirs.verified || OVERRULED.includes(String(socket.authorizationError));
+  const pems = () => mayPass ? ca ?? machineAuthorities() : [];
+  return { ...await identify(path[0], chain.slice(1), host, { pems }), fingerprint: theirs.fingerprint };
 }
 
 function identityOf(socket: TLSSocket, host: string): ServerIdentity {
@@ -105,7 +121,8 @@ function explain(failure: unknown, { min, demands }: TlsVersions): string {
   }
   if (/HANDSHAKE_FAILURE|INSUFFICIENT_SECURITY/.test(clue)) {
     return `The server accepts none of this runtime's ciphers${isBoringSsl() ? ", which lack CAMELLIA256-SHA" : ""}, ` +
-      "or demands a client certificate. Add ECDHE-RSA-AES128-GCM-SHA256 to its ssl.cipher.list, or see its log.";
+      "or none of its curves, or demands a client certificate. " +
+      "Add ECDHE-RSA-AES128-GCM-SHA256 to its ssl.cipher.list and allow the curve P-256, or see its log.";
   }
   if (/CERTIFICATE_REQUIRED/.test(clue)) return WANTS_CERTIFICATE;
   if (/BAD_SIGNATURE|BAD_RECORD_MAC|DECRYPT|ERR_OSSL_RSA|rsa routines/i.test(clue)) return UNPROVEN_KEY;

@@ -21,6 +21,7 @@ export class StreamLink implements Link {
   #room?: Promise<void>;
   #makeRoom?: () => void;
   #closing?: Promise<void>;
+  #failure?: P4Error;
 
   constructor(input: Readable, output: Writable) {
     this.#input = input;
@@ -43,6 +44,12 @@ export class StreamLink implements Link {
     this.#input.pause();
   }
 
+  /** Gives reads and writes a better reason for the end than the stream's own. */
+  fail(failure: P4Error): void {
+    this.#failure = failure;
+    this.#inbox.end(failure);
+  }
+
   read(): Promise<Uint8Array | null> {
     const next = this.#inbox.read();
     if (this.#paused && !this.#inbox.backlogged) {
@@ -54,7 +61,7 @@ export class StreamLink implements Link {
 
   write(bytes: Uint8Array): Awaitable<void> {
     if (this.#closing || !this.#output.writable) {
-      return Promise.reject(new P4Error("ConnectionError", "The connection is closed."));
+      return Promise.reject(this.#failure ?? new P4Error("ConnectionError", "The connection is closed."));
     }
     if (this.#output.write(bytes) || this.#output.writableLength < MAX_UNSENT_BYTES) return;
     return this.#room ??= new Promise((resolve) => this.#makeRoom = resolve);

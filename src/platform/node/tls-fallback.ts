@@ -19,8 +19,12 @@ const needsOurs = new Map<string, number>();
 /** Opens a link with our client, and notes that the server needs it. */
 export async function fallBack(port: SocketPort, authorities: Authorities, signal: AbortSignal): Promise<Link> {
   const link = await openOurs(port, authorities, signal);
-  needsOurs.set(formatAddress(port.host, port.port), clock.now());
+  preferOurs(port);
   return link;
+}
+
+export function preferOurs({ host, port }: SocketPort): void {
+  needsOurs.set(formatAddress(host, port), clock.now());
 }
 
 /** Opens a link with our client if the server needed it lately, and still takes it. */

@@ -1,6 +1,7 @@
 import type { Duplex } from "node:stream";
 import type { ConnectionOptions, DetailedPeerCertificate, TLSSocket } from "node:tls";
-import type { Link, PeerIdentity } from "../../transport/transport.ts";
+import { reasonOf } from "../../errors.ts";
+import { handshakeError, type Server, WANTS_CERTIFICATE } from "../../transport/tls/failure.ts";
 import { builtin } from "../../runtime/abilities.ts";
 import { StreamLink } from "./stream-link.ts";
 import { established } from "./tcp.ts";
@@ -26,8 +27,16 @@ export async function startTls(
   }
 }
 
-export function linkOver(socket: TLSSocket, peerAddress: string | undefined): Link & { tls?: PeerIdentity } {
+export function linkOver(
+  socket: TLSSocket,
+  server: Server,
+  peerAddress: string | undefined,
+): StreamLink {
   const link = new StreamLink(socket, socket);
+  // Under TLS 1.3 this refusal comes only after our side of the handshake has ended.
+  socket.prependListener("error", (error) => {
+    if (/certificate.?required/i.test(reasonOf(error))) link.fail(handshakeError(server, WANTS_CERTIFICATE, error));
+  });
   link.peerAddress = peerAddress;
   socket.on("data", (chunk: Uint8Array) => link.receive(chunk));
   return link;

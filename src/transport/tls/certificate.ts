@@ -1,6 +1,7 @@
 // X.509 certificates (RFC 5280), of any version: those that p4d makes claim to be of version 4.
-import { decodeUtf8, sameBytes } from "../../wire/bytes.ts";
+import { decodeUtf8, sameBytes, toHex } from "../../wire/bytes.ts";
 import * as der from "./der.ts";
+import { canonicalName } from "./distinguished-names.ts";
 import { Alert, TlsFailure } from "./failure.ts";
 
 const VERSION = 0xa0;
@@ -16,9 +17,10 @@ export interface Certificate {
   readonly algorithm: der.Element;
   readonly signature: Uint8Array;
   readonly isVersion1: boolean;
-  /** The names are sequences of encoded parts, which are compared byte for byte. */
-  readonly issuer: Uint8Array;
-  readonly subject: Uint8Array;
+  /** The names in their canonical form, for comparing. */
+  readonly issuer: string;
+  readonly subject: string;
+  readonly encodedSubject: Uint8Array;
   readonly validity: readonly der.Element[];
   /** The SubjectPublicKeyInfo, whose SHA-1 is the fingerprint. */
   readonly publicKey: Uint8Array;
@@ -44,12 +46,23 @@ export function parseCertificate(raw: Uint8Array): Certificate {
     algorithm,
     signature: der.bitsOf(signature),
     isVersion1,
-    issuer: der.contentOf(issuer, der.Tag.sequence),
-    subject: der.contentOf(subject, der.Tag.sequence),
+    issuer: nameIn(issuer),
+    subject: nameIn(subject),
+    encodedSubject: subject.content,
     validity: der.childrenOf(validity),
     publicKey: publicKey.whole,
     extensions,
   };
+}
+
+function nameIn(element: der.Element): string {
+  const name = der.contentOf(element, der.Tag.sequence);
+  return unlessMalformed(() => canonicalName(name)) ?? toHex(name);
+}
+
+export function extensionOf({ extensions }: Certificate, id: string): der.Element | undefined {
+  const value = extensions.get(id)?.value;
+  return value && der.elementIn(value);
 }
 
 export function parseAll(encoded: readonly Uint8Array[]): Certificate[] {
@@ -67,7 +80,7 @@ export function unlessMalformed<T>(read: () => T): T | undefined {
 }
 
 export function isSelfIssued({ issuer, subject }: Certificate): boolean {
-  return sameBytes(issuer, subject);
+  return issuer === subject;
 }
 
 export function isCurrent({ validity }: Certificate): boolean {

@@ -46,9 +46,21 @@ export const WANTS_CERTIFICATE = "The server demands a client certificate, which
   "Connect to p4d itself, or have the proxy before it stop asking.";
 
 const USE_NODE = "use Node, or a relay that runs in Node";
+/** A server sends the same alert for want of a curve as for want of a cipher. */
+const OUR_CURVES = "The first needs one of the curves X25519, P-256 and P-384.";
+
+export const NOTHING_SHARED = "The server accepts none of this runtime's ciphers, curves or signatures for TLS 1.3, " +
+  `and refuses TLS 1.2. Allow the curve X25519 or P-256 on the server, or ${USE_NODE}.`;
 
 export const OLD_VERSION = "The server offers only TLS 1.0 or 1.1, which this runtime cannot speak. " +
   `Upgrade the server, or ${USE_NODE}, with allowTls10.`;
+
+/** Deno gives the same error for a wrong signature as for a certificate that it will not read. */
+export const UNPROVEN_OR_UNREAD = `${UNPROVEN_KEY} Or the certificate has a critical extension that Deno does not ` +
+  `know: then allow TLS 1.2 on the server, or ${USE_NODE}.`;
+
+export const DECLINED_HANDSHAKE = "The server asked for a new handshake, and hung up when Deno declined. " +
+  "Try again: the next connection passes over that request.";
 
 /** Deno's own TLS reaches the server but does not check its key, and ours cannot reach it. */
 export function explainUncheckable(alert: number): string | undefined {
@@ -59,7 +71,7 @@ export function explainUncheckable(alert: number): string | undefined {
   }
   if (alert !== Alert.handshakeFailure && alert !== Alert.insufficientSecurity) return undefined;
   return "Deno can check this server's certificate only with an RSA key and ECDHE-RSA-AES128-GCM-SHA256 or " +
-    `AES256-SHA, and the server accepts neither. Allow the first on the server, or ${otherWays}`;
+    `AES256-SHA, and the server accepts neither. ${OUR_CURVES} Allow those on the server, or ${otherWays}`;
 }
 
 /** What a fatal alert during our handshake means. */
@@ -70,8 +82,8 @@ export function explainRefusal(alert: number): string {
   }
   if (alert === Alert.handshakeFailure || alert === Alert.insufficientSecurity) {
     return "The server accepts neither ECDHE-RSA-AES128-GCM-SHA256 nor AES256-SHA, the ciphers that this runtime has " +
-      "for it. With ssl.secondary.suite=1 it wants CAMELLIA256-SHA. " +
-      `Unset that or add one of the two to its ssl.cipher.list, or ${USE_NODE}.`;
+      `for it. ${OUR_CURVES} With ssl.secondary.suite=1 the server wants CAMELLIA256-SHA. ` +
+      `Unset that, add one of the two to its ssl.cipher.list, allow such a curve, or ${USE_NODE}.`;
   }
   return `The server refused the handshake with alert ${alert}. Its log may say why.`;
 }

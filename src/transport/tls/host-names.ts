@@ -1,13 +1,15 @@
 // Which hosts a certificate is for (RFC 6125), and which an authority may vouch for (RFC 5280, section 4.2.1.10).
 import { decodeUtf8, fromHex, sameBytes } from "../../wire/bytes.ts";
-import type { Certificate } from "./certificate.ts";
+import { type Certificate, extensionOf, isSelfIssued } from "./certificate.ts";
 import * as der from "./der.ts";
+import { canonicalName, commonNamesIn, lowerAscii } from "./distinguished-names.ts";
 
 export const ALT_NAMES = "551D11";
 export const NAME_CONSTRAINTS = "551D1E";
-const COMMON_NAME = "550403";
 const Name = { dns: 0x82, address: 0x87, directory: 0xa4 } as const;
 const PERMITTED = 0xa0;
+/** Bounds the work that a server can cause with many names under many constraints. */
+const MAX_COMPARISONS = 2 ** 16;
 
 /** The bytes of a numeric address, or `undefined` for a name. */
 export function addressBytes(host: string): Uint8Array | undefined {
@@ -21,46 +23,61 @@ export function addressBytes(host: string): Uint8Array | undefined {
 
 /** Names differ neither by ASCII's case nor by a final dot. */
 export function dnsName(name: string): string {
-  return name.replace(/[A-Z]/g, (letter) => letter.toLowerCase()).replace(/\.$/, "");
+  return lowerAscii(name).replace(/\.$/, "");
 }
 
-export function altNamesOf({ extensions }: Certificate, tag: number = Name.dns): Uint8Array[] {
-  const value = extensions.get(ALT_NAMES)?.value;
-  return value ? der.childrenOf(der.elementIn(value)).filter((name) => name.tag === tag).map((n) => n.content) : [];
+function altNamesOf(certificate: Certificate, tag: number): Uint8Array[] {
+  const names = extensionOf(certificate, ALT_NAMES);
+  return names ? der.childrenOf(names).filter((name) => name.tag === tag).map(({ content }) => content) : [];
 }
 
-function commonNamesOf({ subject }: Certificate): Uint8Array[] {
-  const attributes = der.elementsIn(subject).flatMap(({ content }) => der.elementsIn(content));
-  return attributes.map((attribute) => der.childrenOf(attribute))
-    .filter(([id, value]) => value && der.oidOf(id) === COMMON_NAME).map(([, value]) => value.content);
+const dnsNamesOf = (certificate: Certificate) => altNamesOf(certificate, Name.dns).map((name) => decodeUtf8(name));
+
+/** The common name counts only where no DNS name is listed, and for an address only where no address is either. */
+export function goesByCommonName(certificate: Certificate, host: string): boolean {
+  const kinds = addressBytes(host) ? [Name.dns, Name.address] : [Name.dns];
+  return kinds.every((kind) => altNamesOf(certificate, kind).length === 0);
 }
 
-/** The common name counts only where no DNS name is listed. A wildcard stands for the whole first label. */
 export function isFor(certificate: Certificate, host: string): boolean {
   const address = addressBytes(host), name = dnsName(host);
-  if (address) return altNamesOf(certificate, Name.address).some((listed) => sameBytes(listed, address));
-  const listed = altNamesOf(certificate), wildcard = name.replace(/^[^.]+(?=\.[^.]+\.[^.])/, "*");
-  const patterns = (listed.length > 0 ? listed : commonNamesOf(certificate)).map((bytes) => dnsName(decodeUtf8(bytes)));
-  return patterns.includes(name) || patterns.includes(wildcard);
+  const common = goesByCommonName(certificate, host) ? commonNamesIn(certificate.encodedSubject).map(dnsName) : [];
+  if (!address) return [...dnsNamesOf(certificate).map(dnsName), ...common].some((pattern) => matches(name, pattern));
+  return common.includes(name) || altNamesOf(certificate, Name.address).some((listed) => sameBytes(listed, address));
 }
 
-/** Whether an authority's constraints cover the host, and the subjects below it. We rely on no other name. */
+/** A wildcard stands for the first of three labels or more, or for its start or end unless it is in Punycode. */
+function matches(name: string, pattern: string): boolean {
+  const [, start, end, domain] = /^([\w-]*)\*([\w-]*)(\.[^.]+\.[^.].*)$/.exec(pattern) ?? [];
+  if (!domain) return name === pattern;
+  const [label] = name.split("."), part = start + end;
+  return label !== "" && name === label + domain && label.startsWith(start) && label.endsWith(end) &&
+    !(start && end) && !(part && label.startsWith("xn--"));
+}
+
+/** Whether an authority's constraints cover the host, and the hosts and subjects that those below it name. */
 export function mayVouchFor(authority: Certificate, host: string, below: readonly Certificate[]): boolean {
-  const value = authority.extensions.get(NAME_CONSTRAINTS)?.value;
-  if (!value) return true;
-  const address = addressBytes(host);
-  const names: [tag: number, isWithin: (base: Uint8Array) => boolean][] = [
-    address ? [Name.address, (base) => isInNetwork(address, base)] : [Name.dns, (base) => isInDomain(host, base)],
-  ];
-  for (const { subject } of below.filter(({ subject }) => subject.length > 0)) {
-    names.push([Name.directory, (base) => startsWith(subject, der.elementIn(base).content)]);
+  const constraints = extensionOf(authority, NAME_CONSTRAINTS);
+  if (!constraints) return true;
+  const [leaf] = below, address = addressBytes(host);
+  const bound = below.filter((certificate) => certificate === leaf || !isSelfIssued(certificate));
+  const addresses = bound.flatMap((certificate) => altNamesOf(certificate, Name.address));
+  const hosts = bound.flatMap(dnsNamesOf), subjects = bound.map(({ subject }) => subject).filter(Boolean);
+  if (address) addresses.push(address);
+  else hosts.push(host);
+  if (dnsNamesOf(leaf).length === 0) {
+    hosts.push(...commonNamesIn(leaf.encodedSubject).filter((name) => /^[\w-]+(\.[\w-]+)+$/.test(name)));
   }
-  return der.childrenOf(der.elementIn(value)).every((subtrees) => {
+  return der.childrenOf(constraints).every((subtrees) => {
     const bases = der.elementsIn(subtrees.content).flatMap((subtree) => der.childrenOf(subtree).slice(0, 1));
-    return names.every(([kind, isWithin]) => {
-      const ofKind = bases.filter(({ tag }) => tag === kind);
-      return ofKind.length === 0 || ofKind.some(({ content }) => isWithin(content)) === (subtrees.tag === PERMITTED);
-    });
+    function allows<T>(kind: number, names: T[], isWithin: (name: T, base: Uint8Array) => boolean): boolean {
+      const ofKind = bases.filter(({ tag }) => tag === kind), isPermitted = subtrees.tag === PERMITTED;
+      if (ofKind.length * names.length > MAX_COMPARISONS) return false;
+      return ofKind.length === 0 ||
+        names.every((name) => ofKind.some(({ content }) => isWithin(name, content)) === isPermitted);
+    }
+    return allows(Name.dns, hosts, isInDomain) && allows(Name.address, addresses, isInNetwork) &&
+      allows(Name.directory, subjects, (name, base) => name.startsWith(canonicalName(der.elementIn(base).content)));
   });
 }
 
@@ -73,8 +90,4 @@ function isInDomain(host: string, base: Uint8Array): boolean {
 function isInNetwork(address: Uint8Array, base: Uint8Array): boolean {
   const size = address.length;
   return base.length === 2 * size && address.every((byte, at) => ((byte ^ base[at]) & base[size + at]) === 0);
-}
-
-function startsWith(bytes: Uint8Array, start: Uint8Array): boolean {
-  return sameBytes(bytes.subarray(0, start.length), start);
 }

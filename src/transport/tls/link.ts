@@ -4,6 +4,9 @@ import { Alert, TlsFailure } from "./failure.ts";
 import type { RecordLayer } from "./handshake.ts";
 import { Content } from "./tls-records.ts";
 
+/** The most in a row, without data between them. */
+const MAX_HELLO_REQUESTS = 32;
+
 /** Application data, after a verified handshake. The first fault ends it for good, in both directions. */
 export class TlsLink implements Link {
   readonly peerAddress: string | undefined;
@@ -25,11 +28,15 @@ export class TlsLink implements Link {
     if (this.#failure) throw this.#failure;
     if (this.#ended) return null;
     try {
-      // p4d may hang up without close_notify. Its own messages show whether a command was cut short.
-      const record = await this.#layer.reader.read();
-      this.#ended ||= !record;
-      if (!record || this.#ended) return null;
-      if (record.type === Content.applicationData) return record.bytes;
+      for (let requests = 0; requests <= MAX_HELLO_REQUESTS; requests++) {
+        // p4d may hang up without close_notify. Its own messages show whether a command was cut short.
+        const record = await this.#layer.reader.read();
+        this.#ended ||= !record;
+        if (!record || this.#ended) return null;
+        if (record.type === Content.applicationData) return record.bytes;
+        // A HelloRequest is all zeros. RFC 5246 lets us pass over it, and OpenSSL hangs up if we decline aloud.
+        if (record.type !== Content.handshake || record.bytes.some((byte) => byte !== 0)) break;
+      }
       throw new TlsFailure("The server began another TLS handshake, which p4wire refuses.", Alert.unexpectedMessage);
     } catch (thrown) {
       if (this.#ended) return null;

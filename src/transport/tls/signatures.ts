@@ -1,6 +1,7 @@
-import { concat } from "../../wire/bytes.ts";
+import { concat, fromHex } from "../../wire/bytes.ts";
 import { type Certificate, rsaNumbersOf } from "./certificate.ts";
 import * as der from "./der.ts";
+import { vector } from "./fields.ts";
 import { source } from "./primitives.ts";
 
 /** In WebCrypto's terms. */
@@ -13,6 +14,7 @@ export interface SignatureAlgorithm {
 
 // By object identifier. SHA-1 is left out, because its signatures can be forged.
 const RSA_PSS = "2A864886F70D01010A";
+const MGF1 = "2A864886F70D010108";
 const ALGORITHMS: Record<string, SignatureAlgorithm> = {
   "2A864886F70D01010B": { name: "RSASSA-PKCS1-v1_5", hash: "SHA-256" },
   "2A864886F70D01010C": { name: "RSASSA-PKCS1-v1_5", hash: "SHA-384" },
@@ -27,6 +29,9 @@ const HASHES: Record<string, string> = {
   "608648016503040202": "SHA-384",
   "608648016503040203": "SHA-512",
 };
+/** The start of a sequence whose length takes two bytes, and the algorithm of an ordinary RSA key. */
+const LONG_SEQUENCE = "3082";
+const RSA_ALGORITHM = "300D06092A864886F70D0101010500";
 const CURVES: Record<string, { namedCurve: string; size: number }> = {
   "2A8648CE3D030107": { namedCurve: "P-256", size: 32 },
   "2B81040022": { namedCurve: "P-384", size: 48 },
@@ -51,22 +56,35 @@ export async function isSigned(
 /** Whether the issuer's key made the certificate's signature. */
 export async function isSignedBy({ signed, signature, algorithm }: Certificate, issuer: Certificate): Promise<boolean> {
   const [id, parameters] = der.childrenOf(algorithm);
-  const known = der.oidOf(id) === RSA_PSS ? pssWith(der.childrenOf(parameters)) : ALGORITHMS[der.oidOf(id)];
+  const known = der.oidOf(id) === RSA_PSS ? pssWith(parameters) : ALGORITHMS[der.oidOf(id)];
   if (!known) return false;
+  const [keyAlgorithm, key] = der.childrenOf(der.elementIn(issuer.publicKey));
+  const [keyKind, keyParameters] = der.childrenOf(keyAlgorithm);
+  if (der.oidOf(keyKind) === RSA_PSS) {
+    // Such a key may be bound to a hash and a least salt. WebCrypto takes it only as an ordinary one.
+    const bound = keyParameters ? pssWith(keyParameters) : known;
+    const ordinary = concat([fromHex(LONG_SEQUENCE), vector(2, fromHex(RSA_ALGORITHM), key.whole)]);
+    return known.name === "RSA-PSS" && bound?.hash === known.hash && bound!.saltLength! <= known.saltLength! &&
+      await isSigned(signed, signature, known, ordinary);
+  }
   if (known.name !== "ECDSA") return await isSigned(signed, signature, known, issuer.publicKey);
 
-  const [keyAlgorithm] = der.childrenOf(der.elementIn(issuer.publicKey));
-  const curve = CURVES[der.oidOf(der.childrenOf(keyAlgorithm)[1])];
+  const curve = CURVES[der.oidOf(keyParameters)];
   const numbers = der.childrenOf(der.elementIn(signature)).map(der.magnitudeOf);
   if (!curve || numbers.length !== 2 || numbers.some(({ length }) => length > curve.size)) return false;
   const fixed = concat(numbers.flatMap((bytes) => [new Uint8Array(curve.size - bytes.length), bytes]));
   return await isSigned(signed, fixed, { ...known, namedCurve: curve.namedCurve }, issuer.publicKey);
 }
 
-/** RFC 4055, section 3.1. WebCrypto masks with the same hash, so a signature with another mask fails. */
-function pssWith(parameters: der.Element[]): SignatureAlgorithm | undefined {
-  const [hashField, saltField] = [0xa0, 0xa2].map((wanted) => parameters.find(({ tag }) => tag === wanted));
-  const hash = hashField && HASHES[der.oidOf(der.childrenOf(der.elementIn(hashField.content))[0])];
-  const saltLength = saltField ? der.unsigned(der.magnitudeOf(der.elementIn(saltField.content))) : 20;
-  return hash ? { name: "RSA-PSS", hash, saltLength } : undefined;
+/** RFC 4055, section 3.1. WebCrypto can mask only with the hash that it signs with. */
+function pssWith(parameters: der.Element): SignatureAlgorithm | undefined {
+  const [hashField, maskField, saltField] = [0xa0, 0xa1, 0xa2].map((wanted) => {
+    const field = der.childrenOf(parameters).find(({ tag }) => tag === wanted);
+    return field && der.elementIn(field.content);
+  });
+  if (!hashField || !maskField) return undefined;
+  const [mask, maskHashField] = der.childrenOf(maskField);
+  const [hash, maskHash] = [hashField, maskHashField].map((field) => HASHES[der.oidOf(der.childrenOf(field)[0])]);
+  const saltLength = saltField ? der.unsigned(der.magnitudeOf(saltField)) : 20;
+  return hash && hash === maskHash && der.oidOf(mask) === MGF1 ? { name: "RSA-PSS", hash, saltLength } : undefined;
 }

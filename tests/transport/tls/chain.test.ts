@@ -1,13 +1,12 @@
-// Our check of a chain, with `openssl verify` as the judge.
+// Our check of a chain, with `openssl verify` as the judge. cases.ts has what can be tried over a connection.
 import assert from "node:assert/strict";
-import { generateKeyPairSync } from "node:crypto";
 import { parseCertificate } from "../../../src/transport/tls/certificate.ts";
 import { addressBytes } from "../../../src/transport/tls/host-names.ts";
 import { identify } from "../../../src/transport/tls/identity.ts";
 import { liveTest } from "../../support/live.ts";
 import { run } from "../../support/run.ts";
 import { scratch } from "../../support/scratch.ts";
-import { AUTHORITY, derOf, ecKey, issue, rsaKey } from "../certificates.ts";
+import { AUTHORITY, derOf, issue, makeCertificate, rsaKey } from "../certificates.ts";
 
 const HOST = "p4.corp.example";
 const SERVER = [`subjectAltName=DNS:${HOST},DNS:*.edge.corp.example,IP:10.0.0.1,IP:fd00::1`];
@@ -15,7 +14,7 @@ const SERVER = [`subjectAltName=DNS:${HOST},DNS:*.edge.corp.example,IP:10.0.0.1,
 async function judge(expected, root, [leaf, ...others], host = HOST) {
   using folder = scratch();
   const { code } = await run("openssl", [
-    ..."verify -no-CApath -no-CAstore -purpose sslserver -auth_level 2 -CAfile".split(" "),
+    ..."verify -no-CApath -no-CAstore -purpose sslserver -auth_level 2 -policy 2.5.29.32.0 -CAfile".split(" "),
     folder.write("root", root.cert),
     ...others.length > 0 ? ["-untrusted", folder.write("others", others.map(({ cert }) => cert).join(""))] : [],
     ...[addressBytes(host) ? "-verify_ip" : "-verify_hostname", host, folder.write("leaf", leaf.cert)],
@@ -26,61 +25,41 @@ async function judge(expected, root, [leaf, ...others], host = HOST) {
   assert.equal(identity.fingerprint, leaf.fingerprint);
 }
 
-liveTest("a chain is valid where OpenSSL finds it so", "openssl", async (t) => {
-  const rsa = rsaKey(), constrained = (rule) => ({ extensions: [...AUTHORITY, `nameConstraints=critical,${rule}`] });
-  const ed25519 = generateKeyPairSync("ed25519").privateKey.export({ type: "pkcs8", format: "pem" });
-  const pss = ["-sigopt", "rsa_padding_mode:pss", "-sigopt", "rsa_pss_saltlen:32"],
-    expired = { flags: ["-days", "-1"] };
-  const inUnit = (unit) => ({
-    extensions: [...constrained("permitted;dirName:unit").extensions, "[unit]", `O=${unit}`],
-  });
-  const cases = {
-    "a root, an intermediate and a leaf": [true, {}],
-    "RSA with SHA-512": [true, { middle: { key: rsa }, leaf: { flags: ["-sha512"] } }],
-    "RSA-PSS": [true, { middle: { key: rsa }, leaf: { flags: pss } }],
-    "P-384 with SHA-256 and SHA-384": [true, {
-      root: { key: ecKey("P-384") },
-      middle: { key: ecKey("P-384"), flags: ["-sha384"] },
-    }],
-    "P-521": [true, { middle: { key: ecKey("P-521") }, leaf: { flags: ["-sha512"] } }],
-    "Ed25519": [true, { middle: { key: ed25519 } }],
-    "a root and a leaf of version 1": [true, { root: { extensions: undefined }, leaf: { extensions: undefined } }],
-    "a root that signed itself with SHA-1": [true, { root: { key: rsa, flags: ["-sha1"] } }],
-    "a signature with SHA-1": [false, { middle: { key: rsa }, leaf: { flags: ["-sha1"] } }],
-    "a weak key": [false, { middle: { key: rsaKey(1024) } }],
-    "an expired leaf": [false, { leaf: expired }],
-    "an expired intermediate": [false, { middle: expired }],
-    "an expired root": [false, { root: expired }],
-    "an issuer that is no authority": [false, { middle: { extensions: ["basicConstraints=CA:FALSE"] } }],
-    "an issuer that does not say": [false, { middle: { extensions: SERVER } }],
-    "an issuer of version 1": [false, { middle: { extensions: undefined } }],
-    "an issuer that may not sign certificates": [false, { middle: { extensions: [...AUTHORITY, "keyUsage=cRLSign"] } }],
-    "a path that is too long": [false, { root: { extensions: ["basicConstraints=CA:TRUE,pathlen:0"] } }],
-    "a path that is just short enough": [true, { root: { extensions: ["basicConstraints=CA:TRUE,pathlen:1"] } }],
-    "a leaf for servers": [true, { leaf: { extensions: [...SERVER, "extendedKeyUsage=clientAuth,serverAuth"] } }],
-    "a leaf for clients": [false, { leaf: { extensions: [...SERVER, "extendedKeyUsage=clientAuth"] } }],
-    "an issuer for mail": [false, { middle: { extensions: [...AUTHORITY, "extendedKeyUsage=emailProtection"] } }],
-    "an unknown critical extension": [false, { leaf: { extensions: [...SERVER, "1.2.3.4=critical,DER:0500"] } }],
-    "a common name beside other DNS names": [false, { leaf: { extensions: ["subjectAltName=DNS:other.example"] } }],
-    "a permitted domain": [true, { middle: constrained("permitted;DNS:corp.example") }],
-    "another permitted domain": [false, { root: constrained("permitted;DNS:orp.example") }],
-    "an excluded domain": [false, { middle: constrained("excluded;DNS:.corp.example") }],
-    "a permitted network": [
-      true,
-      { middle: constrained("permitted;IP:10.0.0.0/255.0.0.0,permitted;IP:fd00::/ff00::") },
-      "10.0.0.1",
-    ],
-    "an excluded network": [false, { middle: constrained("excluded;IP:10.0.0.0/255.0.0.0") }, "10.0.0.1"],
-    "a permitted organisation": [true, { middle: inUnit("Corp") }],
-    "another permitted organisation": [false, { middle: inUnit("Other") }],
-  };
-  for (const [name, [expected, changes, host]] of Object.entries(cases)) {
-    await t.step(`${name}: ${expected ? "valid" : "not valid"}`, async () => {
-      const root = await issue("root", { extensions: AUTHORITY, ...changes.root });
-      const middle = await issue("middle", { issuer: root, extensions: AUTHORITY, ...changes.middle });
-      const leaf = await issue(`/O=Corp/CN=${HOST}`, { issuer: middle, extensions: SERVER, ...changes.leaf });
-      await judge(expected, root, [leaf, middle], host);
-    });
+liveTest("an authority with a weak key does not count", "openssl", async () => {
+  const root = await issue("root", { extensions: AUTHORITY, key: rsaKey(1024) });
+  await judge(false, root, [await issue("server", { issuer: root, extensions: SERVER })]);
+});
+
+liveTest("a wildcard may stand for the start or end of a label", "openssl", async () => {
+  const patterns = ["p4*.a.example", "*p4.b.example", "p*4.c.example", "x*.d.example", "p4*.example", "p4.*.e.example"];
+  const own = await issue("server", { extensions: [`subjectAltName=${patterns.map((name) => `DNS:${name}`)}`] });
+  for (const host of ["p4.a", "p4-1.a", "my-p4.b"]) await judge(true, own, [own], `${host}.example`);
+  for (const host of ["p.a", "p4.x.a", "p4x.b", "p-4.c", "xn--bro-hoa.d", "p4x", "p4.x.e"]) {
+    await judge(false, own, [own], `${host}.example`);
+  }
+});
+
+liveTest("an authority can forbid those below it to map policies", "openssl", async () => {
+  const root = await issue("root", { extensions: AUTHORITY }), withPolicy = [...AUTHORITY, "certificatePolicies=1.2.3"];
+  for (const after of [0, 1]) {
+    const demand = `policyConstraints=critical,requireExplicitPolicy:0,inhibitPolicyMapping:${after}`;
+    const upper = await issue("upper", { issuer: root, extensions: [...withPolicy, demand] });
+    const lower = await issue("lower", { issuer: upper, extensions: [...withPolicy, "policyMappings=1.2.3:1.2.4"] });
+    const leaf = await issue("server", { issuer: lower, extensions: [...SERVER, "certificatePolicies=1.2.4"] });
+    await judge(after === 1, root, [leaf, lower, upper]);
+  }
+});
+
+liveTest("an RSA-PSS key signs only as it is bound to", "openssl", async () => {
+  const bounds = ["md:sha256", "mgf1_md:sha256", "saltlen:32"].flatMap((it) => ["-pkeyopt", `rsa_pss_keygen_${it}`]);
+  const { stdout: key } = await run("openssl", ["genpkey", "-algorithm", "RSA-PSS", ...bounds]);
+  const { stdout: numbers } = await run("openssl", ["rsa", "-traditional"], { input: key });
+  const root = await makeCertificate("root", { extensions: AUTHORITY, key });
+  const issuer = await issue("root", { extensions: AUTHORITY, key: numbers.replaceAll("RSA-PSS", "RSA") });
+  const pss = (salt) => ["-sigopt", "rsa_padding_mode:pss", "-sigopt", `rsa_pss_saltlen:${salt}`];
+  for (const [expected, flags] of [[true, pss(32)], [false, pss(20)], [false, [...pss(48), "-sha384"]], [false, []]]) {
+    const extensions = [...SERVER, "authorityKeyIdentifier=none"];
+    await judge(expected, root, [await issue("server", { issuer, extensions, flags })]);
   }
 });
 

@@ -83,7 +83,10 @@ Deno.test("after the handshake, only data and the end are taken from the server"
   }
   const one = [DATA, hex("01")], empty = [DATA, hex("")];
   assert.deepEqual(await hearing(empty, one, [ALERT, hex("01 64")], one, [ALERT, hex("01 00")], one), hex("01 01"));
-  await assert.rejects(hearing([HANDSHAKE, hex("00000000")]), /another TLS handshake/);
+  const helloRequest = [HANDSHAKE, hex("00000000")];
+  assert.deepEqual(await hearing(helloRequest, [DATA, hex("41")]), await hearing([DATA, hex("41")]));
+  await assert.rejects(hearing(...Array(33).fill(helloRequest)), /another TLS handshake/);
+  await assert.rejects(hearing([HANDSHAKE, hex("00000000 02000000")]), /another TLS handshake/);
   await assert.rejects(hearing([CHANGE_CIPHER_SPEC, hex("01")]), /another TLS handshake/);
   await assert.rejects(hearing([ALERT, hex("02 50")]), /alert 80/);
   await assert.rejects(hearing(...Array(99).fill(empty)), /without content/);
