@@ -3,7 +3,7 @@ import * as Effect from "npm:effect@4/Effect";
 import { lazy } from "../runtime/lazy.ts";
 import { P4Error, type P4Failure, toP4Error } from "../errors.ts";
 import { builtinDefinition } from "../forms/builtin.ts";
-import { parseDefinition, type Spec, type SpecDefinition } from "../forms/definition.ts";
+import { checkDefinition, parseDefinition, type Spec, type SpecDefinition } from "../forms/definition.ts";
 import { formatForm } from "../forms/format.ts";
 import { parseForm } from "../forms/parse.ts";
 import { specTypeOf } from "../protocol/callbacks/output.ts";
@@ -32,7 +32,10 @@ export function formatSpec(session: Session, type: string, spec: Spec): string {
 }
 
 export function defineSpec({ definitions }: Session, type: string, specdef: string): void {
-  parseDefinition(specdef);
+  if (typeof type !== "string" || typeof specdef !== "string") {
+    throw new P4Error("UsageError", "defineSpec takes two strings: a type of spec, and its definition.");
+  }
+  checkDefinition(specdef);
   definitions.set(specTypeOf(type), specdef);
 }
 

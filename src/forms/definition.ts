@@ -83,3 +83,12 @@ export function parseDefinition(specdef: string): SpecDefinition {
   cache.set(specdef, definition);
   return definition;
 }
+
+/** For a specdef from the user. `parseDefinition` passes over what a newer server may add, and so reads any word. */
+export function checkDefinition(specdef: string): void {
+  if (!specdef.includes(";")) throw nonsense(`${excerpt(specdef)} is not of the form "Name;code:101;type:line;;"`);
+  parseDefinition(specdef);
+  const attributes = specdef.split(";;").flatMap((entry) => entry.split(";").slice(1));
+  const odd = attributes.find((attribute) => !/^(rq|ro|z|)$|^\w+:/.test(attribute));
+  if (odd) throw nonsense(`${excerpt(odd)} is not an attribute of a field, and two semicolons end a field`);
+}

@@ -96,3 +96,30 @@ Deno.test("forms are parsed and formatted without a server", async () => {
   p4.defineSpec("widget", "Name;code:1;rq;len:32;;Parts;code:2;type:wlist;len:64;;");
   assert.deepEqual(p4.parseWidget("Name: a\nParts:\n\tx\n\ty\n"), { Name: "a", Parts: ["x", "y"] });
 });
+
+sessionTest("the jobspec teaches the parser a job's fields", async (t) => {
+  const owner = await t.connect(), jobspec = await owner.fetchJobspec();
+  const added = ["120 Severity word 8 optional", "121 Steps text 0 optional", "122 Area line 20 default"];
+  await owner.saveJobspec({
+    ...jobspec,
+    Fields: [...jobspec.Fields, ...added],
+    Presets: [...jobspec.Presets, "Area all"],
+  });
+  await owner.fetchJob();
+  const form = "Job: new\nSeverity: high\nSteps:\n\tOne # two\n\tThree\n";
+  for (const fetch of [(p4) => p4.fetchJobspec(), (p4) => p4.fetchSpec("job")]) {
+    const p4 = await t.connect();
+    await fetch(p4);
+    assert.deepEqual(p4.parseJob(form), { Job: "new", Severity: "high", Steps: "One # two\nThree\n" });
+    assert.equal(p4.formatJob(p4.parseJob(form)), owner.formatJob(owner.parseJob(form)));
+  }
+});
+
+Deno.test("defineSpec refuses what is no definition, and keeps the one that it has", async () => {
+  const p4 = new P4({ port: "unused.invalid:1666" });
+  for (const garbage of ["garbage", "", "Job: new\n", "Job;Status;User", "[object Object]", "Job;type:colour;;"]) {
+    await failure(() => p4.defineSpec("job", garbage), "FormError", /definition is not valid/);
+  }
+  await failure(() => p4.defineSpec("job", { Fields: [] }), "UsageError", /two strings/);
+  assert.deepEqual(p4.parseJob("Status: open"), { Status: "open" });
+});

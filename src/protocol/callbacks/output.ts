@@ -2,6 +2,7 @@
 import { P4Error } from "../../errors.ts";
 import { parseDefinition } from "../../forms/definition.ts";
 import { specFromFields } from "../../forms/from-fields.ts";
+import { specdefOf } from "../../forms/from-spec.ts";
 import { parseForm } from "../../forms/parse.ts";
 import { UTF8 } from "../../text/encodings.ts";
 import { decodeName, type SiteCodec } from "../../text/site-codec.ts";
@@ -110,6 +111,9 @@ function recordFromFields(command: Command, fields: Map<string, string>): P4Reco
   if (specdef !== undefined && (form !== undefined || fields.has("specFormatted"))) {
     const definition = parseDefinition(specdef);
     const spec = form === undefined ? specFromFields(definition, fields) : parseForm(definition, form);
+    const { name, args } = command.request;
+    const isJobspec = name === "jobspec" || (name === "spec" && args.at(-1) === "job");
+    if (isJobspec) command.connection.shared.definitions.set("job", specdefOf(spec));
     if (!command.raw) return spec;
     const present = (value: string | string[] = "") =>
       Array.isArray(value) ? value.map((line) => command.present(line)) : command.present(value);
