@@ -40,7 +40,7 @@ export type Resolution = "ay" | "at" | "am" | "ae" | "s" | "q";
 
 /** A file whose content needs resolving. Its temporary files exist until the resolver answers. */
 export interface MergeData {
-  /** Your file, in client syntax. */
+  /** Your file, in client syntax. The three names are empty in a binary merge. */
   readonly yourName: string;
   /** Their revision, in depot syntax. */
   readonly theirName: string;
@@ -56,6 +56,8 @@ export interface MergeData {
   readonly resultPath: string | undefined;
   /** What Perforce suggests. `"e"` means that the result has conflicts and needs editing. */
   readonly mergeHint: Resolution | "e";
+  /** The result that announced this resolve. It names the files, which a binary merge does nowhere else. */
+  readonly info: P4Record | string | undefined;
   /** The bytes at one of these paths, on whichever file system holds the workspace. */
   read(path: string | undefined): Promise<Bytes>;
   /** The text at one of these paths, with `\n` line ends, whatever the file's type and charset. */

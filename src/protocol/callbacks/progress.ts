@@ -18,6 +18,9 @@ export class ProgressTask {
   readonly #unheard = new Map<keyof Progress, Report>();
   readonly #countsFiles: boolean;
   #finished = false;
+  /** For a file, in KiB. */
+  #total = Infinity;
+  #position: number | undefined;
 
   constructor(command: Command, type: number, countsFiles = false) {
     this.#command = command;
@@ -34,16 +37,21 @@ export class ProgressTask {
     if (!command.settings.progress || tasksInOrder.get(command.results)?.some((task) => task.#countsFiles)) return;
     const task = new ProgressTask(command, type);
     task.tell("setDescription", (progress) => progress.setDescription?.(path, KIB));
-    if (size !== undefined) task.tell("setTotal", (progress) => progress.setTotal?.(Math.floor(size / 1024)));
+    if (size === undefined) return task;
+    const total = task.#total = Math.floor(size / 1024);
+    task.tell("setTotal", (progress) => progress.setTotal?.(total));
     return task;
   }
 
   reach(bytes: number): void {
-    this.tell("update", (progress) => progress.update?.(Math.floor(bytes / 1024)));
+    const position = this.#position = Math.min(Math.floor(bytes / 1024), this.#total);
+    this.tell("update", (progress) => progress.update?.(position));
   }
 
   finish(failed: boolean): void {
     if (!this.#command.state(Tasks).unfinished.delete(this)) return;
+    // Line ends, charsets and compression make what was counted differ from the size that was announced.
+    if (!failed && this.#total < Infinity && this.#position !== this.#total) this.reach(Infinity);
     this.#finished = true;
     this.tell("done", (progress) => progress.done?.(failed));
   }

@@ -69,7 +69,8 @@ export class IncomingFile implements Receiver {
   }
 
   write(data: Uint8Array): Awaitable<void> {
-    this.#progress?.reach(this.#received += data.length);
+    this.#received += data.length;
+    this.#progress?.reach(this.#file.format.type.gzipped ? this.#staged.hashed : this.#received);
     return this.#staged.write(data);
   }
 
@@ -77,6 +78,7 @@ export class IncomingFile implements Receiver {
     if (!message.has("commit")) return await this.abandon();
     const workspace = this.#workspace, staged = this.#staged, { path, digest, modified } = this.#file;
     const actual = await staged.finish();
+    if (this.#file.format.type.gzipped) this.#progress?.reach(staged.hashed);
     if (digest && digest.toUpperCase() !== actual && workspace.tunable("lbr.verify.out", 1)) {
       throw refusal(`${path} corrupted during transfer (or bad on the server) ${actual} vs ${digest}`, 37);
     }

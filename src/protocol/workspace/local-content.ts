@@ -88,6 +88,7 @@ export async function readLocal(
   workspace: Workspace,
   file: LocalFile,
   take: (bytes: Uint8Array) => Awaitable<unknown>,
+  onRead?: (bytesSoFar: number) => void,
 ): Promise<void> {
   const { type, windows } = file.format, { generation = workspace.guard.generation } = file;
   if (generation !== workspace.guard.generation) file = await fileAt(workspace, file.path, file.format);
@@ -102,8 +103,9 @@ export async function readLocal(
   const filter = await toServer(file.format);
   const source = await (type.kind === "apple" ? openApple : openLocal)(workspace, file);
   try {
-    for (let chunk; (chunk = await source.read());) {
+    for (let chunk, size = 0; (chunk = await source.read());) {
       for (const piece of filter?.push(chunk) ?? [chunk]) await take(piece);
+      onRead?.(size += chunk.length);
     }
     for (const piece of filter?.end() ?? []) await take(piece);
   } finally {

@@ -7,7 +7,7 @@ import type { Merge } from "./merges.ts";
 import { StagedFile } from "./staged-file.ts";
 import type { Workspace } from "./workspace.ts";
 
-type Facts = Pick<MergeData, "yourName" | "theirName" | "baseName" | "mergeHint">;
+type Facts = Pick<MergeData, "yourName" | "theirName" | "baseName" | "mergeHint" | "info">;
 
 /** What a resolver sees of a merge. */
 export function mergeData(workspace: Workspace, yours: LocalFile, { files }: Merge, facts: Facts): MergeData {

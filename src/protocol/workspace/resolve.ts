@@ -54,7 +54,7 @@ async function openMerge(workspace: Workspace, message: RpcMessage): Promise<Rec
   const { command } = workspace;
   const yours = await localFile(workspace, message.required("path"), workspace.formatOf(message, message.text("type")));
   const merge = await (message.func === "client-OpenMerge2" ? binaryMerge : textMerge)(workspace, message, yours);
-  const fields = command.fieldsOf(message), theirTime = message.number("theirTime");
+  const fields = command.fieldsOf(message), theirTime = message.number("theirTime"), info = command.results.latest;
   const [yourName, theirName, baseName] = ["yourName", "theirName", "baseName"].map((name) => fields.get(name) ?? "");
 
   async function choose(closing: RpcMessage, finished: FinishedMerge): Promise<Resolution> {
@@ -62,7 +62,7 @@ async function openMerge(workspace: Workspace, message: RpcMessage): Promise<Rec
     const boldness = closing.text("mergeAuto");
     if (boldness === "safe" || boldness === "auto" || boldness === "force") return finished.suggest(boldness);
     const suggestion = finished.suggest("force"), mergeHint = suggestion === "ae" ? "e" : suggestion;
-    const data = mergeData(workspace, yours, merge, { yourName, theirName, baseName, mergeHint });
+    const data = mergeData(workspace, yours, merge, { yourName, theirName, baseName, mergeHint, info });
     return await command.state(Decisions).next(mergeHint, () => command.settings.resolver!.resolve?.(data));
   }
 

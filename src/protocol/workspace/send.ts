@@ -49,9 +49,8 @@ async function upload(workspace: Workspace, message: RpcMessage, file: LocalFile
         out.field("data", bytes.subarray(at, at + PIECE_BYTES)).field("handle", handle).end(write);
       }
       size += bytes.length;
-      progress?.reach(size);
       return out.size >= FLUSH_BYTES && command.connection.channel.flush();
-    });
+    }, (bytesSoFar) => progress?.reach(bytesSoFar));
     await settle(workspace, message, file);
     failed = false;
   } finally {

@@ -15,6 +15,8 @@ export class StagedFile {
   readonly path: string;
   readonly target: string;
   readonly format: ContentFormat;
+  /** How many bytes have gone into the digest. For a compressed file, that is what it has expanded to. */
+  hashed = 0;
 
   #workspace: Workspace;
   #permissions: Permissions;
@@ -119,6 +121,7 @@ export class StagedFile {
 
   #hash(bytes: Uint8Array): void {
     (this.#hasher ??= createMd5()).update(bytes);
+    this.hashed += bytes.length;
   }
 
   #pass(bytes: Uint8Array): Awaitable<void> {

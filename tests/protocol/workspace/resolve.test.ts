@@ -53,6 +53,14 @@ sessionTest("without a resolver the hints are followed, and conflicts are skippe
   assert.deepEqual(await ws.unresolved(), ["clash"]);
 });
 
+for (const type of ["binary", "text"]) {
+  sessionTest(`a resolver is told the files of a ${type} merge`, async (t) => {
+    const ws = await behind(t, { a: YOURS.clash, b: YOURS.clash }, type), seen = [];
+    await ws.p4.runResolve({ resolve: ({ info }) => (seen.push([info.clientFile, info.fromFile]), "at") });
+    assert.deepEqual(seen, [["/ws/a", "//depot/a"], ["/ws/b", "//depot/b"]]);
+  });
+}
+
 sessionTest("a resolver reads the three versions, and edits the result", async (t) => {
   const ws = await behind(t), hints: string[] = [];
   await ws.p4.runResolve({

@@ -43,6 +43,21 @@ sessionTest("progress follows each file of a sync", async (t) => {
   assert.deepEqual(told, [["init", 2], ["setDescription", "/ws/a", 3], ["update", 2], ["done", false]]);
 });
 
+sessionTest("progress ends at a file's size, however it travels", { minRelease: "2015.1" }, async (t) => {
+  const ws = await workspace(t), content = "line\r\n".repeat(50 * 1024);
+  for (const type of ["binary", "text"]) {
+    await ws.write({ [type]: content });
+    await ws.p4.runAdd("-t", type, type);
+    for (const command of [["submit", "-d", "work"], ["sync", "-f", type]]) {
+      const progress = listener();
+      await ws.p4.with({ progress }).run(command);
+      const told = (name) => progress.events.filter((event) => event[0] === name).map(([, value]) => value);
+      assert.deepEqual([told("update").at(-1), Math.max(...told("update"))], [300, 300], `${command} ${type}`);
+      assert.ok(told("setTotal").every((total) => total === 300));
+    }
+  }
+});
+
 // Which connection gets which file differs from run to run, so these cannot be replayed.
 const ignore = !hasProgram("p4d") || releaseOf()! < "2014.1";
 for (const route of ["directly", "through the relay"]) {
