@@ -32,7 +32,7 @@ export function updateSpec<E, R>(
   const contentOf = (spec: Spec) => JSON.stringify({ ...spec, ...DATES });
 
   return Effect.gen(function* () {
-    let base = yield* fetch(name);
+    let known = session.saves.get(key), base = yield* fetch(name);
     for (let tries = 1; tries <= MAX_TRIES;) {
       const draft = snapshot(base), wanted = ((yield* apply(change as () => unknown, draft)) ?? draft) as Spec;
       if (!isRecord(wanted)) return yield* Effect.fail(new P4Error("UsageError", "The change must give a spec."));
@@ -44,8 +44,8 @@ export function updateSpec<E, R>(
         before !== session.saves.get(key) || (before && before.until > clock.now())
       );
       if (contentOf(current) !== contentOf(base)) {
-        if (!before) tries++;
-        base = current;
+        if (before === known) tries++;
+        [known, base] = [before, current];
         continue;
       }
       const note = (until: number) => void session.saves.set(key, { until });
