@@ -4,7 +4,8 @@ import type { SpecTypes } from "../forms/spec-types.ts";
 import type { Resolver } from "../settings/hooks.ts";
 import type { P4Result } from "../protocol/results.ts";
 import type { Ticket } from "../settings/ticket-store.ts";
-import type { RecordOf } from "../results/typed-records.ts";
+import type { Flagged, FlaggedCommand, NoticeOf, Reshaped, WordsOf } from "../results/flags.ts";
+import type { UnflaggedRecord } from "../results/typed-records.ts";
 import type { Bytes } from "../wire/bytes.ts";
 import type { Argument } from "./arguments.ts";
 import type { DepotFile } from "../results/filelog.ts";
@@ -32,14 +33,27 @@ export type CommandName =
 /** One tagged result of a command. */
 export type ResultOf<Name> = Name extends keyof ResultTypes ? ResultTypes[Name] : P4Result;
 
+/** One tagged result of a command whose flags change its fields. */
+export type FlaggedResult<Name, Args extends readonly unknown[]> = Name extends unknown
+  ? Flagged<ResultOf<Name>, Name, WordsOf<Args>> | NoticeOf<Name, WordsOf<Args>>
+  : never;
+
 /** An argument of `records`. A change is for `submit` and `shelve`, which send it as their form. */
 export type RecordsArgument = Argument | Partial<SpecTypes["change"]>;
 
 /** The records of a command with these arguments. Beside a `string`, a union of them would lose the `-o`. */
-export type RecordFor<Name extends string, Args extends readonly unknown[]> = RecordOf<
+export type RecordFor<Name extends string, Args extends readonly unknown[]> = UnflaggedRecord<
   Name,
   { [At in keyof Args]: Args[At] extends "-o" ? "-o" : never }[number]
 >;
+
+/** The same in a stream, which cannot wait for the last record of a submit. */
+export type StreamedRecordFor<Name extends string, Args extends readonly unknown[]> = Name extends "submit"
+  ? Reshaped<RecordFor<Name, []>, "submittedChange">
+  : RecordFor<Name, Args>;
+
+/** The command behind each shortcut whose results depend on its arguments. */
+export type FlaggedCalls = { [Name in FlaggedCommand & keyof ResultTypes as `run${Capitalize<Name>}`]: Name };
 
 /** `T` with tagged output, and `Otherwise` without. */
 export type IfTagged<Tagged extends boolean, T, Otherwise = string> = Tagged extends true ? T : Otherwise;
@@ -63,7 +77,7 @@ export interface SpecialCalls<Tagged extends boolean> {
   /** Shelves. A change among the arguments is sent as the form. */
   runShelve(...args: (Argument | Partial<SpecTypes["change"]>)[]): IfTagged<Tagged, ResultOf<"shelve">>[];
   /** Resolves with flags such as `-am`, with a resolver, or else by following Perforce's hints. */
-  runResolve(...args: (Argument | Resolver)[]): P4Result[];
+  runResolve(...args: (Argument | Resolver)[]): IfTagged<Tagged, ResultOf<"resolve">>[];
   /** Deletes the shelved files of a change. */
   deleteShelve(...args: Argument[]): P4Result[];
 }
@@ -114,9 +128,12 @@ export interface Listings {
 /** The spec of a type, which may be one that p4wire has no names for. */
 export type SpecOf<Type extends string> = Type extends keyof SpecTypes ? SpecTypes[Type] : Spec;
 
+/** What a form's text gives. It can lack any field. */
+export type ParsedSpec<Type extends string> = Type extends keyof SpecTypes ? Partial<SpecTypes[Type]> : Spec;
+
 /** `parseClient`, `formatClient` and their like, which need no server. */
 export type FormShortcuts =
-  & { [Type in Exclude<keyof SpecTypes, "spec"> as `parse${Capitalize<Type>}`]: (form: string) => SpecTypes[Type] }
+  & { [Type in Exclude<keyof SpecTypes, "spec"> as `parse${Capitalize<Type>}`]: (form: string) => ParsedSpec<Type> }
   & {
     [Type in Exclude<keyof SpecTypes, "spec"> as `format${Capitalize<Type>}`]: (
       spec: Partial<SpecTypes[Type]>,

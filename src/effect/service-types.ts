@@ -10,18 +10,23 @@ import type { Bytes } from "../wire/bytes.ts";
 import type { Argument } from "../core/arguments.ts";
 import type {
   Calls,
+  FlaggedCalls,
+  FlaggedResult,
   FormShortcuts,
   IfTagged,
   Listings,
+  ParsedSpec,
   RecordFor,
   RecordsArgument,
   ResultOf,
   SpecOf,
+  StreamedRecordFor,
 } from "../core/calls.ts";
 import type { Outcome } from "../core/report.ts";
 import type { Comparison, Download } from "../core/report.ts";
 import type { OptionsFor } from "../core/login-option.ts";
-import type { RecordOf } from "../results/typed-records.ts";
+import type { FlaggedCommand, Spelled, WordsOf } from "../results/flags.ts";
+import type { FlaggedRecord } from "../results/typed-records.ts";
 import type { P4Attributes } from "../settings/options.ts";
 
 /** Settings to give. One that is `undefined` is not given; `null` goes back to the default. */
@@ -41,18 +46,39 @@ export interface ServerInfo {
 export interface P4ClientCore<Tagged extends boolean = true> {
   /** Runs a command, and gives its warnings, errors and messages with its results. */
   execute(command: string, ...args: Argument[]): Effect<Outcome, P4Failure>;
+  /** A command's results as they arrive, with the fields that flags such as `sync -q` leave. */
+  stream<Name extends FlaggedCommand, const Args extends readonly Argument[]>(
+    this: Spelled<Args>,
+    command: Name,
+    ...args: Args
+  ): Stream<IfTagged<Tagged, FlaggedResult<Name, Args>, string | Bytes>, P4Failure>;
   /** A command's results as they arrive, in constant memory. */
   stream<Name extends string>(
     command: Name,
     ...args: Argument[]
   ): Stream<IfTagged<Tagged, ResultOf<Name>, string | Bytes>, P4Failure>;
+  /** A command's records alone, with the fields that flags such as `sync -q` leave. */
+  records<Name extends FlaggedCommand, const Args extends readonly Argument[]>(
+    this: Spelled<Args>,
+    command: Name,
+    ...args: Args
+  ): Effect<FlaggedRecord<Name, WordsOf<Args>>[], P4Failure>;
   /** A command's records alone, with numbers, dates and booleans. Finding nothing gives an empty list. */
   records<Name extends string, const Args extends readonly RecordsArgument[]>(
     command: Name,
     ...args: Args
   ): Effect<RecordFor<Name, Args>[], P4Failure>;
+  /** The same records as they arrive, with the fields that flags such as `sync -q` leave. */
+  streamRecords<Name extends FlaggedCommand, const Args extends readonly Argument[]>(
+    this: Spelled<Args>,
+    command: Name,
+    ...args: Args
+  ): Stream<FlaggedRecord<Name, WordsOf<Args>>, P4Failure>;
   /** The same records as they arrive, in constant memory. */
-  streamRecords<Name extends string>(command: Name, ...args: Argument[]): Stream<RecordOf<Name>, P4Failure>;
+  streamRecords<Name extends string, const Args extends readonly Argument[] = Argument[]>(
+    command: Name,
+    ...args: Args
+  ): Stream<StreamedRecordFor<Name, Args>, P4Failure>;
   /** One revision of a file. Its content can be read until the scope closes. */
   download(path: string): Effect<Download, P4Failure, Scope>;
   /** Two revisions and their differences, such as `//depot/a.c#3` and the shelved `//depot/a.c@=12`. */
@@ -124,10 +150,7 @@ export interface P4ClientCore<Tagged extends boolean = true> {
   /** Whether the rules of `ignoreFile` ignore a path. */
   isIgnored(path: string): Effect<boolean, P4Failure>;
   /** Reads a form's text. */
-  parseSpec<Type extends string>(
-    type: Type,
-    form: string,
-  ): Effect<Type extends keyof SpecTypes ? SpecTypes[Type] : Spec, P4Failure>;
+  parseSpec<Type extends string>(type: Type, form: string): Effect<ParsedSpec<Type>, P4Failure>;
   /** Writes a spec as a form's text. */
   formatSpec(type: string, spec: Spec): Effect<string, P4Failure>;
   /** Gives a type of spec a definition, in the form of the server's `specdef`. */
@@ -139,7 +162,14 @@ export type P4Client<Tagged extends boolean = true> =
   & P4ClientCore<Tagged>
   & {
     readonly [Name in keyof Calls<Tagged>]: Calls<Tagged>[Name] extends (...args: infer Args) => infer Result
-      ? (...args: Args) => Effect<Result, P4Failure>
+      ? Name extends keyof FlaggedCalls ? {
+          <const Given extends Readonly<Args>>(
+            this: Spelled<Given>,
+            ...args: Given
+          ): Effect<IfTagged<Tagged, FlaggedResult<FlaggedCalls[Name], Given>>[], P4Failure>;
+          (...args: Args): Effect<Result, P4Failure>;
+        }
+      : (...args: Args) => Effect<Result, P4Failure>
       : never;
   }
   & {

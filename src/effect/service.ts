@@ -92,9 +92,9 @@ function viewOf(inherited: Effect.Effect<State, P4Failure>, root: Root): P4Clien
 
   const core: P4ClientCore = {
     execute: (...words) => call((caller) => execute(caller, words)),
-    stream: (...words) => streaming((caller) => openStream(caller, words)),
-    records: (...words) => call((caller) => records(caller, words)) as never,
-    streamRecords: (...words) => streaming((caller) => streamRecords(caller, words)),
+    stream: (...words: unknown[]) => streaming((caller) => openStream(caller, words)),
+    records: (...words: unknown[]) => call((caller) => records(caller, words)) as never,
+    streamRecords: (...words: unknown[]) => streaming((caller) => streamRecords(caller, words)),
     download: (path) =>
       Effect.flatMap(Effect.scope, (scope) => call((caller) => download(caller, path, Scope.forkUnsafe(scope)))),
     compare: (left, right) => call((caller) => compare(caller, left, right)),

@@ -16,7 +16,7 @@ export interface BranchSpec extends Spec {
   /** `locked` or `unlocked`. */
   Options: string;
   /** Lines of a source path and a target path. A mapping that was saved without any has no `View`. */
-  View: string[];
+  View?: string[];
 }
 
 /** A changelist: `p4 change`. */
@@ -84,7 +84,7 @@ export interface ClientSpec extends Spec {
   /** `enable` or `disable`. */
   Backup?: string;
   /** Lines of a depot path and a workspace path. A workspace that was saved without any has no `View`. */
-  View: string[];
+  View?: string[];
   /** Paths that are held at a change, as in `//depot/lib/...@12`. */
   ChangeView?: string[];
   /** Paths that narrow the view of a stream. */
@@ -192,7 +192,7 @@ export interface LabelSpec extends Spec {
   /** The only server on which it may be used. */
   ServerID?: string;
   /** The depot paths that it can tag. A label that was saved without any has no `View`. */
-  View: string[];
+  View?: string[];
 }
 
 /** An LDAP configuration: `p4 ldap`. */
@@ -299,8 +299,8 @@ export interface RemoteSpec extends Spec {
   LastFetch?: string;
   /** The last change that was pushed. */
   LastPush?: string;
-  /** Lines of a local path and a remote path. */
-  DepotMap: string[];
+  /** Lines of a local path and a remote path. A remote that was saved without any has no `DepotMap`. */
+  DepotMap?: string[];
   /** Lines of a number of revisions to store and a path. */
   ArchiveLimits?: string[];
   /** The character set for the other server. */

@@ -3,7 +3,20 @@ import * as Scope from "npm:effect@4/Scope";
 import type { Argument } from "../core/arguments.ts";
 import type { Caller, Front } from "../core/caller.ts";
 import type { Report } from "../core/report.ts";
-import type { Calls, FormShortcuts, Listings, RecordFor, RecordsArgument, ResultOf, SpecOf } from "../core/calls.ts";
+import type {
+  Calls,
+  FlaggedCalls,
+  FlaggedResult,
+  FormShortcuts,
+  IfTagged,
+  Listings,
+  ParsedSpec,
+  RecordFor,
+  RecordsArgument,
+  ResultOf,
+  SpecOf,
+  StreamedRecordFor,
+} from "../core/calls.ts";
 import { download } from "../core/download.ts";
 import type { Comparison, Download } from "../core/report.ts";
 import { compare } from "../core/comparison.ts";
@@ -25,7 +38,8 @@ import type { Spec } from "../forms/definition.ts";
 import type { SpecTypes } from "../forms/spec-types.ts";
 import { Credentials } from "../protocol/credentials.ts";
 import { callbackError, ownOrCallbackError } from "../protocol/delivery.ts";
-import type { RecordOf } from "../results/typed-records.ts";
+import type { FlaggedCommand, Spelled, WordsOf } from "../results/flags.ts";
+import type { FlaggedRecord } from "../results/typed-records.ts";
 import { checkOptions, RULES } from "../settings/check-options.ts";
 import type { OutputHandler } from "../settings/hooks.ts";
 import type { Given, P4Attributes } from "../settings/options.ts";
@@ -46,7 +60,14 @@ type Client = SpecTypes["client"];
 /** The calls of `P4` that run a command, such as `runChanges`, `fetchClient` and `saveLabel`. */
 export type PromiseCalls<Tagged extends boolean> = {
   [Name in keyof Calls<Tagged>]: Calls<Tagged>[Name] extends (...args: infer Args) => infer Result
-    ? (...args: Args) => Promise<Result>
+    ? Name extends keyof FlaggedCalls ? {
+        <const Given extends Readonly<Args>>(
+          this: Spelled<Given>,
+          ...args: Given
+        ): Promise<IfTagged<Tagged, FlaggedResult<FlaggedCalls[Name], Given>>[]>;
+        (...args: Args): Promise<Result>;
+      }
+    : (...args: Args) => Promise<Result>
     : never;
 };
 
@@ -175,11 +196,24 @@ export class P4 extends P4Constants {
     return this.#view(new Overlay(this.#check(settings), true));
   }
 
+  /** Yields results as they arrive, with the fields that flags such as `sync -q` leave. */
+  stream<Name extends FlaggedCommand, const Args extends readonly Argument[]>(
+    this: Spelled<Args>,
+    command: Name,
+    ...args: Args
+  ): AsyncGenerator<FlaggedResult<Name, Args>, void>;
   /** Yields results as they arrive, in constant memory. The command starts with the loop, and a `break` ends it. */
-  stream<Name extends string>(command: Name, ...args: Argument[]): AsyncGenerator<ResultOf<Name>, void> {
-    return pullAll(this.#call((caller) => openStream(caller, [command, args])), callSite(this.stream)) as never;
+  stream<Name extends string>(command: Name, ...args: Argument[]): AsyncGenerator<ResultOf<Name>, void>;
+  stream(command: string, ...args: Argument[]): unknown {
+    return pullAll(this.#call((caller) => openStream(caller, [command, args])), callSite(this.stream));
   }
 
+  /** Runs a command for its records alone, with the fields that flags such as `sync -q` leave. */
+  records<Name extends FlaggedCommand, const Args extends readonly Argument[]>(
+    this: Spelled<Args>,
+    command: Name,
+    ...args: Args
+  ): Promise<FlaggedRecord<Name, WordsOf<Args>>[]>;
   /**
    * Runs a command for its records alone, with numbers as numbers, times as `Date`s and flags as booleans.
    * "Up-to-date" and "no such file" give an empty list, and notices stay in `messages`.
@@ -187,14 +221,25 @@ export class P4 extends P4Constants {
   records<Name extends string, const Args extends readonly RecordsArgument[]>(
     command: Name,
     ...args: Args
-  ): Promise<RecordFor<Name, Args>[]> {
-    return settle(this.#call((caller) => records(caller, [command, ...args]))) as never;
+  ): Promise<RecordFor<Name, Args>[]>;
+  records(command: string, ...args: RecordsArgument[]): unknown {
+    return settle(this.#call((caller) => records(caller, [command, ...args])));
   }
 
+  /** Yields the records of `records` as they arrive, with the fields that flags such as `sync -q` leave. */
+  streamRecords<Name extends FlaggedCommand, const Args extends readonly Argument[]>(
+    this: Spelled<Args>,
+    command: Name,
+    ...args: Args
+  ): AsyncGenerator<FlaggedRecord<Name, WordsOf<Args>>, void>;
   /** Yields the records of `records` as they arrive, in constant memory. */
-  streamRecords<Name extends string>(command: Name, ...args: Argument[]): AsyncGenerator<RecordOf<Name>, void> {
+  streamRecords<Name extends string, const Args extends readonly Argument[] = Argument[]>(
+    command: Name,
+    ...args: Args
+  ): AsyncGenerator<StreamedRecordFor<Name, Args>, void>;
+  streamRecords(command: string, ...args: Argument[]): unknown {
     const source = this.#call((caller) => streamRecords(caller, [command, ...args]));
-    return pullAll(source, callSite(this.streamRecords)) as never;
+    return pullAll(source, callSite(this.streamRecords));
   }
 
   /** One revision of a file, such as `//depot/a.png#3`. It resolves once the header has come. */
@@ -288,7 +333,7 @@ export class P4 extends P4Constants {
   }
 
   /** Reads a form's text, by the server's definition if a spec of that type has been fetched. */
-  parseSpec<Type extends string>(type: Type, form: string): Type extends keyof SpecTypes ? SpecTypes[Type] : Spec;
+  parseSpec<Type extends string>(type: Type, form: string): ParsedSpec<Type>;
   parseSpec(type: string, form: string): Spec {
     return parseSpec(this.#session, type, form);
   }

@@ -125,3 +125,41 @@ export interface SavedChangeResult extends P4Record {
   /** `created`, `updated` or `deleted`. */
   action: string;
 }
+
+/** A file that `p4 unshelve` opened. */
+export interface UnshelveResult extends P4Record {
+  /** The file in depot syntax. */
+  depotFile: string;
+  /** The revision that the shelved file is based on, or `none`. */
+  rev: string;
+  /** Such as `add`, `edit`, `delete` or `move/add`. */
+  action: string;
+}
+
+/** A link between a job and a change that `p4 fix` made or deleted. */
+export interface FixResult extends P4Record {
+  /** The job's name. */
+  job: string;
+  /** The change's number. */
+  change: string;
+  /** The status that the change gives the job. `-d` gives none. */
+  status: string;
+  /** `fixed` or `unfixed`. */
+  action: string;
+}
+
+/** A user who wants to hear of a change or a file: `p4 reviews`. */
+export interface ReviewsResult extends P4Record {
+  /** The user's name. */
+  user: string;
+  /** The user's email address. */
+  email: string;
+  /** The user's real name. */
+  name: string;
+}
+
+/** A submitted change and its author: `p4 review`. */
+export interface ReviewResult extends ReviewsResult {
+  /** The change's number. */
+  change: string;
+}

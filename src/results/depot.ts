@@ -256,3 +256,31 @@ export interface Diff2Result extends P4Record {
   /** The right file's type. */
   type2?: string;
 }
+
+/** A revision that `p4 tag` put in a label, or took out. */
+export interface TagResult extends P4Record {
+  /** The file in depot syntax. */
+  depotFile: string;
+  /** The revision's number. */
+  rev: string;
+  /** `added`, `updated` or `deleted`. */
+  action: string;
+}
+
+/** A revision that `p4 verify` checked. */
+export interface VerifyResult extends P4Record {
+  /** The file in depot syntax. */
+  depotFile: string;
+  /** The revision's number. */
+  rev: string;
+  /** The change that submitted it. */
+  change: string;
+  /** Such as `add`, `edit` or `move/add`. */
+  action: string;
+  /** The file type, such as `text+x`. */
+  type: string;
+  /** The MD5 of the content. */
+  digest: string;
+  /** `BAD!` or `MISSING!`. A sound revision has none. */
+  status?: string;
+}

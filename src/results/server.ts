@@ -99,7 +99,7 @@ export interface ProtectsResult extends P4Record {
 export interface CountersResult extends P4Record {
   /** The counter's name. */
   counter: string;
-  /** Its value. */
+  /** Its value: `0` if it was never set, and empty once `-d` has deleted it. */
   value: string;
 }
 
@@ -131,4 +131,26 @@ export interface LoginResult extends P4Record {
   User: string;
   /** How many seconds the ticket has left. A user without a password has none. */
   TicketExpiration?: string;
+}
+
+/** A key: `p4 keys` and `p4 key`. */
+export interface KeysResult extends P4Record {
+  /** The key's name. */
+  key: string;
+  /** Its value: `0` if it was never set, and empty once `-d` has deleted it. */
+  value: string;
+}
+
+/** A configurable that `p4 configure` shows, sets or unsets. */
+export interface ConfigureResult extends P4Record {
+  /** The configurable's name. */
+  Name: string;
+  /** Its value. `unset` gives none. */
+  Value?: string;
+  /** From `show`, where the value comes from, such as `configure`, `option` or `default`. */
+  Type?: string;
+  /** The server that it is stored for, or `any`. */
+  ServerName?: string;
+  /** `set` or `unset`. */
+  Action?: string;
 }

@@ -39,6 +39,8 @@ export interface GroupsResult extends P4Record {
   isUser: string;
   /** Whether the user exists, with `-v`. */
   isValidUser?: string;
+  /** Whether the subgroup exists, with `-v`: `1` or `0`. */
+  isValidGroup?: string;
   /** The group's limit on results: 0 if unset, -1 if unlimited. */
   maxResults: string;
   /** The group's limit on scanned rows: 0 if unset, -1 if unlimited. */

@@ -5,6 +5,8 @@ import type { P4Message } from "../wire/message-types.ts";
 import { blankRecord, type P4Record } from "../wire/records.ts";
 import { type Kind, type Kinds, type Reader, READERS } from "./kinds.ts";
 import { ALIASES, type Rule, type Sent, TABLE } from "./field-table.ts";
+import type { Flagged, FlaggedCommand, Flatten, Words } from "./flags.ts";
+import type { ResultTypes } from "./result-types.ts";
 
 type Value = string | number | boolean | Date | (Value | null)[];
 
@@ -18,7 +20,6 @@ type Replace<T, To> = T extends string ? To : T extends (infer Entry)[] ? Replac
 /** The fields that the conversion fills in. */
 type Filled<Rules> = { [F in keyof Rules]: Rules[F] extends "flag" | `${Kind}${"[]" | "!"}` ? F : never }[keyof Rules];
 type Named<Field> = string extends Field ? never : Field;
-type Flatten<T> = { [F in keyof T]: T[F] };
 
 // Mapping over `keyof Result` keeps each field's comment in an editor.
 type Converted<Result, Rules> = Result extends unknown ? Flatten<
@@ -27,17 +28,30 @@ type Converted<Result, Rules> = Result extends unknown ? Flatten<
   >
   : never;
 
-/**
- * One record of `records(Name, …)`. A command that p4wire does not know keeps its fields as text. `Args` is the union
- * of the arguments, where they are known: with `-o`, a command such as `client` gives its form.
- */
-export type RecordOf<Name extends string, Args = never> = string extends Name ? AnyRecord
-  : [Name, "-o"] extends [keyof SpecTypes, Extract<Args, "-o">] ? SpecTypes[Name & keyof SpecTypes]
-  : Name extends keyof typeof ALIASES ? RecordOf<typeof ALIASES[Name], Args>
-  // Each server defines the fields of its jobs.
-  : Name extends "jobs" ? Sent["jobs"]
-  : Name extends keyof Sent ? Converted<Sent[Name], typeof TABLE[Name]>
+type PlainRecord<Name, Args> = [Name, "-o"] extends [keyof SpecTypes, Extract<Args, "-o">]
+  ? SpecTypes[Name & keyof SpecTypes]
+  : Name extends keyof typeof ALIASES ? PlainRecord<typeof ALIASES[Name], Args>
+  // Each server defines the fields of its jobs, so their type stays open.
+  : Name extends Exclude<keyof Sent, "jobs"> ? Converted<Sent[Name], typeof TABLE[Name]>
+  : Name extends keyof ResultTypes ? Exclude<ResultTypes[Name], string>
   : P4Record;
+
+/** One record of a command whose fields depend on these words. */
+export type FlaggedRecord<Name, Given extends Words> = Name extends unknown
+  ? Flagged<UnflaggedRecord<Name, never>, Name, Given>
+  : never;
+
+/** One record of a command, whatever its flags do to its fields. `Args` tells only whether `-o` is given. */
+export type UnflaggedRecord<Name, Args> = string extends Name ? AnyRecord : PlainRecord<Name, Args>;
+
+/**
+ * One record of `records(Name, …)`. A command that p4wire does not convert keeps its fields as text. `Args` is the
+ * union of the arguments, where they are known: with `-o`, a command such as `client` gives its form, and with `-q`,
+ * `sync` names no file.
+ */
+export type RecordOf<Name extends string, Args = never> = [Name] extends [FlaggedCommand]
+  ? FlaggedRecord<Name, { sure: Args; possible: Args }>
+  : UnflaggedRecord<Name, Args>;
 
 type Fields = Record<string, unknown>;
 type Word = string | Uint8Array;

@@ -22,7 +22,9 @@ const SHARED_TYPES = `
   ResultTypes DepotFile Integration Revision AnnotatedFile AnnotatedLine BranchesResult ChangesResult ClientsResult
   CountersResult DepotsResult DescribeResult DirsResult FilelogResult FilesResult FixesResult FstatResult GroupsResult
   HaveResult InfoResult IntegratedResult JobsResult LabelsResult MonitorResult OpenResult OpenedResult ProtectsResult
-  RevertResult ShelveResult SizesResult StreamsResult SubmitResult SyncResult UsersResult WhereResult`;
+  RevertResult ShelveResult SizesResult StreamsResult SubmitResult SyncResult UsersResult WhereResult
+  ConfigureResult FixResult InterchangesResult IstatResult KeysResult PopulateResult ResolveResult
+  ResolvedResult ReviewResult ReviewsResult TagResult UnshelveResult VerifyResult`;
 
 const EXPORTS = {
   ".": { values: `P4 ${SHARED_VALUES}`, types: `UntaggedP4 ${SHARED_TYPES}` },

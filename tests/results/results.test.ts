@@ -2,20 +2,16 @@ import assert from "node:assert/strict";
 import { converterFor } from "../../src/results/typed-records.ts";
 import { ALIASES, TABLE } from "../../src/results/field-table.ts";
 import { sessionTest } from "../support/session.ts";
+import { COMMAND_LINES } from "./command-lines.ts";
 import { gatherResults } from "./scenario.ts";
-import { typeErrors } from "./support.ts";
+import { CLOSED, literal, typeErrors } from "./support.ts";
 
 const PRELUDE = `
 import type { AnyRecord, P4, RecordOf, ResultTypes } from "p4wire";
 type Returned<Name extends keyof P4> = P4[Name] extends (...args: never[]) => Promise<infer T> ? T : never;
-/** Without its index signatures, a type refuses the fields that it does not name. */
-type Closed<T> = T extends (infer Item)[] ? Closed<Item>[]
-  : T extends string | Uint8Array ? T : { [K in keyof T as string extends K ? never : K]: T[K] };
-`;
+${CLOSED}`;
 
-const UNTYPED = /^(fetch|run(Move|Lock|Fix|Attribute|Integrate|Copy|Merge|Login|Diff2|Status|Clean|Reconcile)$)/;
-
-const literal = (value: unknown) => JSON.stringify(value, null, 1).replace(/"\d{4}-[^"]+Z"/g, "new Date($&)");
+const UNTYPED = /^(fetch|run(Move|Lock|Attribute|Integrate|Copy|Merge|Login|Diff2|Status|Clean|Reconcile)$)/;
 
 const isRecord = (value: unknown) => typeof value === "object" && !(value instanceof Uint8Array);
 
@@ -45,7 +41,8 @@ sessionTest("the result types fit what a server sends", async (t) => {
   assert.deepEqual(errors.filter((text) => !(t.live && /^(Usage: |Unknown command)/.test(text))), []);
 
   const withRecords = [...results].filter(([, values]) => values.flat().some((value) => typeof value === "object"));
-  const seen = withRecords.map(([method]) => JSON.stringify(method.replace(/^run/, "").toLowerCase())).join(" | ");
+  const here = withRecords.map(([method]) => method.replace(/^run/, "").toLowerCase());
+  const seen = [...here, ...COMMAND_LINES.map(([name]) => name)].map((name) => JSON.stringify(name)).join(" | ");
   const lines = [PRELUDE, `const unchecked: never = null! as Exclude<keyof ResultTypes, ${seen}>;`];
   for (const [method, values] of results) {
     if (method === "runPrint") continue;

@@ -4,6 +4,7 @@ import * as Stream from "npm:effect@4/Stream";
 import { connect } from "../../effect.ts";
 import { submit } from "../support/calls.ts";
 import { sessionTest } from "../support/session.ts";
+import { reviewWithRecords, reviewWithRun } from "./review-daemon.ts";
 
 const pick = (records, ...fields) => records.map((record) => fields.map((field) => record[field]));
 
@@ -112,4 +113,18 @@ sessionTest("the Effect service gives the same records", async (t) => {
     assert.deepEqual(yield* Stream.runCollect(service.streamRecords("files", "none")), []);
     assert.equal((yield* Effect.flip(service.records("describe", "x")))._tag, "CommandError");
   }).pipe(Effect.scoped, Effect.runPromise);
+});
+
+sessionTest("a review daemon mails each change once, in both styles", async (t) => {
+  const p4 = await t.connect();
+  await submit(p4, { "a.txt": "one\n" });
+  await p4.saveUser({ ...await p4.fetchUser(), Email: "dev@example.com", Reviews: ["//depot/..."] });
+  const [{ desc }] = await p4.runDescribe("-s", 1);
+  const mail = { from: "dev@example.com", to: ["dev@example.com"], subject: `1: ${desc}`, files: ["//depot/a.txt"] };
+  for (const review of [reviewWithRun, reviewWithRecords]) {
+    const sent = [], round = () => review(p4, (mail) => sent.push(mail));
+    assert.deepEqual([await round(), await round(), sent], ["0", "1", [mail]]);
+    await p4.runCounter("-d", "review");
+  }
+  assert.deepEqual(await p4.records("review"), [{ change: "1", user: "dev", email: "dev@example.com", name: "dev" }]);
 });
