@@ -27,7 +27,15 @@ function stageSources(stage) {
   fs.symlinkSync(modules, join(stage, "node_modules"), "junction");
 }
 
-needPackages([...Object.keys(manifest.dependencies), "typescript", "rolldown", "esbuild", "@types/node", "@types/ws"]);
+needPackages([
+  ...Object.keys(manifest.dependencies),
+  "typescript",
+  "rolldown",
+  "esbuild",
+  "diff",
+  "@types/node",
+  "@types/ws",
+]);
 // It needs those packages.
 const { finish } = await import("./build/finish.mjs");
 const out = join(root, "dist");

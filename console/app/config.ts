@@ -8,6 +8,8 @@ export interface Config {
   readonly encoding?: string;
   /** Whether the server is only a recording, which has no login that could end. */
   readonly isRecording?: boolean;
+  /** How long a save may go unanswered before the page asks what became of it. */
+  readonly silenceMs?: number;
   /** Fills in the login form for the sample server. */
   readonly login?: { readonly user: string; readonly password: string };
 }

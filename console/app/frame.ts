@@ -13,11 +13,13 @@ import { overviewView } from "./pages/overview.ts";
 import { protectionsView } from "./pages/protections.ts";
 import { groupsView, usersView, workspacesView } from "./pages/specs.ts";
 import { streamsView } from "./pages/streams.ts";
+import { protectTableView, triggersView, typemapView } from "./pages/tables.ts";
 import { spellBytes } from "./parts/bytes.ts";
 import { fill, h } from "./parts/dom.ts";
 import { link } from "./parts/links.ts";
 import { failure } from "./parts/loading.ts";
 import { enterPlace, restoreScroll } from "./parts/place.ts";
+import { notices } from "./saving/outcome.ts";
 import { logOut } from "./session.ts";
 
 /** The menu. Each entry has its views by the first part of their address, and links to the first. */
@@ -30,7 +32,9 @@ const SECTIONS: Record<string, Record<string, View>> = {
   "Users": { users: usersView },
   "Groups": { groups: groupsView },
   "Workspaces": { workspaces: workspacesView },
-  "Protections": { protections: protectionsView },
+  "Protections": { protections: protectionsView, protect: protectTableView },
+  "Triggers": { triggers: triggersView },
+  "Typemap": { typemap: typemapView },
   "Running commands": { commands: commandsView },
 };
 
@@ -59,7 +63,7 @@ export function showFrame(p4: P4, { note }: Config): void {
     h("footer", {}, h("p", {}, note), account),
   );
   const main = h("main");
-  fill(document.body, side, main);
+  fill(document.body, side, main, notices);
 
   let leaving = new AbortController();
   function show(): void {
@@ -92,7 +96,7 @@ export function showFrame(p4: P4, { note }: Config): void {
 
   document.addEventListener("keydown", (event) => {
     const filter = main.querySelector<HTMLElement>("[type=search]");
-    if (event.key !== "/" || !filter || document.activeElement?.matches("input, textarea")) return;
+    if (event.key !== "/" || !filter || document.activeElement?.matches("input, textarea, dialog *")) return;
     event.preventDefault();
     filter.focus();
   });

@@ -1,4 +1,4 @@
-// The tab's one client. No call of it is sent unless the server has just said that the login still holds.
+// The tab's clients. No call of theirs is sent unless the server has just said that the login still holds.
 import { memoryTicketStore, P4, type P4Options, type TicketStore } from "../../mod.ts";
 import { isSameServer, logIn, standingOf } from "./account.ts";
 import type { Config } from "./config.ts";
@@ -14,8 +14,8 @@ const ACTIONS = ["click", "submit", "popstate", "hashchange", "pageshow"];
 
 const optionsFor = ({ port, encoding }: Config): P4Options => ({ port, encoding, prog: "p4wire-console" });
 
-/** Resolves to a client with this tab's ticket, or else with one from the login form. */
-export async function openSession(config: Config): Promise<P4> {
+/** Resolves to a maker of clients with this tab's ticket, or else with one from the login form. */
+export async function openSession(config: Config): Promise<() => P4> {
   const options = optionsFor(config);
   const session = storedSession() ?? {
     ...await askForLogin(config, undefined, (user, password) => logIn(options, user, password)),
@@ -26,7 +26,7 @@ export async function openSession(config: Config): Promise<P4> {
   await guard.admit();
   for (const action of ACTIONS) addEventListener(action, () => guard.doubt(), { capture: true });
 
-  const p4 = new P4({
+  const settings: P4Options = {
     ...options,
     user: session.user,
     ticketStore: guard.ticketStore,
@@ -35,8 +35,8 @@ export async function openSession(config: Config): Promise<P4> {
     autoConnect: true,
     // The ticket ended just after a check.
     onLoginRequired: () => (guard.doubt(), guard.admit()),
-  });
-  return guarded(p4, guard);
+  };
+  return () => guarded(new P4(settings), guard);
 }
 
 class SessionGuard implements Guard {

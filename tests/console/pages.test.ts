@@ -58,6 +58,8 @@ async function browseEverything(page) {
     "#/changes?user=art": /3 in all/,
     "#/groups": /team\s+3\s+admin, art, dev/,
     "#/commands": /monitor show/,
+    "#/protect": /4 in all[^]*-\/\/depot\/lander\/release/,
+    "#/triggers": /No rows/,
   };
   for (const [hash, pattern] of Object.entries(expected)) assert.match(pages.get(hash), pattern, hash);
 
@@ -185,7 +187,7 @@ onConsole("the console refuses a wrong password, and saves forms", async (page, 
   await page.locator("[name=LineEnd]").fill("sideways");
   assert.match(await save(page), /LineEnd/);
   await page.locator("[name=LineEnd]").fill("unix");
-  assert.equal(await save(page), "Client dev-lander saved.");
+  assert.equal(await save(page), "Workspace dev-lander saved.");
   const after = await p4.fetchClient("dev-lander");
   assert.deepEqual(after, { ...before, LineEnd: "unix", Update: after.Update, Access: after.Access });
 

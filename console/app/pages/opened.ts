@@ -1,5 +1,5 @@
 // Who has which file open or locked, in every workspace.
-import { type P4, type RecordOf, unescapePath } from "../../../mod.ts";
+import { type P4, unescapePath } from "../../../mod.ts";
 import { href, type Query } from "../address.ts";
 import { patternsFor, userFlag } from "../arguments.ts";
 import type { View } from "../page.ts";
@@ -8,13 +8,7 @@ import { changeLink, link, pathText, userLink, workspaceLink } from "../parts/li
 import { searchForm } from "../parts/search.ts";
 import { table } from "../parts/table.ts";
 import { badge, card, tabs } from "../parts/widgets.ts";
-
-type OpenFile = RecordOf<"opened">;
-
-/** `p4 lock` keeps others from submitting a file. A type with `+l` keeps them from even opening it. */
-function lockOf({ ourLock, type }: OpenFile): string | undefined {
-  return /\+.*l/.test(type) ? "exclusive" : ourLock ? "locked" : undefined;
-}
+import { lockOf, type OpenFile, releaseButton } from "../tasks/locks.ts";
 
 function lockBadge(file: OpenFile): Child {
   const lock = lockOf(file);
@@ -53,6 +47,7 @@ export const openedView: View = (p4, address) => {
           User: ({ user }) => userLink(user),
           Workspace: ({ client }) => workspaceLink(client),
           Change: ({ change }) => change === "default" ? change : changeLink(change),
+          Lock: releaseButton,
         },
       }),
     ),

@@ -1,5 +1,5 @@
 // The protections table, or those of its lines that apply to one user or one path.
-import { type P4, P4Error, type RecordOf } from "../../../mod.ts";
+import type { P4, RecordOf } from "../../../mod.ts";
 import { href, type Query } from "../address.ts";
 import { patternsFor, userFlag } from "../arguments.ts";
 import type { View } from "../page.ts";
@@ -9,10 +9,9 @@ import { isForbidden, later } from "../parts/loading.ts";
 import { searchForm } from "../parts/search.ts";
 import { table } from "../parts/table.ts";
 import { badge, card, state } from "../parts/widgets.ts";
+import { hasNoProtections, protectionTabs } from "./tables.ts";
 
 type Line = RecordOf<"protects">;
-
-const TABLE_IS_EMPTY = 6600;
 
 function who({ user, isgroup }: Line): Child {
   const name = /\*|\.\.\./.test(user) ? user : isgroup ? link(user, href("groups", user)) : userLink(user);
@@ -50,7 +49,7 @@ async function protections(p4: P4, { user, path }: Query): Promise<Child> {
     const found = await p4.records("protects", user ? userFlag(user) : "-a", patterns);
     return lines(`${path ? `These lines apply to ${patterns}. ` : ""}A later line overrides an earlier one.`, found);
   } catch (error) {
-    if (error instanceof P4Error && error.msgid === TABLE_IS_EMPTY) {
+    if (hasNoProtections(error)) {
       return state("The protections table is empty, so every user is a super user.");
     }
     if (!isForbidden(error) || (user && user !== p4.user)) throw error;
@@ -60,5 +59,10 @@ async function protections(p4: P4, { user, path }: Query): Promise<Child> {
 
 export const protectionsView: View = (p4, address) => ({
   title: "Protections",
-  content: card(undefined, searchForm(address), later(() => protections(p4, address.query))),
+  content: card(
+    undefined,
+    protectionTabs("protections"),
+    searchForm(address),
+    later(() => protections(p4, address.query)),
+  ),
 });

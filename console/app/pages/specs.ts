@@ -2,11 +2,14 @@
 import type { P4, RecordOf } from "../../../mod.ts";
 import { href } from "../address.ts";
 import { asName } from "../arguments.ts";
+import { formEditor } from "../editors/form-editor.ts";
+import { type FormKind, GROUP, USER, WORKSPACE } from "../editors/form-kinds.ts";
 import type { View } from "../page.ts";
-import { editor, type FormKind } from "../parts/editor.ts";
 import { goTo, link, searchLinks, userLink, workspaceLink } from "../parts/links.ts";
 import { table, type TableOptions } from "../parts/table.ts";
 import { card, firstLine, when } from "../parts/widgets.ts";
+import { passwordButton } from "../tasks/password.ts";
+import { removeUserButton } from "../tasks/remove-user.ts";
 
 interface Group {
   readonly name: string;
@@ -32,16 +35,12 @@ function specView<Row>(title: string, form: FormKind, listing: (p4: P4) => Omit<
       return { title, tools, content: card(undefined, table({ noun, ...listing(p4) })) };
     }
     const name = asName(subject), tools = form.type === "user" && searchLinks({ user: name });
-    return { title: name, trail: link(title, href(noun)), tools, content: editor(p4, form, name) };
+    const actions = form.type === "user" && [passwordButton(name), name !== p4.user && removeUserButton(name)];
+    return { title: name, trail: link(title, href(noun)), tools, content: formEditor(p4, form, name, actions) };
   };
 }
 
-export const usersView: View = specView<RecordOf<"users">>("Users", {
-  type: "user",
-  fetch: (p4, name) => p4.fetchUser(name),
-  optional: { JobView: "", Reviews: [] },
-  needsForce: (spec, me) => spec.User !== me,
-}, (p4) => ({
+export const usersView: View = specView<RecordOf<"users">>("Users", USER, (p4) => ({
   rows: () => p4.streamRecords("users"),
   search: ({ User, FullName, Email }) => `${User} ${FullName} ${Email}`,
   columns: {
@@ -52,12 +51,7 @@ export const usersView: View = specView<RecordOf<"users">>("Users", {
   },
 }));
 
-export const groupsView: View = specView<Group>("Groups", {
-  type: "group",
-  fetch: (p4, name) => p4.fetchGroup(name),
-  optional: { Subgroups: [], Owners: [], Users: [] },
-  needsForce: () => false,
-}, (p4) => ({
+export const groupsView: View = specView<Group>("Groups", GROUP, (p4) => ({
   rows: () => groupsOf(p4),
   search: ({ name, members }) => `${name} ${members.join(" ")}`,
   columns: {
@@ -67,12 +61,7 @@ export const groupsView: View = specView<Group>("Groups", {
   },
 }));
 
-export const workspacesView: View = specView<RecordOf<"clients">>("Workspaces", {
-  type: "client",
-  fetch: (p4, name) => p4.fetchClient(name),
-  optional: { Host: "", Description: "", AltRoots: [], View: [] },
-  needsForce: (spec, me) => spec.Owner !== me && /\blocked\b/.test(String(spec.Options)),
-}, (p4) => ({
+export const workspacesView: View = specView<RecordOf<"clients">>("Workspaces", WORKSPACE, (p4) => ({
   rows: () => p4.streamRecords("clients"),
   search: ({ client, Owner, Description }) => `${client} ${Owner} ${Description}`,
   columns: {

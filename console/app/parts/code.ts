@@ -15,7 +15,7 @@ const PIECE = /[^]{1,1000}/gu;
 /** What a change did to a line. */
 export type Fate = "same" | "added" | "removed";
 
-interface Line {
+export interface Line {
   readonly kind: Fate | "hunk";
   readonly numbers: (number | false)[];
   readonly text: string;
@@ -33,7 +33,7 @@ function* rowsOf(lines: Iterable<Line>): Generator<HTMLElement, void> {
 }
 
 /** Each frame adds a table of its own, so that the browser never lays out the earlier rows again. */
-function listing(key: string, className: string, lines: Iterable<Line>): HTMLElement {
+export function listing(key: string, className: string, lines: Iterable<Line>): HTMLElement {
   const rows = rowsOf(lines), place = kept(key, { limit: ROWS_AT_FIRST });
   const more = h("button", { className: "more", hidden: true }, "Show more lines");
   const root = h("div", {}, more);

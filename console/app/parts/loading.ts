@@ -5,6 +5,13 @@ import { state } from "./widgets.ts";
 
 const RETRY_MS = 2000;
 
+const capitalise = (_: string, reason: string) => `${reason[0].toUpperCase()}${reason.slice(1)}.`;
+
+/** Whether the link dropped or went silent. */
+export function isLost(error: unknown): boolean {
+  return error instanceof P4Error && (error._tag === "ConnectionError" || error._tag === "TimeoutError");
+}
+
 /** What went wrong, for an administrator. The library's own messages go on to name its options and methods. */
 export function reasonFor(error: unknown): string {
   if (!(error instanceof P4Error)) return error instanceof Error ? error.message : String(error);
@@ -19,7 +26,8 @@ export function reasonFor(error: unknown): string {
     case "TimeoutError":
       return "The server does not answer on its connection.";
     case "FormError":
-      return error.message;
+      // Such as "Cannot write View[1] into the form: REASON; ADVICE." or "Triggers[0].name REASON; ADVICE."
+      return error.message.replace(/^(?:Cannot write \S+ into the form: |\w+\[\d+\]\.)([^;]*?)(?:;.*|\.)$/, capitalise);
     default:
       return error.message.split(/(?<=\.)\s/)[0];
   }
@@ -27,14 +35,14 @@ export function reasonFor(error: unknown): string {
 
 /** Shows an error. If the connection was lost, it calls `retry` by itself, so give one only for work that reads. */
 export function failure(error: unknown, retry?: () => void): HTMLElement {
-  const isLost = error instanceof P4Error && (error._tag === "ConnectionError" || error._tag === "TimeoutError");
+  const retries = retry && isLost(error);
   const element = h(
     "div",
     { className: "failure", role: "alert" },
-    h("span", {}, reasonFor(error), retry && isLost && "\nThe console keeps trying."),
+    h("span", {}, reasonFor(error), retries && "\nThe console keeps trying."),
     retry && h("button", { onclick: retry }, "Try again"),
   );
-  if (retry && isLost) setTimeout(() => element.isConnected && retry(), RETRY_MS);
+  if (retries) setTimeout(() => element.isConnected && retry(), RETRY_MS);
   return element;
 }
 

@@ -17,7 +17,11 @@ export function facts(entries: Record<string, Child>): HTMLElement {
 
 /** An action or a status, such as `edit` or `pending`. */
 export function badge(word: string): HTMLElement {
-  const tone = /add|branch|submitted/.test(word) ? "good" : /delete|purge|lock|exclu/.test(word) ? "bad" : "";
+  const tone = /add|branch|submitted/.test(word)
+    ? "good"
+    : /delete|purge|lock|exclu|removed|refused/.test(word)
+    ? "bad"
+    : "";
   return h("span", { className: `badge ${tone}` }, word);
 }
 
@@ -40,6 +44,26 @@ export function form(className: string, submit: () => unknown, ...children: Chil
     element.ariaBusy = "false";
   };
   return element;
+}
+
+/** A button that does not send its form, and cannot be pressed again until `act` has ended. */
+export function button(label: string, act: () => unknown, className = ""): HTMLButtonElement {
+  const element = h("button", { type: "button", className }, label);
+  element.onclick = async () => {
+    if (element.ariaBusy === "true") return;
+    element.ariaBusy = "true";
+    try {
+      await act();
+    } finally {
+      element.ariaBusy = "false";
+    }
+  };
+  return element;
+}
+
+/** Such as "1 line" or "5,000 lines". */
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString()} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 /** A description in full, and below it who did what. */

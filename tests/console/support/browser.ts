@@ -7,9 +7,13 @@ import { findProgram, liveTest } from "../../support/live.ts";
 const ignoreDefaultArgs = ["--disable-back-forward-cache"];
 
 /** A test with a page in Chromium. It is skipped without one, unless P4WIRE_REQUIRE_CHROMIUM is set. */
-export function browserTest(name: string, needs: string[], body: (page: Page) => Promise<void>): void {
+export function browserTest(
+  name: string,
+  needs: string[],
+  body: (page: Page, test: Deno.TestContext) => Promise<void>,
+): void {
   const required = process.env.P4WIRE_REQUIRE_CHROMIUM === "1";
-  liveTest(name, required ? needs : ["chromium", ...needs], async () => {
+  liveTest(name, required ? needs : ["chromium", ...needs], async (test) => {
     const executablePath = findProgram("chromium");
     assert.ok(executablePath, "P4WIRE_REQUIRE_CHROMIUM is set, but there is no chromium on the PATH.");
     const browser = await chromium.launch({ executablePath, args: ["--no-proxy-server"], ignoreDefaultArgs });
@@ -18,7 +22,7 @@ export function browserTest(name: string, needs: string[], body: (page: Page) =>
       const page = await context.newPage();
       const errors = [];
       page.on("pageerror", (error) => errors.push(error));
-      await body(page);
+      await body(page, test);
       assert.deepEqual(errors, []);
     } finally {
       await browser.close();

@@ -85,3 +85,25 @@ export async function download(page, within = page) {
   const [file] = await Promise.all([page.waitForEvent("download"), press(within, "Download")]);
   return [file.suggestedFilename(), await Deno.readFile(await file.path())];
 }
+
+/** Waits until an outcome or a notice says this. */
+export async function told(page, words) {
+  const places = page.locator(".outcome, .notice");
+  await places.filter({ hasText: words }).first().waitFor().catch(async () => {
+    throw new Error(`Expected ${words}, but the page says: ${await places.allInnerTexts()}`);
+  });
+}
+
+/** Answers the open question, and gives its text. */
+export async function answer(page, action) {
+  const dialog = page.locator("dialog.question");
+  await dialog.waitFor();
+  await page.waitForFunction(() => !document.querySelector("dialog [aria-busy=true]"));
+  const text = await dialog.innerText();
+  await press(dialog, action);
+  return text;
+}
+
+export async function dismissNotices(page) {
+  for (const _ of await page.locator(".notice button").all()) await page.locator(".notice button").first().click();
+}
