@@ -40,7 +40,15 @@ export interface Relay {
 const UNBIND_MS = 1000;
 const NOT_A_CLIENT = `This is a p4wire relay. It speaks WebSocket with the subprotocol ${SUBPROTOCOL}.\n`;
 
-/** Starts a relay, and resolves once it listens. Needs Node or Deno. */
+/**
+ * Starts a relay, which lets browsers and workers reach the servers in `targets` over WebSocket, and resolves once it
+ * listens. Needs Node or Deno.
+ *
+ * ```ts
+ * await using relay = await startRelay({ port: 0, targets: { main: "perforce.example.com:1666" } });
+ * await using p4 = await new P4({ port: `${relay.url}/main` }).connect();
+ * ```
+ */
 export async function startRelay(options: RelayOptions): Promise<Relay> {
   const settings = settingsFrom(options);
   const server = createServer(options, settings);

@@ -1,4 +1,4 @@
-/** A value, or a promise of one. Hot paths stay synchronous wherever the implementation is. */
+/** A value, or a promise of one. Giving the value itself spares p4wire a wait. */
 export type Awaitable<T> = T | Promise<T>;
 
 export function isPending<T>(value: Awaitable<T>): value is Promise<T> {

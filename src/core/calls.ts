@@ -60,25 +60,60 @@ export type IfTagged<Tagged extends boolean, T, Otherwise = string> = Tagged ext
 
 /** The calls that do more than run a command. */
 export interface SpecialCalls<Tagged extends boolean> {
-  /** Runs any command: `run("changes", "-m", 10)`. */
+  /**
+   * Runs any command and gives its results: records whose values are text, and notices as strings. Rejects with a
+   * `CommandError` if the server reports an error or, by default, a warning. Lists among the arguments are flattened,
+   * so an empty list is no argument at all.
+   *
+   * ```ts
+   * const changes = await p4.run("changes", "-m", 10, ["//depot/a/...", "//depot/b/..."]);
+   * ```
+   */
   run(command: string | readonly Argument[], ...args: Argument[]): P4Result[];
-  /** Logs in with `password`, and keeps the ticket in `ticketStore`. */
+  /**
+   * Logs in with `password`, and keeps the ticket in `ticketStore`. The arguments are those of `p4 login`, and never
+   * the password. A wrong password rejects with a `CommandError`.
+   *
+   * ```ts
+   * await p4.with({ password: "her password" }).runLogin();
+   * ```
+   */
   runLogin(...args: Argument[]): P4Result[];
-  /** Changes the password. The old one is `""` if there is none. */
+  /** Changes the password. The old one is `""` if there is none. A wrong one rejects with a `CommandError`. */
   runPassword(oldPassword: string, newPassword: string, ...args: Argument[]): P4Result[];
   /** Lists the tickets in `ticketStore`. It needs no connection. */
   runTickets(): Ticket[];
-  /** Gives the history of files as objects. */
+  /**
+   * Runs `p4 filelog`, and gives an object for each file, with its revisions and their integrations.
+   *
+   * ```ts
+   * const [file] = await p4.runFilelog("//depot/a.c");
+   * for (const { rev, user, time } of file.revisions) console.log(rev, user, time.toISOString());
+   * ```
+   */
   runFilelog(...args: Argument[]): IfTagged<Tagged, DepotFile>[];
-  /** Gives a header and then the whole content for each file: a string, or bytes if the server sends it as binary. */
+  /**
+   * Runs `p4 print`, and gives a header and then the whole content for each file. The content is a string, or bytes if
+   * the server sends it as binary, as it also does for text when the client's `LineEnd` is `unix`.
+   */
   runPrint(...args: Argument[]): P4Result[];
-  /** Submits. A change among the arguments is sent as the form. */
+  /**
+   * Runs `p4 submit`. A change spec among the arguments is sent as the form.
+   *
+   * ```ts
+   * await p4.runSubmit({ ...await p4.fetchChange(), Description: "Fix the landing gear" });
+   * ```
+   */
   runSubmit(...args: (Argument | Partial<SpecTypes["change"]>)[]): IfTagged<Tagged, ResultOf<"submit">>[];
-  /** Shelves. A change among the arguments is sent as the form. */
+  /** Runs `p4 shelve`. A change spec among the arguments is sent as the form. */
   runShelve(...args: (Argument | Partial<SpecTypes["change"]>)[]): IfTagged<Tagged, ResultOf<"shelve">>[];
-  /** Resolves with flags such as `-am`, with a resolver, or else by following Perforce's hints. */
+  /**
+   * Runs `p4 resolve`. Without a flag such as `-am`, a resolver decides: one among the arguments, or the `resolver`
+   * setting. Without a resolver, `input` does, with one answer for each file. With neither, Perforce's hints are
+   * followed and conflicts are skipped.
+   */
   runResolve(...args: (Argument | Resolver)[]): IfTagged<Tagged, ResultOf<"resolve">>[];
-  /** Deletes the shelved files of a change. */
+  /** Deletes the shelved files of a change: `deleteShelve(12)` runs `p4 shelve -d -c 12`. */
   deleteShelve(...args: Argument[]): P4Result[];
 }
 

@@ -32,7 +32,14 @@ export const PerforceTicketStore: Context.Service<TicketStore, TicketStore> = Co
   "p4wire/TicketStore",
 );
 
-/** Connects for the length of the scope. */
+/**
+ * Gives a client that stays connected until the scope closes. Fails with a `UsageError` for a wrong setting, and with a
+ * `ConnectionError` or a `TimeoutError` if the server cannot be reached.
+ *
+ * ```ts
+ * const info = Effect.scoped(Effect.flatMap(connect({ port: "perforce.example.com:1666" }), (p4) => p4.runInfo()));
+ * ```
+ */
 export function connect(options: P4Options = {}): Effect.Effect<P4Client, P4Failure, Scope.Scope> {
   return Effect.contextWith((context: Context.Context<never>) =>
     attempt(() => {
@@ -51,7 +58,7 @@ export function connect(options: P4Options = {}): Effect.Effect<P4Client, P4Fail
   );
 }
 
-/** Provides `Perforce` with one connected client. */
+/** Provides `Perforce` with one client, which is connected for as long as the layer lives. Fails as `connect` does. */
 export function layer(options: P4Options = {}): Layer.Layer<P4Client, P4Failure> {
   return Layer.effect(Perforce, connect(options));
 }

@@ -44,50 +44,87 @@ export interface ServerInfo {
 
 /** A client, apart from its shortcuts. */
 export interface P4ClientCore<Tagged extends boolean = true> {
-  /** Runs a command, and gives its warnings, errors and messages with its results. */
+  /**
+   * Runs a command, and gives its results together with its warnings, errors and messages.
+   *
+   * ```ts
+   * const warnings = p4.with({ exceptionLevel: 1 }).execute("sync").pipe(Effect.map((outcome) => outcome.warnings));
+   * ```
+   */
   execute(command: string, ...args: Argument[]): Effect<Outcome, P4Failure>;
-  /** A command's results as they arrive, with the fields that flags such as `sync -q` leave. */
+  /** Runs a command as a stream of its results. Their type follows flags such as `sync -q`. */
   stream<Name extends FlaggedCommand, const Args extends readonly Argument[]>(
     this: Spelled<Args>,
     command: Name,
     ...args: Args
   ): Stream<IfTagged<Tagged, FlaggedResult<Name, Args>, string | Bytes>, P4Failure>;
-  /** A command's results as they arrive, in constant memory. */
+  /**
+   * Runs a command as a stream of its results, in constant memory. Ending the stream early ends the command.
+   *
+   * ```ts
+   * const first = p4.stream("files", "//depot/...").pipe(Stream.take(100), Stream.runCollect);
+   * ```
+   */
   stream<Name extends string>(
     command: Name,
     ...args: Argument[]
   ): Stream<IfTagged<Tagged, ResultOf<Name>, string | Bytes>, P4Failure>;
-  /** A command's records alone, with the fields that flags such as `sync -q` leave. */
+  /**
+   * Runs a command and gives its records, with numbers, `Date`s and booleans. Their type follows flags such as `sync
+   * -q`. Finding nothing gives an empty list; an error or a refusal fails with a `CommandError`.
+   */
   records<Name extends FlaggedCommand, const Args extends readonly Argument[]>(
     this: Spelled<Args>,
     command: Name,
     ...args: Args
   ): Effect<FlaggedRecord<Name, WordsOf<Args>>[], P4Failure>;
-  /** A command's records alone, with numbers, dates and booleans. Finding nothing gives an empty list. */
+  /**
+   * Runs a command and gives its records, with numbers, `Date`s and booleans. Finding nothing, or having nothing to do,
+   * gives an empty list. An error or a refusal fails with a `CommandError`.
+   *
+   * ```ts
+   * const latest = p4.records("changes", "-m", 1).pipe(Effect.map(([first]) => first?.change));
+   * ```
+   */
   records<Name extends string, const Args extends readonly RecordsArgument[]>(
     command: Name,
     ...args: Args
   ): Effect<RecordFor<Name, Args>[], P4Failure>;
-  /** The same records as they arrive, with the fields that flags such as `sync -q` leave. */
+  /** A stream of what `records` would give. The type follows flags such as `sync -q`. */
   streamRecords<Name extends FlaggedCommand, const Args extends readonly Argument[]>(
     this: Spelled<Args>,
     command: Name,
     ...args: Args
   ): Stream<FlaggedRecord<Name, WordsOf<Args>>, P4Failure>;
-  /** The same records as they arrive, in constant memory. */
+  /** A stream of what `records` would give, in constant memory. */
   streamRecords<Name extends string, const Args extends readonly Argument[] = Argument[]>(
     command: Name,
     ...args: Args
   ): Stream<StreamedRecordFor<Name, Args>, P4Failure>;
-  /** One revision of a file. Its content can be read until the scope closes. */
+  /**
+   * Starts to read one revision of a file, whose content can be read until the scope closes. A missing or deleted file,
+   * or a wildcard, fails at every exception level.
+   *
+   * ```ts
+   * const readme = p4.download("//depot/README").pipe(Effect.flatMap((file) => Effect.promise(() => file.text())));
+   * ```
+   */
   download(path: string): Effect<Download, P4Failure, Scope>;
-  /** Two revisions and their differences, such as `//depot/a.c#3` and the shelved `//depot/a.c@=12`. */
+  /**
+   * Reads two revisions into memory, such as `//depot/a.c#3` and the shelved `//depot/a.c@=12`, and gives both with
+   * their differences.
+   */
   compare(left: string, right: string): Effect<Comparison, P4Failure>;
-  /** Runs a command, and gives what `p4` would print. */
+  /** Runs a command, and gives what `p4` would print, as one string. */
   text(command: string, ...args: Argument[]): Effect<string, P4Failure>;
   /**
    * Reads a form, saves what `change` makes of it unless that is the same, and gives what the server then holds.
-   * `change` runs again if the form was changed meanwhile. `saveFlags`, such as `"-f"`, go to the save.
+   * `saveFlags` go to the save. If someone changes the form meanwhile, `change` runs again; after five tries the effect
+   * fails with a `FormError`.
+   *
+   * ```ts
+   * const saved = p4.updateSpec("user", "ada", (spec) => ({ ...spec, Email: "ada@example.com" }), "-f");
+   * ```
    */
   updateSpec<Type extends string, E = never, R = never>(
     type: Type,
@@ -95,10 +132,16 @@ export interface P4ClientCore<Tagged extends boolean = true> {
     change: (spec: SpecOf<Type>) => Effect<Partial<SpecOf<Type>>, E, R> | Partial<SpecOf<Type>> | void,
     ...saveFlags: Argument[]
   ): Effect<SpecOf<Type>, E | P4Failure, R>;
-  /** A view on the same connection with other settings. */
+  /** Gives a view: a client that shares the connections of this one and differs in these settings. */
   with<Given extends boolean = Tagged>(settings: P4Options & { tagged?: Given | undefined }): P4Client<Given>;
 
-  /** Applies settings for one effect, which also gets a view with them. */
+  /**
+   * Runs a block's effect with these settings. The block gets a view with them, and other fibers do not see them.
+   *
+   * ```ts
+   * const synced = p4.using({ client: "build" }, (view) => view.runSync());
+   * ```
+   */
   using<A, E, R>(settings: P4Options, block: (view: P4Client<Tagged>) => Effect<A, E, R>): Effect<A, E | P4Failure, R>;
   /** Applies settings to this fiber, and to those that it starts, until the scope closes. */
   using(settings: P4Options): Effect<void, P4Failure, Scope>;
@@ -123,7 +166,14 @@ export interface P4ClientCore<Tagged extends boolean = true> {
   ): Effect<A, E | P4Failure, R>;
   /** Sets `handler` for this fiber until the scope closes. */
   usingHandler(handler: OutputHandler | null): Effect<void, P4Failure, Scope>;
-  /** Runs an effect in a new client like `template`, with a temporary root. Both are gone afterwards, come what may. */
+  /**
+   * Runs a block's effect in a new client with the view of the client `template` and a temporary root. The client and
+   * its root are removed on success, failure and interruption.
+   *
+   * ```ts
+   * const synced = p4.tempClient("build", "build-template", (_spec, view) => view.runSync());
+   * ```
+   */
   tempClient<A, E, R>(
     prefix: string,
     template: string,
@@ -136,28 +186,31 @@ export interface P4ClientCore<Tagged extends boolean = true> {
   readonly connected: Effect<boolean>;
   /** Connects again after a drop, as the next command would. It does nothing while connected. */
   readonly reconnect: Effect<void, P4Failure>;
-  /** `undefined` before the first command. */
+  /** The server's level, Unicode mode and treatment of case. It is `undefined` before the first command. */
   readonly server: Effect<ServerInfo | undefined>;
   /** The value that a setting has in this fiber. */
   setting<Name extends keyof P4Attributes>(name: Name): Effect<P4Attributes[Name], P4Failure>;
   /** Where workspace files live. */
   readonly fileSystem: Effect<WorkspaceFileSystem, P4Failure>;
 
-  /** A Perforce variable, from P4CONFIG files, the environment or the P4ENVIRO file. */
+  /** Looks up a variable such as `P4CLIENT` afresh, as `p4 set` would. It is `undefined` if it is set nowhere. */
   env(name: string): Effect<string | undefined, P4Failure>;
   /** Stores a variable as `p4 set` does, and gives whether it could. It holds for this client either way. */
   setEnv(name: string, value: string): Effect<boolean, P4Failure>;
   /** Whether the rules of `ignoreFile` ignore a path. */
   isIgnored(path: string): Effect<boolean, P4Failure>;
-  /** Reads a form's text. */
+  /** Reads a form's text into an object, as `P4`'s `parseSpec` does. Fails with a `FormError` if it does not fit. */
   parseSpec<Type extends string>(type: Type, form: string): Effect<ParsedSpec<Type>, P4Failure>;
-  /** Writes a spec as a form's text. */
+  /** Writes an object as a form's text, as `P4`'s `formatSpec` does. Fails with a `FormError` if it does not fit. */
   formatSpec(type: string, spec: Spec): Effect<string, P4Failure>;
-  /** Gives a type of spec a definition, in the form of the server's `specdef`. */
+  /** Teaches `parseSpec` and `formatSpec` a type of spec. Fails with a `FormError` if the text is no `specdef`. */
   defineSpec(type: string, definition: string): Effect<void, P4Failure>;
 }
 
-/** A connected client. It has the shortcuts of `P4`, as effects, and `iterate…` as streams. */
+/**
+ * A connected client. It has the shortcuts of `P4`, such as `runSync` and `fetchClient`, as effects that fail with a
+ * `P4Failure`, and `iterate…` as streams.
+ */
 export type P4Client<Tagged extends boolean = true> =
   & P4ClientCore<Tagged>
   & {

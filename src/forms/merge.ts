@@ -10,8 +10,14 @@ function contentOf(value: unknown): string {
 }
 
 /**
- * Applies the changes from `base` to `edited` to `current`, the form as the server holds it now, and gives a new spec.
- * Throws a `FormError` that names each field which both sides changed, unless they changed it alike.
+ * Merges two people's edits of a form. It gives a new spec with the fields that changed from `base` to `edited`, and
+ * the other fields of `current`, which is the form as the server holds it now. A list counts as one field. Throws a
+ * `FormError` that names each field which both changed in different ways. It needs no server.
+ *
+ * ```ts
+ * const base = await p4.fetchGroup("artists"), edited = { ...base, Timeout: "3600" };
+ * await p4.updateSpec("group", "artists", (current) => mergeSpec(base, edited, current));
+ * ```
  */
 export function mergeSpec<Form extends object>(base: Form, edited: Form, current: Form): Form {
   const [was, ours, theirs] = Object.entries({ base, edited, current }).map(([name, spec]) => {

@@ -107,8 +107,12 @@ function formatRow(layout: Layout, place: string, row: Row): string {
 }
 
 /**
- * Reads the lines of `Protections`, `Triggers` or `TypeMap`. A form that lacks the field has no rows.
- * Throws a `FormError` that names the line which does not fit the table.
+ * Reads the lines of `Protections`, `Triggers` or `TypeMap` as rows with named cells. A form that lacks the field has
+ * no rows. Throws a `FormError` that names a line which does not fit the table.
+ *
+ * ```ts
+ * for (const { perm, user } of parseRows("protect", (await p4.fetchProtect()).Protections)) console.log(user, perm);
+ * ```
  */
 export function parseRows<Table extends keyof RowTypes>(
   table: Table,

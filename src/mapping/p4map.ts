@@ -18,7 +18,15 @@ function linesOf(rows: readonly Row[]): Line[] {
  *
  * Later lines win, on both sides. A line that starts with `-` excludes, one with `+` overlays earlier lines without
  * hiding them, and one with `&` maps files to one more place. As in P4Python, `count`, `lhs`, `rhs` and `asArray`
- * describe the map with its overlaps spelled out as exclusions, so they can differ from what was inserted.
+ * describe the map with its overlaps spelled out as exclusions, so they can differ from what was inserted. They and
+ * `join` throw a `UsageError` if that takes more than a million lines, which is p4d's limit too; such a map still
+ * translates. `&` lines follow Perforce's documentation, and were not checked against a server.
+ *
+ * ```ts
+ * const view = new P4Map(["//depot/main/... //ws/...", "-//depot/main/tmp/... //ws/tmp/..."]);
+ * view.translate("//depot/main/a.c"); // "//ws/a.c"
+ * view.translate("//depot/main/tmp/b"); // null
+ * ```
  */
 export class P4Map {
   /** The direction from the left side to the right, which is the default. */
@@ -33,7 +41,7 @@ export class P4Map {
   #view: View | undefined;
   #table: Table | undefined;
 
-  /** Makes a map that is empty or has the given lines. */
+  /** Makes a map that is empty or has the given lines, such as the `View` of a spec. It takes them as `insert` does. */
   constructor(lines?: string | readonly string[]);
   /** Makes a map with one line, from its two sides. */
   constructor(left: string, right: string);
@@ -47,6 +55,11 @@ export class P4Map {
    *
    * From right to left, the result's exclusions can hide too much when both maps move files around. To go that way,
    * join `second.reverse()` to `first.reverse()`.
+   *
+   * ```ts
+   * const local = P4Map.join(new P4Map("//depot/main/... //ws/..."), new P4Map("//ws/...", "/home/ada/..."));
+   * local.translate("//depot/main/a.c"); // "/home/ada/a.c"
+   * ```
    */
   static join(first: P4Map, second: P4Map): P4Map {
     if (!(first instanceof P4Map && second instanceof P4Map)) {
@@ -56,7 +69,9 @@ export class P4Map {
     return first.#derive(linesOf(joinTables(first.#rows, onward, first.#foldCase)), true);
   }
 
-  /** Whether `A` and `a` differ. It starts as `true`; set it to `false` to match a case-insensitive server. */
+  /**
+   * Whether `A` and `a` differ. It starts as `true`. `false` folds ASCII letters, as a case-insensitive server does.
+   */
   get caseSensitive(): boolean {
     return !this.#foldCase;
   }
@@ -68,7 +83,7 @@ export class P4Map {
 
   /**
    * Appends lines such as `//depot/... //ws/...`. A path with spaces needs quotes, and a single path maps to itself.
-   * When a line is bad, it fails with a `UsageError` and appends nothing.
+   * For a bad line, such as one with more than ten wildcards, it throws a `UsageError` and appends nothing.
    */
   insert(lines: string | readonly string[]): void;
   /** Appends one line, from its two sides. They need no quotes. */
@@ -94,7 +109,10 @@ export class P4Map {
     return this.#lines.every(({ kind, hidden }) => this.#settled ? hidden : kind === "-");
   }
 
-  /** Where a path goes, or `null` when it is not mapped. A line with `&` counts only when no other maps the path. */
+  /**
+   * Gives the path on the other side of the map, or `null` if it is not mapped. With `P4Map.RIGHT2LEFT` it goes from
+   * the right side to the left. A line with `&` counts only when no other maps the path.
+   */
   translate(path: string, leftToRight: boolean | 0 | 1 = true): string | null {
     let fallback: string | null = null;
     for (const found of this.#translations(path, leftToRight)) {
@@ -111,7 +129,7 @@ export class P4Map {
     return all.length > 0 ? all.filter((found) => found === main || found.kind === "&").map(({ path }) => path) : null;
   }
 
-  /** Whether a path is mapped. */
+  /** Whether `translate` would give a path. */
   includes(path: string, leftToRight: boolean | 0 | 1 = true): boolean {
     return this.translate(path, leftToRight) !== null;
   }

@@ -20,7 +20,7 @@ export function despiteReadOnly(path: string, step: () => void): void {
 
 let theDisk: WorkspaceFileSystem | undefined;
 
-/** This machine's own files, in Node, Deno and Bun. New files honour the umask. */
+/** This machine's own files, in Node, Deno and Bun. New files honour the umask. Throws a `UsageError` elsewhere. */
 export function diskFileSystem(): WorkspaceFileSystem {
   if (!hasSystem()) {
     throw new P4Error(

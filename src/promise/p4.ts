@@ -78,7 +78,7 @@ export type Iterations = {
   ) => AsyncGenerator<Listings[Name], void>;
 };
 
-/** A view whose results are lines. */
+/** What `with({ tagged: false })` gives: a `P4` whose commands give lines of text in place of records. */
 export type UntaggedP4 = Omit<P4, keyof Calls<true> | "with"> & PromiseCalls<false> & {
   /** A view of this view. */
   with(settings: P4Options & { tagged: true }): P4;
@@ -88,12 +88,16 @@ export type UntaggedP4 = Omit<P4, keyof Calls<true> | "with"> & PromiseCalls<fal
 
 /** The attributes and shortcuts of `P4`. */
 export interface P4 extends P4Attributes, PromiseCalls<true>, Iterations, FormShortcuts, AsyncDisposable {
-  /** Logs in with the view when the server refuses a call for want of a ticket. The call is then sent again, once. */
+  /**
+   * Called when the server refuses a call because the user is not logged in. Log in on the view that it gets, and the
+   * call is sent again, once.
+   */
   onLoginRequired: ((view: P4) => unknown) | undefined;
 }
 
 /**
- * A Perforce client, with the API of P4Python.
+ * A Perforce client, with the API of P4Python. A call that needs the server gives a promise, which rejects with a
+ * `P4Error`. Each setting is an option of the constructor and of `with()`, and an attribute.
  *
  * ```ts
  * await using p4 = await new P4({ port: "ssl:perforce.example.com:1666", user: "ada" }).connect();
@@ -106,7 +110,10 @@ export class P4 extends P4Constants {
   /** The `tempClient` blocks that apply to the whole instance. */
   #tempClients: PerRequest<Set<Block>> | undefined;
 
-  /** Settings that are not given come from P4CONFIG files, the environment and the P4ENVIRO file, as in `p4`. */
+  /**
+   * Makes a client that is not yet connected. Settings that are not given come from P4CONFIG files, the environment and
+   * the P4ENVIRO file, as in `p4`. Throws a `UsageError` for an unknown setting or a value of the wrong type.
+   */
   constructor(settings?: P4Options);
   constructor(settings: P4Options = {}, session?: unknown, layers?: unknown) {
     super();
@@ -119,17 +126,17 @@ export class P4 extends P4Constants {
     });
   }
 
-  /** The errors of the last command. */
+  /** The error texts of the call that ended last. Read them right after your `await`, before another call ends. */
   get errors(): string[] {
     return this.#report.errors;
   }
 
-  /** The warnings of the last command. */
+  /** The warning texts of the call that ended last. */
   get warnings(): string[] {
     return this.#report.warnings;
   }
 
-  /** The notices, warnings and errors of the last command. */
+  /** The notices, warnings and errors of the call that ended last, each with its severity, id and values. */
   get messages(): P4Message[] {
     return this.#report.messages;
   }
@@ -173,7 +180,11 @@ export class P4 extends P4Constants {
     this.#assign("fileSystem", fileSystem);
   }
 
-  /** Opens the connection. At exception level 0 a failure shows only in `connected()` and `errors`. */
+  /**
+   * Opens the connection and resolves to this instance. It does nothing while connected. Rejects with a
+   * `ConnectionError` or a `TimeoutError` if the server cannot be reached; at exception level 0 that shows only in
+   * `connected()` and `errors`.
+   */
   connect(): Promise<this> {
     return settle(Effect.as(connect(this.#callerIn(this.#layers.state)), this));
   }
@@ -183,40 +194,67 @@ export class P4 extends P4Constants {
     return this.#session.connected;
   }
 
-  /** Lets the calls that were made finish, and closes the connection, for this instance and its views. */
+  /**
+   * Lets the calls that were made finish, and resolves when the connections of this instance and its views have closed.
+   * Later calls fail until `connect()`, unless `autoConnect` is set. `await using` calls it for you.
+   *
+   * A stream whose loop is busy keeps up to 64 MiB of results for that loop. A command that is already waiting for your
+   * prompt, resolver or `onLoginRequired` is ended, and one that begins to wait later has `connectTimeout`.
+   */
   disconnect(): Promise<void> {
     return settle(this.#session.disconnect);
   }
 
-  /** A view on the same connection with other settings: `p4.with({ tagged: false, signal }).runInfo()`. */
+  /** Gives a view whose commands give lines of text in place of records. */
   with(settings: P4Options & { tagged: false }): UntaggedP4;
-  /** A view on the same connection with other settings: `p4.with({ tagged: false, signal }).runInfo()`. */
+  /**
+   * Gives a view: a `P4` that shares the connections of this one and differs in these settings. This instance does not
+   * change. Throws a `UsageError` for a wrong setting, or one that cannot change while connected.
+   *
+   * ```ts
+   * await p4.with({ client: "build", signal: AbortSignal.timeout(5000) }).runHave();
+   * ```
+   */
   with(settings: P4Options): P4;
   with(settings: P4Options): P4 | UntaggedP4 {
     return this.#view(new Overlay(this.#check(settings), true));
   }
 
-  /** Yields results as they arrive, with the fields that flags such as `sync -q` leave. */
+  /** Runs a command and yields its results as they arrive. Their type follows flags such as `sync -q`. */
   stream<Name extends FlaggedCommand, const Args extends readonly Argument[]>(
     this: Spelled<Args>,
     command: Name,
     ...args: Args
   ): AsyncGenerator<FlaggedResult<Name, Args>, void>;
-  /** Yields results as they arrive, in constant memory. The command starts with the loop, and a `break` ends it. */
+  /**
+   * Runs a command and yields its results as they arrive, in constant memory. The command starts with the loop, a
+   * `break` ends it, and its failure is thrown from the loop.
+   *
+   * ```ts
+   * for await (const file of p4.stream("files", "//depot/...")) console.log(file.depotFile);
+   * ```
+   */
   stream<Name extends string>(command: Name, ...args: Argument[]): AsyncGenerator<ResultOf<Name>, void>;
   stream(command: string, ...args: Argument[]): unknown {
     return pullAll(this.#call((caller) => openStream(caller, [command, args])), callSite(this.stream));
   }
 
-  /** Runs a command for its records alone, with the fields that flags such as `sync -q` leave. */
+  /**
+   * Runs a command and gives its records, with numbers, `Date`s and booleans. Their type follows flags such as `sync
+   * -q`. Finding nothing gives an empty list; an error or a refusal rejects with a `CommandError`.
+   */
   records<Name extends FlaggedCommand, const Args extends readonly Argument[]>(
     this: Spelled<Args>,
     command: Name,
     ...args: Args
   ): Promise<FlaggedRecord<Name, WordsOf<Args>>[]>;
   /**
-   * Runs a command for its records alone, with numbers as numbers, times as `Date`s and flags as booleans.
-   * "Up-to-date" and "no such file" give an empty list, and notices stay in `messages`.
+   * Runs a command and gives its records, with numbers, `Date`s and booleans. Finding nothing, or having nothing to do,
+   * gives an empty list. An error or a refusal rejects with a `CommandError`. Notices stay in `messages`.
+   *
+   * ```ts
+   * for (const { change, time } of await p4.records("changes", "-m", 10)) console.log(change, time.getFullYear());
+   * ```
    */
   records<Name extends string, const Args extends readonly RecordsArgument[]>(
     command: Name,
@@ -226,13 +264,20 @@ export class P4 extends P4Constants {
     return settle(this.#call((caller) => records(caller, [command, ...args])));
   }
 
-  /** Yields the records of `records` as they arrive, with the fields that flags such as `sync -q` leave. */
+  /** Yields what `records` would give, as it arrives. The type follows flags such as `sync -q`. */
   streamRecords<Name extends FlaggedCommand, const Args extends readonly Argument[]>(
     this: Spelled<Args>,
     command: Name,
     ...args: Args
   ): AsyncGenerator<FlaggedRecord<Name, WordsOf<Args>>, void>;
-  /** Yields the records of `records` as they arrive, in constant memory. */
+  /**
+   * Yields what `records` would give, as it arrives and in constant memory. A `break` ends the command.
+   *
+   * ```ts
+   * let bytes = 0;
+   * for await (const file of p4.streamRecords("fstat", "-Ol", "//depot/...")) bytes += file.fileSize ?? 0;
+   * ```
+   */
   streamRecords<Name extends string, const Args extends readonly Argument[] = Argument[]>(
     command: Name,
     ...args: Args
@@ -242,24 +287,51 @@ export class P4 extends P4Constants {
     return pullAll(source, callSite(this.streamRecords));
   }
 
-  /** One revision of a file, such as `//depot/a.png#3`. It resolves once the header has come. */
+  /**
+   * Starts to read one revision of a file, with no workspace, and resolves once its header has come. The content is
+   * that of `p4 print`: text has `\n` line ends, and `utf16` files come as UTF-8. Read it or cancel it, since a large
+   * file holds a connection until then. A missing or deleted file, or a wildcard, rejects at every exception level.
+   *
+   * ```ts
+   * const file = await p4.download("//depot/README#2");
+   * console.log(file.header.fileSize, await file.text());
+   * ```
+   */
   download(path: string): Promise<Download> {
     return settle(this.#call((caller) => download(caller, path, Scope.makeUnsafe())));
   }
 
-  /** Two revisions and their differences, such as `//depot/a.c#3` and the shelved `//depot/a.c@=12`. */
+  /**
+   * Reads two revisions into memory, and gives both with their differences. A side is `undefined` where the file does
+   * not exist or is deleted, so a comparison with `#0` shows an add.
+   *
+   * ```ts
+   * const { hunks } = await p4.compare("//depot/a.c#3", "//depot/a.c@=12"); // against the shelf of change 12
+   * ```
+   */
   compare(left: string, right: string): Promise<Comparison> {
     return settle(this.#call((caller) => compare(caller, left, right)));
   }
 
-  /** Runs a command, and gives what `p4` would print: `text("describe", "-du", 12)`. */
+  /**
+   * Runs a command, and gives what `p4` would print, as one string.
+   *
+   * ```ts
+   * console.log(await p4.text("describe", "-du", 12));
+   * ```
+   */
   text(command: string, ...args: Argument[]): Promise<string> {
     return settle(this.#call((caller) => text(caller, [command, args])));
   }
 
   /**
-   * Reads a form, saves what `change` makes of it unless that is the same, and gives what the server then holds.
-   * `change` runs again if the form was changed meanwhile. `saveFlags`, such as `"-f"`, go to the save.
+   * Reads a form, saves what `change` makes of it unless that is the same, and gives what the server then holds. `name`
+   * is `undefined` for a form that has none, such as `protect`. `saveFlags` go to the save. If someone changes the form
+   * meanwhile, `change` runs again; after five tries the call rejects with a `FormError`.
+   *
+   * ```ts
+   * await p4.updateSpec("user", "ada", (spec) => ({ ...spec, Email: "ada@example.com" }), "-f");
+   * ```
    */
   updateSpec<Type extends string>(
     type: Type,
@@ -272,7 +344,13 @@ export class P4 extends P4Constants {
     return settle(this.#call((caller) => updateSpec(caller, [type, name, change, saveFlags], apply))) as never;
   }
 
-  /** Sets `tagged` inside a block, which also gets a view with that setting. */
+  /**
+   * Runs a block with `tagged` set, and gives its result. The block gets a view with that setting.
+   *
+   * ```ts
+   * const lines = await p4.whileTagged(false, (view) => view.runInfo());
+   * ```
+   */
   whileTagged<T>(tagged: boolean, block: (view: P4) => T): Promise<Awaited<T>>;
   /** Sets `tagged` for the whole instance, until the result is disposed. */
   whileTagged(tagged: boolean): Disposable;
@@ -280,7 +358,13 @@ export class P4 extends P4Constants {
     return this.#during({ tagged }, false, block);
   }
 
-  /** Sets `exceptionLevel` inside a block, which also gets a view with that setting. */
+  /**
+   * Runs a block with `exceptionLevel` set, and gives its result. The block gets a view with that setting.
+   *
+   * ```ts
+   * await p4.atExceptionLevel(P4.RAISE_ERRORS, (view) => view.runSync()); // "up-to-date" does not throw
+   * ```
+   */
   atExceptionLevel<T>(level: number, block: (view: P4) => T): Promise<Awaited<T>>;
   /** Sets `exceptionLevel` for the whole instance, until the result is disposed. */
   atExceptionLevel(level: number): Disposable;
@@ -288,7 +372,13 @@ export class P4 extends P4Constants {
     return this.#during({ exceptionLevel }, false, block);
   }
 
-  /** Sets `handler` inside a block, which also gets a view with that setting. */
+  /**
+   * Runs a block with `handler` set, and gives its result. The block gets a view with that setting.
+   *
+   * ```ts
+   * await p4.usingHandler({ outputStat: (record) => console.log(record) }, (view) => view.runSync());
+   * ```
+   */
   usingHandler<T>(handler: OutputHandler | null, block: (view: P4) => T): Promise<Awaited<T>>;
   /** Sets `handler` for the whole instance, until the result is disposed. */
   usingHandler(handler: OutputHandler | null): Disposable;
@@ -296,9 +386,15 @@ export class P4 extends P4Constants {
     return this.#during({ handler }, false, block);
   }
 
-  /** Runs a block, and keeps every change that it makes to the settings inside it. */
+  /** Runs a block and gives its result. Settings that the block assigns end with it. */
   savedContext<T>(block: (view: P4) => T): Promise<Awaited<T>>;
-  /** Runs a block with these settings, and keeps them and every change that it makes inside it. */
+  /**
+   * Runs a block with these settings and gives its result. They end with the block, as do those that it assigns.
+   *
+   * ```ts
+   * await p4.savedContext({ client: "build" }, (view) => view.runSync());
+   * ```
+   */
   savedContext<T>(settings: P4Options, block: (view: P4) => T): Promise<Awaited<T>>;
   /** Applies these settings to the whole instance. Disposing the result undoes them and every change since. */
   savedContext(settings?: P4Options): Disposable;
@@ -306,7 +402,21 @@ export class P4 extends P4Constants {
     return typeof first === "function" ? this.#during({}, true, first) : this.#during(first, true, block);
   }
 
-  /** Runs a block in a new client like `template`, with a temporary root. Both are gone afterwards, come what may. */
+  /**
+   * Runs a block in a new client with the view of the client `template` and a temporary root, and gives its result. The
+   * new name starts with `prefix`. However the block ends, the client and its root are removed.
+   *
+   * Each step of the removal has ten seconds, or `connectTimeout` if that is less, and then a second try on a new
+   * connection, with `connectTimeout`. If that fails too, the error names the client. If the block has thrown an error
+   * of its own, `errors` and the `logger` name it.
+   *
+   * ```ts
+   * await p4.tempClient("build", "build-template", async (spec, view) => {
+   *   await view.runSync();
+   *   console.log(await view.fileSystem.readTextFile(`${spec.Root}/README`));
+   * });
+   * ```
+   */
   tempClient<T>(prefix: string, template: string, block: (spec: Client, view: P4) => T): Promise<Awaited<T>>;
   /** Switches the whole instance to a new client like `template`, with a temporary root. Disposing removes both. */
   tempClient(prefix: string, template: string): Promise<Client & AsyncDisposable>;
@@ -332,33 +442,54 @@ export class P4 extends P4Constants {
     }
   }
 
-  /** Reads a form's text, by the server's definition if a spec of that type has been fetched. */
+  /**
+   * Reads a form's text into an object, by the server's definition if a spec of that type has been fetched and
+   * otherwise by a built-in one. Throws a `FormError` if the text does not fit. The form's leading comment is kept in
+   * `comment`, which is not enumerable, so a spread loses it.
+   *
+   * ```ts
+   * const { Root } = p4.parseSpec("client", "Client: build\nRoot: /work\n");
+   * ```
+   */
   parseSpec<Type extends string>(type: Type, form: string): ParsedSpec<Type>;
   parseSpec(type: string, form: string): Spec {
     return parseSpec(this.#session, type, form);
   }
 
-  /** Writes a spec as a form's text. A field that the type does not have is refused. */
+  /**
+   * Writes an object as a form's text. Throws a `FormError` for a field that the type does not have, a line break in a
+   * one-line field, a NUL or an unclosed quote. Fields that a server adds only for information are dropped.
+   *
+   * `#` starts a comment in a form, so a word that holds one is quoted. A bare `#head` in a label's `Revision` is not,
+   * and the server drops it: write `'"#head"'` there.
+   */
   formatSpec(type: string, spec: Spec): string {
     return formatSpec(this.#session, type, spec);
   }
 
-  /** Gives a type of spec a definition, in the form of the server's `specdef`. */
+  /**
+   * Teaches `parseSpec` and `formatSpec` a type of spec. The definition is written as the server's `specdef` is. Throws
+   * a `FormError` for text that is no definition.
+   */
   defineSpec(type: string, definition: string): void {
     defineSpec(this.#session, type, definition);
   }
 
-  /** Whether the rules of `ignoreFile` ignore a path. */
+  /** Whether the rules of `ignoreFile` ignore a local path, which may be relative to `cwd`. It needs no server. */
   isIgnored(path: string): Promise<boolean> {
     return settle(isIgnored(this.#layers.settings, path));
   }
 
-  /** A Perforce variable as it is now, in P4CONFIG files, the environment or the P4ENVIRO file. */
+  /** Looks up a variable such as `P4CLIENT` afresh, as `p4 set` would. It is `undefined` if it is set nowhere. */
   env(name: string): string | undefined {
     return this.#layers.settings.readEnvironment().get(name);
   }
 
-  /** Stores a variable as `p4 set` does, and returns whether it could. It holds for this instance either way. */
+  /**
+   * Sets a variable as `p4 set` does, in the P4ENVIRO file or, on Windows without one, in the user's registry key. `""`
+   * removes it. Returns `false` if there is no place or no permission to store it, and for P4PASSWD, which is never
+   * stored. A write that fails throws a `FileError`. In each case the value holds for this instance.
+   */
   setEnv(name: string, value: string = ""): boolean {
     try {
       return this.#layers.settings.setEnv(name, value);

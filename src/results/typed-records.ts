@@ -45,9 +45,18 @@ export type FlaggedRecord<Name, Given extends Words> = Name extends unknown
 export type UnflaggedRecord<Name, Args> = string extends Name ? AnyRecord : PlainRecord<Name, Args>;
 
 /**
- * One record of `records(Name, …)`. A command that p4wire does not convert keeps its fields as text. `Args` is the
- * union of the arguments, where they are known: with `-o`, a command such as `client` gives its form, and with `-q`,
- * `sync` names no file.
+ * One record of `records(Name, …)`, such as `RecordOf<"changes">`. A command that p4wire does not convert keeps its
+ * fields as text. `Args` is the union of the arguments, as in `RecordOf<"sync", "-q">`. With `-o`, a command such as
+ * `client` gives its form, and these flags change the fields:
+ *
+ * - `fstat -T` and `streams -T` promise only the fields that the list names, and `protects -m` only `permMax`.
+ * - `fstat -e` makes `depotFile` optional, since the last record is the change.
+ * - `sync -q`, `flush -q` and `update -q` make the file's fields optional, since one record holds the totals.
+ * - `opened -s` makes `clientFile`, `rev` and `type` optional, and `reconcile -w` makes `workRev` and `type` so.
+ * - `fix -d` makes `status` optional. `populate -n` and `-o` make `change` optional, and `-o` also `fileCount`.
+ * - `resolve -n` promises `clientFile`, `resolveType` and the source's revisions.
+ * - `interchanges -f` promises the lists of files.
+ * - `configure show`, `set` and `unset` each promise the fields of that subcommand.
  */
 export type RecordOf<Name extends string, Args = never> = [Name] extends [FlaggedCommand]
   ? FlaggedRecord<Name, { sure: Args; possible: Args }>

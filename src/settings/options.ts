@@ -23,7 +23,10 @@ export interface Logger {
   error?(text: string): unknown;
 }
 
-/** The settings of a client. Each is an option of the constructor and of `with()`, and an attribute of `P4`. */
+/**
+ * The settings of a client. Each is an option of the constructor and of `with()`, and an attribute of `P4`. `port`,
+ * `transport`, `track`, `poolSize`, `relayToken`, `ca` and `allowTls10` cannot change while connected.
+ */
 export interface P4Attributes {
   /** The server: `host:1666`, `ssl:host:1666`, `rsh:command`, or a relay's `wss://host/target`. Default: P4PORT. */
   port: string;
@@ -53,9 +56,12 @@ export interface P4Attributes {
   /** This program's version in the server's log. */
   version: string;
 
-  /** Whether results are records, and not lines. Default: `true`. */
+  /** Whether results are records, as with `p4 -ztag`, and not lines of text. Default: `true`. */
   tagged: boolean;
-  /** What fails a command: 0 nothing, 1 errors, 2 also warnings, 3 also refusals, but not "nothing to do". Default: 2. */
+  /**
+   * What fails a call: 0 nothing that the server or the connection reports, 1 errors, 2 errors and warnings, 3 errors
+   * and every refusal, but not "nothing to do". `P4.RAISE_NONE` and its like name them. Default: 2.
+   */
   exceptionLevel: number;
   /** Locks output to that of an older release. Default: 97, which is 2024.2. */
   apiLevel: number;
@@ -97,7 +103,10 @@ export interface P4Attributes {
   signal: AbortSignal | undefined;
   /** Whether a call connects by itself, at first and after `disconnect()`. Default: `false`. */
   autoConnect: boolean;
-  /** Milliseconds that opening a connection may take. 0 is no limit. Default: 30,000. */
+  /**
+   * Milliseconds that opening a connection may take, and that a call may wait for a callback of another call. 0 is no
+   * limit. Default: 30,000.
+   */
   connectTimeout: number;
   /** Milliseconds that the server may be silent during a command. 0 is no limit. Default: `net.maxwait`, or 0. */
   idleTimeout: number;

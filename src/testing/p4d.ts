@@ -58,7 +58,15 @@ export function hasP4d(program?: string): boolean {
   return releaseOf(program) !== undefined;
 }
 
-/** Starts an empty Perforce server for a test. Needs Node, Deno or Bun, and the `p4d` program. */
+/**
+ * Starts an empty Perforce server on 127.0.0.1 for a test, and resolves once it answers. It admits any user without a
+ * password. Needs Node, Deno or Bun, and the `p4d` program.
+ *
+ * ```ts
+ * await using server = await startP4d({ unicode: true });
+ * await using p4 = await new P4({ port: server.port, user: "ada" }).connect();
+ * ```
+ */
 export async function startP4d(options: P4dOptions = {}): Promise<P4d> {
   if (!hasSystem()) throw new P4Error("UsageError", "Starting p4d needs Node, Deno or Bun. Replay a recording here.");
   const fs = builtin("fs");
