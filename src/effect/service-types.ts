@@ -29,7 +29,7 @@ import type { FlaggedCommand, Spelled, WordsOf } from "../results/flags.ts";
 import type { FlaggedRecord } from "../results/typed-records.ts";
 import type { P4Attributes } from "../settings/options.ts";
 
-/** Settings to give. One that is `undefined` is not given; `null` goes back to the default. */
+/** The settings of `P4Options` in `p4wire`. Here `onLoginRequired` gets a `P4Client`, and may return an effect. */
 export type P4Options = OptionsFor<P4Client>;
 
 /** What a server's handshake says about it. */

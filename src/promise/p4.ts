@@ -52,7 +52,14 @@ import { overlapError, OverlayStack } from "./overlay-stack.ts";
 import { ASYNC_DISPOSE, callSite, DISPOSE, open, pullAll, settle } from "./promises.ts";
 import { defineMethod, shortcutsOf } from "./shortcuts.ts";
 
-/** Settings to give. One that is `undefined` is not given; `null` goes back to the default. */
+/**
+ * Settings to give: any of `P4Attributes`, and the three below. One that is `undefined` is not given, and `null` goes
+ * back to the default.
+ *
+ * - `fileSystem` is where workspace files live. Default: the disk, or memory where there is none.
+ * - `protocol` holds more variables for the handshake, as `p4 -Z` sends them.
+ * - `onLoginRequired` logs in on the view that it gets, when the server refuses a call for want of a login.
+ */
 export type P4Options = OptionsFor<P4>;
 
 type Client = SpecTypes["client"];
