@@ -27,21 +27,22 @@ export class Depot {
     this.p4 = p4;
   }
 
-  /** Opens new text files of about 1 kB for add, 100 to a folder. */
-  async addSmallFiles(count: number, folder = `added${this.#folders++}`): Promise<string> {
+  /** Opens new files of about 1 kB for add, 100 to a folder. */
+  async addSmallFiles(count: number, folder = `added${this.#folders++}`, type = "text"): Promise<string> {
     const paths = Array.from({ length: count }, (_, i) => join(this.p4.cwd, folder, `d${i / 100 | 0}`, `file${i}.txt`));
     paths.forEach((path, i) => {
       if (i % 100 === 0) fs.mkdirSync(join(path, ".."), { recursive: true });
       fs.writeFileSync(path, `This is a line of the small file with the number ${i}.\n`.repeat(20));
     });
-    await this.p4.runAdd("-t", "text", paths);
+    await this.p4.runAdd("-t", type, paths);
     return `//depot/${folder}/...`;
   }
 
   /** Small files that are in the workspace too. */
-  smallFiles(count: number): Promise<string> {
-    return this.#once(`//depot/small${count}/...`, async () => {
-      await this.p4.runSubmit("-d", "Small files", await this.addSmallFiles(count, `small${count}`));
+  smallFiles(count: number, type = "text"): Promise<string> {
+    const folder = `small-${type}${count}`;
+    return this.#once(`//depot/${folder}/...`, async () => {
+      await this.p4.runSubmit("-d", "Small files", await this.addSmallFiles(count, folder, type));
     });
   }
 

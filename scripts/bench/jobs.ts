@@ -42,6 +42,14 @@ export const counter = (times: number): Job => ({
 
 export const burst: Job = { ...counter(1000), id: "burst", title: "1,000 commands at once", calling: "atOnce" };
 
+export const blocks = (times: number): Job => ({
+  ...counter(times),
+  id: `blocks-${times}`,
+  title: `${amount(times)} blocks with a command each, at once`,
+  calling: "blocks",
+  peer: undefined,
+});
+
 export const fstat = (count: number): Job => ({
   id: "fstat",
   title: `\`fstat\` of ${amount(count)} files`,
@@ -65,6 +73,13 @@ export const sync = (count: number): Job => ({
   count,
   peer: "p4",
   workspace: "writes",
+});
+
+export const syncBinaries = (count: number): Job => ({
+  ...sync(count),
+  id: "sync-binary",
+  title: "The same as binaries, which arrive gzipped",
+  prepare: async (depot) => ["sync", await depot.forget(await depot.smallFiles(count, "binary"))],
 });
 
 export const submit = (count: number): Job => ({

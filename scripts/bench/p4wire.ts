@@ -33,6 +33,10 @@ async function work(p4: P4, { words: [name, ...args], times, calling }: Task): P
       return (await p4.records(name, args)).length;
     case "atOnce":
       return (await Promise.all(Array.from({ length: times }, () => p4.run(name, args)))).flat().length;
+    case "blocks": {
+      const block = () => p4.atExceptionLevel(1, () => p4.run(name, args));
+      return (await Promise.all(Array.from({ length: times }, block))).flat().length;
+    }
     case "fetchAll":
       return (await Promise.all((await p4.runLabels()).map(({ label }) => p4.fetchLabel(label)))).length;
     case "iterate":

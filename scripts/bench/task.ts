@@ -5,7 +5,17 @@
  * - `iterate` fetches every label through the iterator, and `fetchAll` lists them and fetches them at once.
  * - `start` is a whole process that connects and runs the command.
  */
-export type Calling = "run" | "atOnce" | "records" | "stream" | "download" | "slow" | "iterate" | "fetchAll" | "start";
+export type Calling =
+  | "run"
+  | "atOnce"
+  | "blocks"
+  | "records"
+  | "stream"
+  | "download"
+  | "slow"
+  | "iterate"
+  | "fetchAll"
+  | "start";
 
 /** One piece of work for one client, as the benchmark's processes pass it around in JSON. */
 export interface Task {
