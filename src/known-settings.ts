@@ -22,7 +22,7 @@ export const OBEYED: Rows = [
   ["ssl.client.timeout", "Seconds: the default of `connectTimeout` on an `ssl:` port"],
   ["net.keepalive.disable net.keepalive.idle", "TCP keep-alive, except in workerd and to a relay"],
   ["ssl.client.ca.path ssl.client.cert.validate ssl.client.trust.name", "[Trust](security.md#trusting-a-server)"],
-  ["ssl.client.tls.version.min ssl.client.tls.version.max", "[TLS versions](security.md#tls-versions)"],
+  ["ssl.client.tls.version.min ssl.client.tls.version.max", "[TLS versions](tls.md#versions)"],
   ["ssl.tls.version.min ssl.tls.version.max", "The same, where the client's own is not set"],
 ];
 

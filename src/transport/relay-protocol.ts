@@ -1,4 +1,4 @@
-// What a client and a relay say to each other. docs/relay.md describes it for other implementations.
+// What a client and a relay say to each other. docs/relay-protocol.md describes it for other implementations.
 import type * as MessagePack from "npm:msgpackr@2";
 // @ts-ignore: this entry point, which neither evaluates code nor reads the environment, ships no types.
 import noEval from "npm:msgpackr@2/unpack-no-eval";

@@ -80,7 +80,7 @@ liveTest("a p4d with its own certificate", ["p4d", "p4", "node", "openssl"], asy
   }
 
   await t.step(
-    "the new certificate of docs/security.md keeps the fingerprint, and lets Deno speak TLS 1.3",
+    "the new certificate of docs/tls.md keeps the fingerprint, and lets Deno speak TLS 1.3",
     async () => {
       const request = "req -x509 -key privatekey.txt -subj /CN=perforce.example.com -days 730";
       folder.write("privatekey.txt", credentials.key);

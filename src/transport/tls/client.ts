@@ -1,4 +1,4 @@
-// A narrow TLS 1.2 client, for where the runtime cannot both reach and authenticate a server. See docs/security.md.
+// A narrow TLS 1.2 client, for where the runtime cannot both reach and authenticate a server. See docs/tls.md.
 import type { TransportOptions } from "../transport-options.ts";
 import { allowedVersions, requireTls12 } from "../tls-policy.ts";
 import type { Link } from "../transport.ts";

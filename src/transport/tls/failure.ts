@@ -64,7 +64,7 @@ export const DECLINED_HANDSHAKE = "The server asked for a new handshake, and hun
 
 /** Deno's own TLS reaches the server but does not check its key, and ours cannot reach it. */
 export function explainUncheckable(alert: number): string | undefined {
-  const otherWays = `give it a certificate of X.509 version 3 (see docs/security.md), or ${USE_NODE}.`;
+  const otherWays = `give it a certificate of X.509 version 3 (see docs/tls.md), or ${USE_NODE}.`;
   if (alert === Alert.protocolVersion) {
     return "The server refuses TLS 1.2, the only version in which Deno can check its certificate. " +
       `Set ssl.tls.version.min=12 on the server, or ${otherWays}`;
