@@ -1,4 +1,4 @@
-/** A value, or a promise of one. Giving the value itself spares p4wire a wait. */
+/** A value, or a promise of one. The value itself is quicker, since p4wire then need not wait. */
 export type Awaitable<T> = T | Promise<T>;
 
 export function isPending<T>(value: Awaitable<T>): value is Promise<T> {

@@ -3,16 +3,18 @@ import type { P4Message } from "./wire/message-types.ts";
 /**
  * The kind of a failure.
  *
- * - `CommandError`: the command reported errors, or warnings at exception level 2.
- * - `ConnectionError`: not connected, nobody answers, or the link dropped.
+ * - `CommandError`: the server reported an error, or a warning or a refusal that `exceptionLevel` counts.
+ * - `ConnectionError`: not connected, nobody answers, or the connection dropped.
  * - `TrustError`: the server's TLS key is unknown or has changed.
  * - `ProtocolError`: the peer sent something that p4wire cannot follow.
  * - `TimeoutError`: `connectTimeout` or `idleTimeout` ran out.
  * - `AbortError`: the call's `signal` fired.
  * - `FormError`: a form or a spec does not fit its definition.
- * - `FileError`: a local file could not be read, written or translated.
+ * - `FileError`: a local file could not be read, written or translated, or `clean` stopped at one.
  * - `UsageError`: a setting or an argument is wrong.
  * - `CallbackError`: the caller's own handler, resolver, store or other callback threw; see `cause`.
+ *
+ * At exception level 0, the first five are not thrown, and show only in `errors`.
  */
 export type P4ErrorTag =
   | "CommandError"

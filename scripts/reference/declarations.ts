@@ -28,6 +28,7 @@ export interface Member {
 export interface Declaration extends Member {
   /** Its path in the project. */
   readonly file: string;
+  readonly isExported: boolean;
   readonly members: Member[];
 }
 
@@ -57,12 +58,14 @@ function declarationOf(name: string, node: DocNode): Declaration {
     .filter((member) => member.jsDoc?.doc || !member.name)
     .sort((a, b) => a.location.line - b.location.line)
     .map((member) => memberOf(member));
-  return { ...memberOf(node, name), file: node.location.filename.slice(ROOT.href.length), members };
+  const file = node.location.filename.slice(ROOT.href.length);
+  return { ...memberOf(node, name), file, isExported: node.declarationKind === "export", members };
 }
 
-/** The exports of each of these files, by its path. A name that is both a class and an interface comes twice. */
-export async function exportsOf(files: readonly string[]): Promise<Map<string, Declaration[]>> {
-  const run = await new Deno.Command(Deno.execPath(), { args: ["doc", "--json", ...files], cwd: ROOT }).output();
+/** What each of these files declares or exports, by its path. A name that is both a class and an interface comes twice. */
+export async function declarationsIn(files: readonly string[]): Promise<Map<string, Declaration[]>> {
+  const run = await new Deno.Command(Deno.execPath(), { args: ["doc", "--json", "--private", ...files], cwd: ROOT })
+    .output();
   if (!run.success) throw new Error(`deno doc failed:\n${new TextDecoder().decode(run.stderr)}`);
   const { version, nodes }: DocOutput = JSON.parse(new TextDecoder().decode(run.stdout));
   if (version !== 2) throw new Error(`This script reads version 2 of deno doc's JSON, and got version ${version}.`);
@@ -76,7 +79,7 @@ export async function exportsOf(files: readonly string[]): Promise<Map<string, D
   return new Map(files.map((file) => [
     file,
     nodes[new URL(file, ROOT).href].symbols.flatMap(({ name, declarations }) =>
-      declarations.filter((node) => node.declarationKind === "export").map((node) => declarationOf(name, resolve(node)))
+      declarations.map((node) => declarationOf(name, resolve(node)))
     ),
   ]));
 }

@@ -1,6 +1,6 @@
 // Which export goes on which page of the reference.
 import config from "../../deno.json" with { type: "json" };
-import { type Declaration, exportsOf } from "./declarations.ts";
+import { type Declaration, declarationsIn } from "./declarations.ts";
 import { code, declarationText, membersText } from "./markdown.ts";
 import { shortcutsText } from "./shortcuts.ts";
 
@@ -17,8 +17,14 @@ const PAGES = [
   { name: "other.md", title: "Errors, maps and other exports", source: /./ },
 ];
 
-/** These hold the parts of `P4`, `P4Client` and `P4Options` that are not exported under a name of their own. */
-const PARTS = ["src/promise/constants.ts", "src/core/calls.ts", "src/effect/service-types.ts"];
+/** These hold the parts of exports that the package does not export under a name of their own. */
+const PARTS = [
+  "src/promise/constants.ts",
+  "src/core/calls.ts",
+  "src/core/report.ts",
+  "src/effect/service-types.ts",
+  "src/forms/row-types.ts",
+];
 
 const NOTE = "<!-- deno-fmt-ignore-file -->\n<!-- Written by `deno task reference` from the doc comments. -->";
 
@@ -56,9 +62,11 @@ function indexText(entries: readonly (readonly [name: string, exported: Declarat
 
 /** The text of each page, by its file's name. */
 export async function referencePages(): Promise<Map<string, string>> {
-  const byFile = await exportsOf([...Object.values(config.exports), ...PARTS]);
+  const byFile = await declarationsIn([...Object.values(config.exports), ...PARTS]);
   const entries = Object.entries(config.exports)
-    .map(([name, file]) => [`p4wire${name.slice(1)}`, distinct(byFile.get(file)!)] as const);
+    .map(([name, file]) =>
+      [`p4wire${name.slice(1)}`, distinct(byFile.get(file)!.filter(({ isExported }) => isExported))] as const
+    );
   const exported = distinct(entries.flatMap(([, declarations]) => declarations)).sort((a, b) => rank(a) - rank(b));
 
   const everything = [...byFile.values()].flat();
@@ -84,7 +92,10 @@ export async function referencePages(): Promise<Map<string, string>> {
       const shortcuts = "The [P4 class](p4.md#run) lists the shortcuts.";
       return [`## P4Client\n\n${comment} ${shortcuts}`, membersText(find("P4ClientCore").members, "###")].join("\n\n");
     }
-    return declarationText(declaration);
+    // A base that has no entry of its own shows its members here.
+    const [, own, base] = /^(interface \w+) extends (\w+)$/.exec(declaration.signature) ?? [];
+    if (!base || link(base) !== base) return declarationText(declaration);
+    return declarationText({ ...declaration, signature: own, members: [...members, ...find(base).members] });
   }
 
   const pages = PAGES.map((page) =>

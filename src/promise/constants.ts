@@ -8,7 +8,7 @@ const platform = (): string => hasSystem() ? `${builtin("process").platform}-${b
 
 /** The named numbers and the version of `P4`. */
 export class P4Constants {
-  /** Exception level: nothing that the server or the link reports fails a call. */
+  /** Exception level: nothing that the server or the connection reports fails a call. */
   static readonly RAISE_NONE = 0;
   /** Exception level: errors fail a call. */
   static readonly RAISE_ERRORS = 1;

@@ -55,6 +55,7 @@ async function rehearse(chain: Uint8Array[], host: string): Promise<"vouched" | 
       },
     });
     const client = builtin("tls").connect({ socket: server, host, rejectUnauthorized: false, maxVersion: "TLSv1.2" });
+    // This member is private. If a later Deno lacks it, a root that only Deno's store holds stops counting.
     const { _handle: handle } = client as { _handle?: { verifyError?(): unknown } };
     const cancel = clock.after(GIVE_UP_MS, () => end());
     client.on("error", (error) => {
