@@ -5,6 +5,11 @@ const context = new AsyncContext<readonly Block[]>();
 /** Without a context: the blocks whose code is on the stack. */
 const onStack: Block[] = [];
 
+/** The blocks that the running code is known to be inside. */
+export function blocksAround(): readonly Block[] {
+  return context.value ?? onStack;
+}
+
 /**
  * With `AsyncLocalStorage`, a block applies to its own tasks. Without it, we know where a call comes from only until the
  * block first awaits. From then on it applies to every call, unless it takes its view and so needs none of that.
@@ -25,16 +30,14 @@ export class Block {
     return onStack.includes(this);
   }
 
-  /** Whether the code that is running counts as inside. */
+  /** Whether the code that is running counts as inside an instance-wide block. */
   get applies(): boolean {
-    if (context.isSupported) return context.value?.includes(this) ?? false;
-    if (this.onStack) return true;
-    return this.instanceWide && this.#mayHaveResumed && !onStack.some((block) => block.overlapping.has(this));
+    return this.onStack || (this.#mayHaveResumed && !onStack.some((block) => block.overlapping.has(this)));
   }
 
-  /** Notes another open block, which cannot have started this one if none of its code can be running. */
+  /** Notes another open, instance-wide block, which cannot have started this one if none of its code can be running. */
   meet(other: Block): void {
-    if (!this.instanceWide || !other.instanceWide || other.onStack || other.#mayHaveResumed) return;
+    if (other.onStack || other.#mayHaveResumed) return;
     this.overlapping.add(other);
     other.overlapping.add(this);
   }

@@ -3,13 +3,17 @@ import { P4Error } from "../errors.ts";
 import { isOutsideRequest, PerRequest } from "../platform/workerd/per-request.ts";
 import type { Given } from "../settings/options.ts";
 import { Settings } from "../settings/settings.ts";
-import type { Block } from "./blocks.ts";
+import { type Block, blocksAround } from "./blocks.ts";
 
 interface Entry {
   readonly layer: Overlay;
+  /** A later entry lies above an earlier one. */
+  readonly order: number;
   /** Without one, the layer applies to every call. */
   readonly block: Block | undefined;
 }
+
+let entriesMade = 0;
 
 interface Stack {
   entries: Entry[];
@@ -17,7 +21,7 @@ interface Stack {
 
 /**
  * The changing settings of one `P4`: its own, or a parent's, under its layers.
- * OverlayStack can be removed in any order, and each takes only its own changes with it.
+ * Layers can be removed in any order, and each takes only its own changes with it.
  */
 export class OverlayStack {
   #base: State | OverlayStack;
@@ -25,11 +29,13 @@ export class OverlayStack {
   #lasting: Stack;
   /** A worker's request can end inside a block, which must then bind no other. */
   #passing: PerRequest<Stack> | undefined;
+  /** The layers that apply inside their block alone. A call finds its own, however many others are open. */
+  #ofBlocks: WeakMap<Block, Entry> | undefined;
 
   /** A view follows its parent, and never changes it: its first layer catches all. */
   constructor(base: State | OverlayStack, ...layers: Overlay[]) {
     this.#base = base;
-    this.#lasting = { entries: layers.map((layer) => ({ layer, block: undefined })) };
+    this.#lasting = { entries: layers.map((layer) => ({ layer, order: entriesMade++, block: undefined })) };
   }
 
   get #entries(): Entry[] {
@@ -39,7 +45,7 @@ export class OverlayStack {
 
   get state(): State {
     let state = this.#base instanceof OverlayStack ? this.#base.state : this.#base;
-    for (const { layer, block } of this.#entries) if (!block || block.applies) state = layer.over(state);
+    for (const { layer } of this.#applying()) state = layer.over(state);
     return state;
   }
 
@@ -49,8 +55,12 @@ export class OverlayStack {
 
   /** Adds a layer, and returns the way to remove it. */
   push(layer: Overlay, block?: Block): () => void {
-    const entry = { layer, block };
-    if (block?.instanceWide) { for (const other of this.#entries) if (other.block) block.meet(other.block); }
+    const entry = { layer, order: entriesMade++, block };
+    if (block && !block.instanceWide) {
+      (this.#ofBlocks ??= new WeakMap()).set(block, entry);
+      return () => this.#ofBlocks!.delete(block);
+    }
+    for (const other of this.#entries) if (other.block) block?.meet(other.block);
     this.#passing ??= new PerRequest<Stack>(() => ({ entries: [] }), ({ entries }) => entries.length > 0);
     const stack = isOutsideRequest() ? this.#lasting : this.#passing.get();
     stack.entries.push(entry);
@@ -79,7 +89,12 @@ export class OverlayStack {
   }
 
   #applying(): Entry[] {
-    return this.#entries.filter(({ block }) => !block || block.applies);
+    const listed = this.#entries, ofBlocks = this.#ofBlocks;
+    const applying = listed.length > 0 ? listed.filter(({ block }) => !block || block.applies) : listed;
+    if (!ofBlocks) return applying;
+    return applying.concat(blocksAround().flatMap((block) => ofBlocks.get(block) ?? [])).sort((a, b) =>
+      a.order - b.order
+    );
   }
 
   #changeBase(change: (settings: Settings) => Settings): void {
