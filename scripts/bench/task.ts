@@ -1,6 +1,7 @@
 /**
  * How a client makes its calls:
  * - `run` keeps the results, and `atOnce` also makes all its calls before it waits for one. `records` converts them.
+ * - `blocks` is `atOnce` with each call in a block of its own.
  * - `stream` drops them as they come, and `slow` also pauses now and then. `download` pipes one file.
  * - `iterate` fetches every label through the iterator, and `fetchAll` lists them and fetches them at once.
  * - `start` is a whole process that connects and runs the command.

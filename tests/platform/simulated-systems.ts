@@ -93,6 +93,7 @@ export function simulate(kind: "windows" | "macos", { isDeno = false, privileged
     constants,
     lstatSync: stat(false),
     statSync: stat(true),
+    existsSync: (path) => fs.statSync(path, { throwIfNoEntry: false }) !== undefined,
     realpathSync: { native: (path) => (find(path), ramDisk ? fail("EISDIR", path) : locate(path, true).real) },
     accessSync: (path) => find(path).held ? fail("EPERM", path) : find(path).mode & 0o200 || fail("EACCES", path),
     readdirSync: (path) => [...find(path).children.values()].map(({ name }) => name),

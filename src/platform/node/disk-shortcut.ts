@@ -1,4 +1,6 @@
 import type { FileSystem, Permissions } from "../../files/file-system.ts";
+import { pathsFor } from "../../files/paths.ts";
+import { errorCode } from "../../files/whole-files.ts";
 import { hasSystem } from "../../runtime/abilities.ts";
 import { systemsOfDisks } from "./disk.ts";
 import { type Fs, modeOf, setModified, stat, writeAll } from "./fs-calls.ts";
@@ -9,7 +11,7 @@ import { despiteReadOnly } from "../windows/windows-disk.ts";
 export interface DiskShortcut {
   /** Whether a path has nothing, or a file that is read-only and not large. */
   mayPut(path: string): boolean;
-  /** Writes a temporary file, and renames it. Where that fails, it leaves nothing and gives `false`. */
+  /** Writes a temporary file, and renames it. Where that fails, it leaves no file and gives `false`. */
   put(temporary: string, file: NewFile, content: Iterable<Uint8Array>): boolean;
 }
 
@@ -33,15 +35,31 @@ function discard(fs: Fs, path: string): void {
 }
 
 function shortcutOn(fs: Fs, isWindows: boolean): DiskShortcut {
+  const paths = pathsFor(isWindows ? "windows" : "posix"), newDirectories = new Set<string>();
+
+  function create(path: string, mode: number): number {
+    try {
+      return fs.openSync(path, "wx", mode);
+    } catch (thrown) {
+      if (errorCode(thrown) !== "ENOENT") throw thrown;
+      fs.mkdirSync(paths.parent(path), { recursive: true });
+      newDirectories.add(paths.parent(path));
+      return fs.openSync(path, "wx", mode);
+    }
+  }
+
   return {
     mayPut(path) {
+      // In Deno, to stat a missing file costs as much as to write it. The quick look takes an error for a no, which is
+      // safe enough only where none of the user's files can have been for long.
+      if (newDirectories.has(paths.parent(path)) && !fs.existsSync(path)) return true;
       const info = stat(fs, path);
       return !info || (info.kind === "file" && !info.writable && info.size < LARGE_BYTES);
     },
     put(temporary, { path, permissions, modified }, content) {
       let descriptor: number | undefined;
       try {
-        descriptor = fs.openSync(temporary, "wx", modeOf(permissions));
+        descriptor = create(temporary, modeOf(permissions));
         try {
           for (const piece of content) writeAll(fs, descriptor, piece);
         } finally {

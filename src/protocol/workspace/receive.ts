@@ -54,6 +54,9 @@ async function receiveAny(
   if ((format.windows ? /^nul:?$/i : /^\/dev\/null$/).test(name)) return { path: name, write() {}, close() {} };
   const existing = await localFile(workspace, name, format);
   const { path, info } = existing;
+  // The guard has now judged the directory, which may be all that kept its first file from the shortcut.
+  const small = SmallFile.open(workspace, message, name, format);
+  if (small) return small;
   if (namesDirectory(workspace, name, existing)) {
     throw new P4Error("FileError", `open for write: ${name}: Is a directory`);
   }

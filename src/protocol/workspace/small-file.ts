@@ -4,6 +4,7 @@ import type { Awaitable } from "../../awaitable.ts";
 import { md5Hex } from "../../files/digest.ts";
 import { type ContentFormat, toWorkspaceLines } from "../../files/translate.ts";
 import type { DiskShortcut } from "../../platform/node/disk-shortcut.ts";
+import { gunzipAtOnce } from "../../platform/node/gunzip.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { isAscii } from "./file-names.ts";
 import { type Announced, announced, IncomingFile, noteArrival } from "./incoming-file.ts";
@@ -22,8 +23,8 @@ export class SmallFile implements Receiver {
 
   /** Gives nothing unless the file can be one. */
   static open(workspace: Workspace, message: RpcMessage, path: string, format: ContentFormat): SmallFile | undefined {
-    const { shortcut } = workspace, { kind, gzipped } = format.type;
-    if (!shortcut || gzipped || (kind !== "text" && kind !== "binary") || workspace.command.settings.progress) return;
+    const { shortcut } = workspace, { kind } = format.type;
+    if (!shortcut || (kind !== "text" && kind !== "binary") || workspace.command.settings.progress) return;
     if (message.has("digestType") || !isAscii(path) || !workspace.guard.passesAsItIs(path)) return;
     if (!shortcut.mayPut(path)) return;
     return new SmallFile(workspace, shortcut, announced(message, path, format));
@@ -55,10 +56,10 @@ export class SmallFile implements Receiver {
   }
 
   #put(): boolean {
-    const workspace = this.#workspace, file = this.#file, content = this.#buffer.subarray(0, this.#size);
-    if (workspace.guard.generation !== this.#generation || (file.digest && file.digest !== md5Hex(content))) {
-      return false;
-    }
+    const workspace = this.#workspace, file = this.#file, sent = this.#buffer.subarray(0, this.#size);
+    if (workspace.guard.generation !== this.#generation) return false;
+    const content = file.format.type.gzipped ? gunzipAtOnce(sent, this.#buffer.length) : sent;
+    if (!content || (file.digest && file.digest !== md5Hex(content))) return false;
     const pieces = toWorkspaceLines(file.format)?.push(content) ?? [content];
     return this.#disk.put(workspace.temporaryNames.beside(file.path), file, pieces);
   }

@@ -1,10 +1,12 @@
 // The shortcut for small files must end just as the long way does. A disk that is made by spreading has no shortcut.
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
+import { gzipSync } from "node:zlib";
 import fc from "npm:fast-check@4";
 import { diskFileSystem } from "../../../mod.ts";
 import { pathsFor } from "../../../src/files/paths.ts";
 import { diskOn, systemsOfDisks } from "../../../src/platform/node/disk.ts";
+import { concat } from "../../../src/wire/bytes.ts";
 import { simulate } from "../../platform/simulated-systems.ts";
 import { scratch } from "../../support/scratch.ts";
 import { connectScripted } from "../../support/scripted.ts";
@@ -23,13 +25,30 @@ function countPuts(disk) {
 }
 
 const delivery = fc.record({
-  name: fc.constantFrom("new", "other", "read-only", "writable", "folder", "deep/new", "café", "deep/../new"),
+  name: fc.constantFrom(
+    "new",
+    "other",
+    "read-only",
+    "writable",
+    "folder",
+    "deep/new",
+    "café",
+    "deep/../new",
+    "dangling",
+  ),
   content: fc.constantFrom("", "a\nb\n", "0123456789abcde\n".repeat(600)),
-  type: fc.constantFrom("0", "1", "2", "03", "4"),
+  type: fc.constantFrom("0", "1", "2", "03", "4", "101", "101"),
   perms: fc.constantFrom("ro", "rw"),
   time: fc.constantFrom(undefined, TIME),
   noclobber: fc.constantFrom(undefined, ""),
   digestType: fc.constantFrom(undefined, undefined, undefined, "md5"),
+  pack: fc.constantFrom(
+    gzipSync,
+    gzipSync,
+    (text) => gzipSync(text).subarray(0, -5),
+    (text) => concat([gzipSync(text.slice(0, 2)), gzipSync(text.slice(2))]),
+    (text) => concat([gzipSync(text), new Uint8Array(4)]),
+  ),
   digestOf: fc.constantFrom(md5, md5, md5, () => undefined, () => md5("other"), (text) => md5(text).toLowerCase()),
 });
 
@@ -37,11 +56,12 @@ async function outcome(fileSystem, root, deliveries) {
   const { join } = pathsFor(fileSystem.style), answers = [], details = {};
   await fileSystem.makeDirectory(join(root, "folder"));
   for (const name of ["read-only", "writable"]) await fileSystem.writeFile(join(root, name), "old");
+  if (fileSystem.style === "posix") await fileSystem.makeLink(join(root, "dangling"), "nowhere");
   await fileSystem.setPermissions(join(root, "read-only"), { writable: false, executable: false });
   await using p4 = await connectScripted(async (peer) => {
-    for (const { name, content, digestOf, ...fields } of deliveries) {
+    for (const { name, content, digestOf, pack, ...fields } of deliveries) {
       const sent = fields.type === "4" ? "target\n" : content;
-      deliver(peer, join(root, name), sent, { ...fields, digest: digestOf(sent) });
+      deliver(peer, join(root, name), fields.type === "101" ? pack(sent) : sent, { ...fields, digest: digestOf(sent) });
       const answer = await acknowledge(peer);
       answers.push([answer.func, Math.sign((answer.number("syncTime") ?? 0) - TIME)]);
     }
@@ -76,7 +96,7 @@ for (const [name, make] of Object.entries(SYSTEMS)) {
   });
 }
 
-/** The first file of a directory takes the long way, on which the directory is judged. */
+/** A directory is judged with its first file. */
 function syncAfterFirst(folder, script, settings = {}) {
   const first = async (peer) => (deliver(peer, folder.join("ws/first"), "1"), await acknowledge(peer));
   const options = { fileSystem: diskFileSystem(), cwd: folder.path, ...settings };
