@@ -29,6 +29,8 @@ function stageSources(stage) {
 
 needPackages([
   ...Object.keys(manifest.dependencies),
+  "effect",
+  "msgpackr",
   "typescript",
   "rolldown",
   "esbuild",

@@ -22,7 +22,8 @@ await dnt.build({
     ...Object.entries(config.exports).map(([name, path]) => ({ name, path })),
     { kind: "bin", name: "p4wire-relay", path: "./relay/cli.ts" },
     { kind: "bin", name: "p4wire-console", path: "./console/cli.ts" },
-    // No module imports it, but the builds for browsers and workers need it.
+    // No module imports these, but the builds for browsers and workers need them.
+    { name: "./deferred-stores", path: "./src/settings/deferred-stores.ts" },
     { name: "./decoder-tables", path: "./src/text/decoder-tables.ts" },
   ],
   outDir: out,
@@ -48,6 +49,10 @@ rmSync(join(out, "esm/package.json"));
 // dnt puts a proxy in the place of `globalThis`, and workerd refuses calls on a proxy.
 writeFileSync(join(out, "esm/_dnt.shims.js"), "export const dntGlobalThis = globalThis;\n");
 await finish(resolve(out, "esm"));
-const { exports, imports } = JSON.parse(JSON.stringify(manifest).replaceAll("./dist/", "./esm/"));
+// dnt lists every package that the source imports as a dependency, also those that are now inlined.
+const { exports, imports, peerDependencies, peerDependenciesMeta } = JSON.parse(
+  JSON.stringify(manifest).replaceAll("./dist/", "./esm/"),
+);
 const built = JSON.parse(readFileSync(join(out, "package.json"), "utf8"));
-writeFileSync(join(out, "package.json"), `${JSON.stringify({ ...built, exports, imports }, null, 2)}\n`);
+const released = { ...built, exports, imports, dependencies, peerDependencies, peerDependenciesMeta };
+writeFileSync(join(out, "package.json"), `${JSON.stringify(released, null, 2)}\n`);

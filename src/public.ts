@@ -4,9 +4,8 @@ export { escapePath, unescapePath } from "./mapping/escape.ts";
 export { mergeSpec } from "./forms/merge.ts";
 export { formatRows, parseRows } from "./forms/rows.ts";
 export { P4Map } from "./mapping/p4map.ts";
-export { diskFileSystem } from "./platform/disk-file-system.ts";
+export { diskFileSystem, memoryFileSystem } from "./settings/stores.ts";
 export { memoryTicketStore, type Ticket, type TicketStore } from "./settings/ticket-store.ts";
-export { memoryFileSystem } from "./files/memory-file-system.ts";
 export { opfsFileSystem } from "./files/opfs-file-system.ts";
 
 export type { Awaitable } from "./awaitable.ts";

@@ -23,8 +23,10 @@ const STARTS = 7;
 const inBench = (name: string) => join(projectRoot, "scripts/bench", name);
 
 async function timeProcess([program, ...args]: string[], { settings: { cwd } }: Task): Promise<number> {
+  // With it, every Node spends longer on reading certificates than on starting.
+  const { NODE_EXTRA_CA_CERTS: _, ...env } = Deno.env.toObject();
   const start = performance.now();
-  const options = { args, cwd, stdin: "null", stdout: "null", stderr: "inherit" } as const;
+  const options = { args, cwd, env, clearEnv: true, stdin: "null", stdout: "null", stderr: "inherit" } as const;
   if (!(await new Deno.Command(program, options).output()).success) throw new Error(`${program} failed.`);
   return performance.now() - start;
 }

@@ -1,5 +1,5 @@
 // Rolldown, set up for a folder of compiled modules with source maps.
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { rolldown } from "rolldown";
 
@@ -13,8 +13,8 @@ export function inputFor(folder, entries) {
   return Object.fromEntries(entries.map((entry) => [entry.replace(/\.js$/, ""), join(folder, entry)]));
 }
 
-/** Bundles into `dir`, and fails on a warning. The modules for which `isShared` holds make one chunk. */
-export async function bundle(dir, inputOptions, isShared) {
+/** Bundles into `dir`, and fails on a warning. Each of `chunks` tests for its modules, and the first match wins. */
+export async function bundle(dir, inputOptions, chunks = {}) {
   const built = await rolldown({
     platform: "neutral",
     experimental: { attachDebugInfo: "none" },
@@ -22,7 +22,7 @@ export async function bundle(dir, inputOptions, isShared) {
     onLog: (level, log, report) => report(level === "warn" ? "error" : level, log),
     ...inputOptions,
   });
-  const { output } = await built.write({
+  await built.write({
     dir,
     chunkFileNames: "chunks/[name].js",
     sourcemap: true,
@@ -32,19 +32,11 @@ export async function bundle(dir, inputOptions, isShared) {
     minify: { compress: false, mangle: false, codegen: { removeWhitespace: false, asciiOnly: true } },
     codeSplitting: {
       groups: [
-        { name: "shared", test: isShared },
+        ...Object.entries(chunks).map(([name, test]) => ({ name, test })),
         // It has to run before `ws`, and a chunk's imports run before its own code.
         { name: "lent-require", test: /lent-require\.js$/ },
       ],
     },
   });
   await built.close();
-  for (const { fileName } of output) if (fileName.endsWith(".map")) dropForeignSources(join(dir, fileName));
-}
-
-/** Effect's source alone would add megabytes to the package. */
-function dropForeignSources(path) {
-  const map = JSON.parse(readFileSync(path, "utf8"));
-  map.sourcesContent = map.sources.map((name, i) => name.includes("node_modules") ? null : map.sourcesContent[i]);
-  writeFileSync(path, JSON.stringify(map));
 }

@@ -21,7 +21,6 @@ export async function buildConsole(compiled, dir) {
   await bundle(
     dir,
     { input: inputFor(compiled, [CONSOLE_COMMAND]), external: /^node:/, plugins: [plugin] },
-    () => false,
   );
 
   const { files, packages } = await buildPage();

@@ -5,6 +5,7 @@ import { manifest, modules } from "../packages.mjs";
 import { buildConsole, CONSOLE_COMMAND } from "./console.mjs";
 import { buildForBundlers, buildForWorkerd } from "./for-bundlers.mjs";
 import { buildForNode, INLINED } from "./for-node.mjs";
+import { dropUnusedDeclarations, shareSources } from "./slim.mjs";
 import { inlineSingleByteTables } from "./single-byte-tables.mjs";
 
 // The declarations name these, which a user's own settings may not know. The interfaces merge with the real ones.
@@ -38,6 +39,8 @@ export async function finish(folder) {
   await buildForWorkerd(compiled, entriesWith("workerd"), join(folder, "workerd"));
   const inPage = await buildConsole(compiled, folder);
   rmSync(compiled, { recursive: true });
+  shareSources(folder);
+  dropUnusedDeclarations(folder, entriesWith("types").map((entry) => entry.replace(/js$/, "d.ts")));
 
   const licences = [...new Set([...INLINED, "iconv-lite", ...inPage])].map(licenceOf);
   writeFileSync(join(folder, "LICENSES"), ["This folder holds parts of these packages.", ...licences].join("\n\n"));

@@ -1,35 +1,44 @@
 // The builds that users bundle in their turn.
-import { join } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { bundle, inputFor, loadCompiled } from "./bundle.mjs";
-import { loadedWith, usesEffect } from "./imports.mjs";
+import { loadedWith, loadedWithout, usesEffect } from "./imports.mjs";
 import { PRIVATE, privateCopies } from "./private-copies.mjs";
 
-const PACKAGES = /^[a-z@#][^:]*$|^node:/;
 const TABLES = "./packaged-tables.js";
 
 /** What src/runtime/ finds out at run time, and is always false in a worker. */
 const NEVER_IN_WORKERD =
   /(?<!function )\b(hasSystem|isWindows|isMacOs|prefersWsPackage|isGranted|canRead|canWrite|canSignal)\([^()\n]*\)/g;
 
-/** What every user loads makes one chunk, which compresses better than many. */
-function isUpFront(compiled) {
-  const upFront = loadedWith(join(compiled, "mod.js"));
-  return (id) => upFront.has(id) && !usesEffect(id);
-}
+/** For each name in package.json's `imports`: the module that the source imports, and the one for browsers. */
+const CHOICES = {
+  "#multi-byte-tables": ["src/text/packaged-tables.js", "src/text/decoder-tables.js"],
+  "#stores": ["src/settings/stores.js", "src/settings/deferred-stores.js"],
+};
 
-/** For any platform. package.json's `imports` picks the multi-byte tables that suit it. */
+/** For any platform. What every user loads makes one chunk, which compresses better than many. */
 export function buildForBundlers(compiled, entries, dir) {
-  const tables = ["packaged-tables", "decoder-tables"].map((name) => [name, join(compiled, `src/text/${name}.js`)]);
+  const inCompiled = (path) => join(compiled, path), main = inCompiled("mod.js");
   const plugin = {
-    name: "tables",
-    resolveId: (specifier) => specifier === TABLES ? { id: "#multi-byte-tables", external: true } : null,
+    name: "choices",
+    resolveId(specifier, importer) {
+      const file = importer && resolve(dirname(importer), specifier);
+      const id = Object.keys(CHOICES).find((name) => inCompiled(CHOICES[name][0]) === file);
+      return id ? { id, external: true } : null;
+    },
   };
-  const input = {
-    ...inputFor(compiled, entries),
-    mod: join(compiled, "mod.js") + PRIVATE,
-    ...Object.fromEntries(tables),
-  };
-  return bundle(dir, { input, plugins: [plugin, privateCopies(compiled)] }, isUpFront(compiled));
+  const choices = Object.values(CHOICES).flat().map((path) => [basename(path, ".js"), inCompiled(path)]);
+  const input = { ...inputFor(compiled, entries), mod: main + PRIVATE, ...Object.fromEntries(choices) };
+  const [stores, deferredStores] = CHOICES["#stores"].map(inCompiled);
+  const upFront = loadedWithout(stores, main, deferredStores);
+  for (const choice of [stores, deferredStores]) upFront.delete(choice);
+  const isFront = (id) => upFront.has(id) && !usesEffect(id);
+  // Either module of stores imports the shared chunk, which so cannot hold what imports them.
+  const isShared = (id) => isFront(id) && !loadedWith(id).has(stores);
+  // esbuild makes a file of each set of modules that the same imports reach, and each file costs a page a kilobyte.
+  const isOfClass = (id) => id.endsWith(PRIVATE) && upFront.has(id.replace(PRIVATE, ""));
+  const chunks = { shared: isShared, front: isFront, p4: isOfClass };
+  return bundle(dir, { input, plugins: [plugin, privateCopies(compiled)] }, chunks);
 }
 
 /** A worker is one file, whose size is limited. So this leaves out all that needs Node, a disk or Windows. */
@@ -38,11 +47,14 @@ export function buildForWorkerd(compiled, entries, dir) {
     name: "workerd",
     resolveId: (specifier) => specifier === TABLES ? join(compiled, "src/text/decoder-tables.js") : null,
     load(id) {
-      const module = loadCompiled(id);
+      if (!id.startsWith(compiled)) return null;
+      const module = loadCompiled(id.replace(PRIVATE, ""));
       // Blanks keep the source map right.
       return { ...module, code: module.code.replace(NEVER_IN_WORKERD, (call) => "false".padEnd(call.length)) };
     },
   };
-  const input = inputFor(compiled, entries);
-  return bundle(dir, { input, external: PACKAGES, plugins: [plugin] }, isUpFront(compiled));
+  const main = join(compiled, "mod.js"), upFront = loadedWith(main);
+  const input = { ...inputFor(compiled, entries), mod: main + PRIVATE };
+  const plugins = [plugin, privateCopies(compiled)];
+  return bundle(dir, { input, plugins }, { shared: (id) => upFront.has(id) && !usesEffect(id) });
 }

@@ -19,6 +19,11 @@ export function loadedWith(...files) {
   return new Set(files.flatMap((file) => [...reach(file, STATIC_IMPORTS)]));
 }
 
+/** The same for a build that has another module in the place of `replaced`. */
+export function loadedWithout(replaced, ...files) {
+  return new Set(files.flatMap((file) => [...reach(file, STATIC_IMPORTS, new Set([replaced]))]));
+}
+
 export const isEffect = (specifier) => /^effect(\/|$)/.test(specifier);
 
 const effectUsers = new Map();

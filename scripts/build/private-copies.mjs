@@ -6,40 +6,26 @@ import { dirname, join, resolve } from "node:path";
 import { root } from "../packages.mjs";
 import { loadCompiled } from "./bundle.mjs";
 import { isEffect, usesEffect } from "./imports.mjs";
+import { checkPruning, EFFECT_CHANGES } from "./pruned-effect.mjs";
+import { rewrite } from "./rewrite.mjs";
 
 /** Ends the name of a module that gets the private Effect. */
 export const PRIVATE = "?private";
 
-/**
- * These files look for Node's globals as they load, and a sandbox may throw at that. Our copies look later, or use the
- * web's. Each edit keeps the number of lines.
- */
-const EDITS = {
-  "effect/dist/internal/effect.js": [
-    [
-      /const AsyncResource = \S*\(\(\) => \{([^]*?)\n\}\)\(\);/,
-      "let AsyncResource; const findAsyncResource = () => {$1\n};",
-    ],
-    ["() => AsyncResource === undefined ?", "() => !(AsyncResource ??= findAsyncResource() ?? false) ?"],
-    ["globalThis.process?.hrtime", "undefined"],
-  ],
-  "effect/dist/Scheduler.js": [
-    [/const setTimer = (typeof globalThis\.setImmediate [^]*?\n\});/, "const setTimer = (task) => ($1)(task);"],
-    // With webpack, Next.js warns of the bare name in an edge route.
-    [/(new|typeof) MessageChannel/g, "$1 globalThis.MessageChannel"],
-  ],
-  "msgpackr/pack.js": [["hasNodeBuffer = typeof Buffer !== 'undefined'", "hasNodeBuffer = false"]],
+const CHANGES = {
+  ...EFFECT_CHANGES,
+  // A sandbox may throw when a module looks for Node's globals as it loads.
+  "msgpackr/pack.js": { edits: [["hasNodeBuffer = typeof Buffer !== 'undefined'", "hasNodeBuffer = false"]] },
 };
 
-function edited(code, id) {
-  const [file, edits] = Object.entries(EDITS).find(([file]) => id.replaceAll("\\", "/").endsWith(`/${file}`)) ?? [];
-  if (!file) return null;
-  for (const [from, to] of edits) {
-    const before = code;
-    code = code.replace(from, to);
-    if (code === before) throw new Error(`${file} no longer has ${from}. Update scripts/build/private-copies.mjs.`);
-  }
-  return { code, map: null };
+function changed(code, id) {
+  const file = Object.keys(CHANGES).find((file) => id.replaceAll("\\", "/").endsWith(`/${file}`));
+  return file ? { code: rewrite(file, code, CHANGES[file]), map: null } : null;
+}
+
+function idsWithCode(output) {
+  const rendered = Object.values(output).flatMap(({ modules = {} }) => Object.entries(modules));
+  return rendered.flatMap(([id, { renderedLength }]) => renderedLength > 0 ? id : []);
 }
 
 /** A plugin that also copies what is imported from `packages`. Every other package stays an import. */
@@ -61,6 +47,7 @@ export function privateCopies(compiled, packages = []) {
       return isInlined ? this.resolve(specifier, join(root, "package.json")) : false;
     },
     load: (id) => isOurs(id) ? loadCompiled(id.replace(PRIVATE, "")) : null,
-    transform: edited,
+    transform: changed,
+    generateBundle: (_, output) => checkPruning(idsWithCode(output)),
   };
 }

@@ -24,6 +24,11 @@ export function refuse(thrown: unknown): Effect.Effect<never, P4Failure> {
   return Effect.fail(toP4Error(thrown, "UsageError", "The call is not valid"));
 }
 
+/** Waits for code that loads on first use. A call sends its first command before this, to take its place in the queue. */
+export function loading<Module>(load: () => Promise<Module>, signal: AbortSignal | undefined): Work<Module> {
+  return abortable(Effect.tryPromise({ try: load, catch: (thrown) => thrown as P4Failure }), signal);
+}
+
 /** Gives the value, or throws the failure. */
 export function valueOf<A>(exit: Exit.Exit<A, unknown>): A {
   if (Exit.isSuccess(exit)) return exit.value;

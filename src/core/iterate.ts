@@ -87,7 +87,10 @@ function fetchEach(caller: Caller, type: string, names: readonly unknown[]): Pul
     taken++;
     window = Math.min(window + 1, BATCH_LENGTH);
     const report = Effect.sync(() => spec.ended && caller.onReport?.(spec.ended.report));
-    const result = Effect.flatMap(Effect.all(starting, { discard: true }), () => Fiber.join(spec.fiber!));
+    const result = Effect.gen(function* () {
+      for (const start of starting) yield* start;
+      return yield* Fiber.join(spec.fiber!);
+    });
     return abortable(Effect.ensuring(result, report), signal);
   }
 

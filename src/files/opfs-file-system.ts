@@ -2,12 +2,15 @@
 // browser, so it holds only contents: `p4wire/<name>/<random id>`. The IndexedDB database `p4wire/<name>`, whose
 // version is the format's, maps each path to its entry. A rename is one transaction there and moves no bytes.
 import { P4Error, reasonOf, toP4Error } from "../errors.ts";
+import { lazy } from "../runtime/lazy.ts";
 import { copy } from "../wire/bytes.ts";
-import { type Entry, entryFileSystem, type EntryStore } from "./entry-file-system.ts";
+import type { Entry, EntryStore } from "./entry-file-system.ts";
 import type { WorkspaceFileSystem } from "./file-system.ts";
 import type { Database, DatabaseRequest, StorageDirectory, StorageScope } from "./opfs-types.ts";
 import { pathsFor } from "./paths.ts";
 import { fileError, randomName } from "./whole-files.ts";
+
+const importEntries = lazy(() => import("./entry-file-system.ts"));
 
 const FORMAT_VERSION = 1;
 const ENTRIES = "entries";
@@ -122,6 +125,7 @@ export async function opfsFileSystem(name: string = "default"): Promise<Workspac
       "OPFS needs a current browser and a page served over HTTPS or from localhost. Use memoryFileSystem() here.",
     );
   }
+  const { entryFileSystem } = await importEntries();
   try {
     const database = await openDatabase(indexedDB, name);
     const all = await (await navigator.storage.getDirectory()).getDirectoryHandle("p4wire", { create: true });

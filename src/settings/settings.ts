@@ -1,17 +1,15 @@
 import { DEFAULT_PORT } from "../transport/port.ts";
 import { P4Error } from "../errors.ts";
 import { hasSystem, isWindows } from "../runtime/abilities.ts";
-import { diskFileSystem } from "../platform/disk-file-system.ts";
 import { currentDirectory, enteredDirectory, hostName, hostPaths, userName } from "../platform/host.ts";
 import { ansiCharset, ansiEncoding, reinterpretIn } from "./code-page.ts";
 import { CLIENT_LEVEL, type CommandSettings } from "./command-settings.ts";
 import { type Environment, loadEnvironment } from "./environment.ts";
 import { setVariable } from "./set-variable.ts";
-import { defaultTicketStore } from "./ticket-file.ts";
+import { defaultTicketStore, diskFileSystem, memoryFileSystem } from "./stores.ts";
 import type { TicketStore } from "./ticket-store.ts";
 import { type Charset, findCharset, localeCharset } from "../text/charsets.ts";
 import type { FileSystem } from "../files/file-system.ts";
-import { memoryFileSystem } from "../files/memory-file-system.ts";
 import { pathsFor } from "../files/paths.ts";
 import type { Given, P4Attributes } from "./options.ts";
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync, rmSync } from "node:fs";
 import process from "node:process";
 import { pathToFileURL } from "node:url";
 import config from "../../deno.json" with { type: "json" };
@@ -12,7 +12,6 @@ import { copySources, emptyProject, inModules, type Project, projectWithPackage 
 
 const PROGRAM = `
 import { P4, P4Error, P4Map } from "p4wire";
-import * as effect from "p4wire/effect";
 import { startRelay } from "p4wire/relay";
 import { record, replay, serveReplay } from "p4wire/testing";
 
@@ -28,9 +27,11 @@ for (const port of [server.port, relay.url + "/main"]) {
 }
 await relay.close();
 await server.close();
-console.log(typeof P4Map, Object.keys(effect).length > 0);
+console.log(typeof P4Map);
 `;
-const OUTPUT = /^("p4 changes -m 1" needs a real server.*\n){2}function true\n$/;
+const OUTPUT = /^("p4 changes -m 1" needs a real server.*\n){2}function\n$/;
+
+const WITH_EFFECT = `import "p4wire/effect";${PROGRAM}`;
 
 const HOOKS = `
 import { writeSync } from "node:fs";
@@ -69,6 +70,14 @@ console.log(
 );
 `;
 
+const ELECTRON = `
+import { diskFileSystem, P4 } from "p4wire";
+const p4 = new P4({ ticketFile: "tickets" }), path = p4.cwd + "/made/a.txt";
+await p4.fileSystem.writeFile(path, "kept");
+await p4.ticketStore.set({ Host: "a:1", User: "ada", Ticket: "AB" });
+console.log(p4.fileSystem === diskFileSystem(), await p4.fileSystem.readTextFile(path));
+`;
+
 const MISUSE = `
 import { P4 } from "p4wire";
 // @ts-expect-error: the declarations are real ones, and not "any".
@@ -80,6 +89,29 @@ const RELAY_IN_DENO = ["run", "--allow-net=127.0.0.1", "--allow-env"];
 async function checkPackage(t: Deno.TestContext, project: Project) {
   for (const file of ["main.js", "main.ts"]) project.write(file, PROGRAM);
   project.write("misuse.ts", MISUSE);
+
+  await t.step("has no Effect, and only p4wire/effect asks for it", async () => {
+    assert.ok(!existsSync(project.join("node_modules/effect")));
+    // An empty package hides any Effect in a folder above.
+    project.write("node_modules/effect/package.json", '{ "name": "effect", "exports": {} }');
+    const { code, stderr } = await project.run("node", ["-e", 'import("p4wire/effect")'], { check: false });
+    assert.deepEqual([code, /node_modules.effect.package\.json/.test(stderr)], [1, true]);
+  });
+
+  await t.step("bundles for pages and for workerd", async () => {
+    project.write("web.js", 'export * from "p4wire";\nexport * from "p4wire/testing";');
+    for (const conditions of ["module", "workerd,worker"]) {
+      await project.esbuild("web.js", `--conditions=${conditions}`, "--outfile=web.bundle.js");
+    }
+  });
+
+  await t.step("has a disk in a bundle for a browser, as in Electron", async () => {
+    project.write("electron.js", ELECTRON);
+    await project.esbuild("electron.js", "--splitting", "--outdir=electron");
+    assert.equal((await project.run("node", ["electron/electron.js"])).stdout, "true kept\n");
+    assert.equal(readFileSync(project.join("made/a.txt"), "utf8"), "kept");
+    assert.equal(readFileSync(project.join("tickets"), "utf8"), "a:1=ada:AB\n");
+  });
 
   await t.step("runs in Node", async () => assert.match((await project.run("node", ["main.js"])).stdout, OUTPUT));
 
@@ -97,14 +129,10 @@ async function checkPackage(t: Deno.TestContext, project: Project) {
     project.write("start.js", START);
     const { stdout } = await project.run("node", ["--enable-source-maps", "start.js"]);
     const loaded = [...stdout.matchAll(/^loaded (file:.*)/gm)].map(([, url]) => url);
-    assert.ok(loaded.length <= 3 && loaded.every((url) => url.includes("/node_modules/p4wire/")), stdout);
+    assert.ok(loaded.length <= 2 && loaded.every((url) => url.includes("/node_modules/p4wire/")), stdout);
     assert.ok(loaded.every((url) => !readFileSync(new URL(url), "utf8").includes("p4wire-console")));
-    assert.match(stdout, /at .*P4\.connect \(.*src.promise.[\w-]+\.ts:\d+/);
-  });
-
-  await t.step("shares its classes between entry points, and runs p4wire/effect on the user's Effect", async () => {
-    project.write("both.js", BOTH);
-    assert.equal((await project.run("node", ["both.js"])).stdout, "true true true true\n");
+    const [, source, line] = /at .*P4\.connect \((.*src.promise.[\w-]+\.ts):(\d+)/.exec(stdout);
+    assert.match(readFileSync(source, "utf8").split("\n")[line - 1], /connect\(/);
   });
 
   await t.step("runs from an ES module that esbuild bundled for Node", async () => {
@@ -140,15 +168,6 @@ async function checkPackage(t: Deno.TestContext, project: Project) {
     });
   }
 
-  async function typeErrors(compilerOptions) {
-    const common = { strict: true, noEmit: true, target: "es2022" };
-    const files = ["main.ts", "misuse.ts"];
-    project.write("tsconfig.json", JSON.stringify({ compilerOptions: { ...common, ...compilerOptions }, files }));
-    const { stdout, stderr } = await project.run("node", [inModules("typescript/bin/tsc")], { check: false });
-    // The declarations of the dependencies are their authors' concern.
-    return (stdout + stderr).split("\n").filter((line) => /^(?!\S*node_modules\/(?!p4wire))\S/.test(line));
-  }
-
   await t.step("type-checks with no types but the language's, and without a file of Effect's", async () => {
     project.write("plain.ts", 'import "p4wire/relay";\nimport "p4wire/testing";\n' + MISUSE);
     const flags = ["--ignoreConfig", "--noEmit", "--strict", "--module", "nodenext", "--lib", "es2023", "--types", ""];
@@ -160,6 +179,30 @@ async function checkPackage(t: Deno.TestContext, project: Project) {
     ]);
     assert.doesNotMatch(stdout, /node_modules.effect/);
   });
+
+  // The steps above ran without Effect.
+  rmSync(project.join("node_modules/effect"), { recursive: true });
+  project.link("effect");
+  project.write("main.ts", WITH_EFFECT);
+
+  await t.step("shares its classes between entry points, and runs p4wire/effect on the user's Effect", async () => {
+    project.write("both.js", BOTH);
+    assert.equal((await project.run("node", ["both.js"])).stdout, "true true true true\n");
+  });
+
+  await t.step("type-checks and runs p4wire/effect in Deno", async () => {
+    await project.run(Deno.execPath(), ["check", "main.ts"]);
+    assert.match((await project.run(Deno.execPath(), [...RELAY_IN_DENO, "main.ts"])).stdout, OUTPUT);
+  });
+
+  async function typeErrors(compilerOptions) {
+    const common = { strict: true, noEmit: true, target: "es2022" };
+    const files = ["main.ts", "misuse.ts"];
+    project.write("tsconfig.json", JSON.stringify({ compilerOptions: { ...common, ...compilerOptions }, files }));
+    const { stdout, stderr } = await project.run("node", [inModules("typescript/bin/tsc")], { check: false });
+    // The declarations of the dependencies are their authors' concern.
+    return (stdout + stderr).split("\n").filter((line) => /^(?!\S*node_modules\/(?!p4wire))\S/.test(line));
+  }
 
   await t.step("type-checks without Node's types", async () => {
     assert.deepEqual(await typeErrors({ module: "preserve", lib: ["es2022", "dom"], types: [] }), []);
@@ -193,7 +236,7 @@ Deno.test(`a Deno project imports a checkout that has no node_modules${unless}`,
   copySources(folder.join("checkout"));
   const inCheckout = (_: string, entry = "") => `"../checkout/${config.exports[`.${entry}`].slice(2)}"`;
   folder.write("project/deno.json", "{}");
-  folder.write("project/main.ts", PROGRAM.replace(/"p4wire(\/\w+)?"/g, inCheckout));
+  folder.write("project/main.ts", WITH_EFFECT.replace(/"p4wire(\/\w+)?"/g, inCheckout));
   const deno = (...args: string[]) => run(Deno.execPath(), [...args, "main.ts"], { cwd: folder.join("project") });
   await deno("check");
   assert.match((await deno(...RELAY_IN_DENO)).stdout, OUTPUT);

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import manifest from "../../package.json" with { type: "json" };
+import { INLINED } from "../../scripts/build/for-node.mjs";
 import { projectRoot } from "../support/bundle.ts";
 
 const inFolder = (folder) =>
@@ -25,8 +26,9 @@ function assertListed(imports, ranges) {
   }
 }
 
-Deno.test("the library imports only its dependencies, at their versions", () => {
-  assertListed(importsIn(shipped), manifest.dependencies);
+Deno.test("the library imports only its dependencies and what the build inlines, at their versions", () => {
+  const inlined = Object.entries(manifest.devDependencies).filter(([name]) => INLINED.includes(name));
+  assertListed(importsIn(shipped), { ...manifest.dependencies, ...Object.fromEntries(inlined) });
 });
 
 Deno.test("tests, scripts and examples import only what package.json lists", () => {

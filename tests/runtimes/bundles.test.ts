@@ -9,7 +9,10 @@ import { inModules, type Project } from "../package/project.ts";
 import { chromiumPath, chromiumTest } from "./chromium.ts";
 import { isLoopbackOrigin, onEachServer, runtimeProject, serveFolder, TEST_NAMES } from "./support.ts";
 
-const MAX_GZIPPED_BYTES = 75_000;
+const MAX_GZIPPED_BYTES = 65_000;
+const MAX_BYTES_FOR_INFO = 70_000;
+const INFO = `import { P4 } from "p4wire";
+globalThis.versionAt = async (port) => (await (await new P4({ port }).connect()).runInfo())[0].serverVersion;`;
 const html = (script: string) => `<!doctype html><script type="module" src="${script}"></script>`;
 
 /** Each bundles a script into a folder with an index.html, and fails on a warning. */
@@ -37,7 +40,7 @@ function loadedUpFront(file: URL, root: URL, found = new Map<string, string>()):
 }
 
 for (const [bundler, bundle] of Object.entries(BUNDLERS)) {
-  Deno.test(`with ${bundler}, a page loads at most 75 kB gzipped up front`, async () => {
+  Deno.test(`with ${bundler}, a page loads at most 65 kB gzipped up front`, async () => {
     const project = await runtimeProject(), out = `small-${bundler}`;
     project.write("small.js", 'import { P4 } from "p4wire";\nglobalThis.p4 = new P4();');
     await bundle(project, "small.js", out);
@@ -47,6 +50,27 @@ for (const [bundler, bundle] of Object.entries(BUNDLERS)) {
     const size = scripts.reduce((sum, script) => sum + gzipSync(script).length, 0);
     console.log(`${size} bytes`);
     assert.ok(size <= MAX_GZIPPED_BYTES);
+  });
+
+  Deno.test({
+    name: `with ${bundler}, a page has loaded at most 70 kB gzipped when info answers (needs Chromium and a p4d)`,
+    ignore: !chromiumPath || !hasP4d(),
+  }, async () => {
+    const project = await runtimeProject(), out = `info-${bundler}`;
+    project.write("info.js", INFO);
+    await bundle(project, "info.js", out);
+    await using site = serveFolder(project.join(out));
+    await using server = await startP4d();
+    await using relay = await startRelay({ port: 0, targets: { main: server.port }, origins: isLoopbackOrigin });
+    await using browser = await chromium.launch({ executablePath: chromiumPath });
+    const page = await browser.newPage(), paths = new Set<string>();
+    page.on("request", (request) => paths.add(new URL(request.url()).pathname));
+    await page.goto(`http://127.0.0.1:${site.addr.port}/index.html`);
+    assert.match(await page.evaluate((port) => globalThis.versionAt(port), `${relay.url}/main`), /^P4D/);
+    const scripts = [...paths].filter((path) => path.endsWith(".js"));
+    const size = scripts.reduce((sum, path) => sum + gzipSync(readFileSync(project.join(out, path))).length, 0);
+    console.log(`${size} bytes in ${scripts.length} files`);
+    assert.ok(size <= MAX_BYTES_FOR_INFO);
   });
 
   chromiumTest(`with ${bundler}, a page passes the suite in an OPFS workspace that survives reloads`, async () => {

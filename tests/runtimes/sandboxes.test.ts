@@ -65,6 +65,7 @@ Deno.test("without a WebSocket, the error says so and does not blame the relay",
 
 Deno.test("p4wire/effect loads in Vercel's edge-runtime", async () => {
   const project = await runtimeProject();
+  project.link("effect");
   project.write("service.js", 'import * as all from "p4wire/effect";\nglobalThis.sandboxed = all;');
   assert.deepEqual(await inSandbox("vercel", await bundled("service.js"), "Perforce.key"), ["p4wire/Perforce"]);
 });

@@ -5,7 +5,7 @@ import { hasSystem } from "../../runtime/abilities.ts";
 import { systemsOfDisks } from "./disk.ts";
 import { type Fs, modeOf, setModified, stat, writeAll } from "./fs-calls.ts";
 import { LARGE_BYTES } from "../unix/unix-disk.ts";
-import { despiteReadOnly } from "../windows/windows-disk.ts";
+import { despiteReadOnly } from "../windows/read-only.ts";
 
 /** What our own disk can do in one synchronous call, for paths in ASCII. */
 export interface DiskShortcut {

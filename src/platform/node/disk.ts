@@ -2,38 +2,25 @@
 // work.
 import type { Buffer } from "node:buffer";
 import { isPassingFault } from "../../files/passing-faults.ts";
-import { decodeLossless, encodeUtf8, hasEscapedBytes } from "../../wire/bytes.ts";
+import { decodeLossless, encodeUtf8 } from "../../wire/bytes.ts";
 import type { FileSystem, WorkspaceFileSystem } from "../../files/file-system.ts";
 import { type Paths, pathsFor } from "../../files/paths.ts";
-import { fileError, randomName, readOnlyError, withShortcuts } from "../../files/whole-files.ts";
-import { builtin } from "../../runtime/abilities.ts";
+import { randomName, readOnlyError, withShortcuts } from "../../files/whole-files.ts";
 import { create, describe, type Fs, modeOf, open, setModified, stat } from "./fs-calls.ts";
+import { type DiskKind, diskTraits, nativePath } from "../disk-traits.ts";
 import { environmentVariable, fileCreationMask } from "../host.ts";
 import { macOsDisk } from "../macos/macos-disk.ts";
 import { unixDisk } from "../unix/unix-disk.ts";
 import { windowsDisk } from "../windows/windows-disk.ts";
 
 /** What a disk needs of the machine. Tests stand in for the systems that they do not run on. */
-export interface System {
+export interface System extends DiskKind {
   readonly fs: Fs;
-  readonly kind: "windows" | "macos" | "unix";
-  /** Whether `fs` takes a name that is not UTF-8, and gives a new file its mode on Windows too. */
-  readonly hasExactFs: boolean;
   unlock(path: string): Promise<void>;
 }
 
 /** It is no property, since a file system that is made from a disk by spreading must see every call. */
 export const systemsOfDisks: WeakMap<FileSystem, System> = new WeakMap();
-
-/** A path as `node:fs` needs it to keep every byte. */
-export function nativePath({ kind, hasExactFs }: Pick<System, "kind" | "hasExactFs">, path: string): string | Buffer {
-  if (!hasEscapedBytes(path)) return path;
-  if (hasExactFs && kind === "unix") return builtin("buffer").Buffer.from(encodeUtf8(path));
-  const reason = kind === "unix"
-    ? "Deno cannot use a name that is not UTF-8; use Node, or rename the file"
-    : "this system cannot use a name that is not UTF-8; set nameEncoding to the encoding of the server's names";
-  throw fileError("EILSEQ", reason, path);
-}
 
 /** Deno answers some requests for bytes with text. */
 function fromNative(path: string | Buffer): string {
@@ -62,15 +49,12 @@ function temporaryRoot(isWindows: boolean): string {
 }
 
 export function diskOn(system: System): WorkspaceFileSystem {
-  const { fs, kind } = system, style = kind === "windows" ? "windows" : "posix", paths = pathsFor(style);
+  const { fs, kind } = system, traits = diskTraits(system), paths = pathsFor(traits.style);
   const native = (path: string) => nativePath(system, path);
   let observedMask: number | undefined;
 
   const plain: FileSystem = {
-    style,
-    // Like `p4`, this goes by the system, though a volume can be made otherwise.
-    caseInsensitive: kind !== "unix",
-    byteNames: kind === "unix",
+    ...traits,
     realPath: (path) => fromNative(fs.realpathSync.native(native(path), "buffer")),
     makeDirectory: (path) => void fs.mkdirSync(native(path), { recursive: true }),
     stat: (path) => stat(fs, native(path)),

@@ -2,7 +2,7 @@
 import { clock, sleep } from "../../clock.ts";
 import { errorCode, fileError } from "../../files/whole-files.ts";
 import { builtin, isWindows } from "../../runtime/abilities.ts";
-import { native } from "../disk-file-system.ts";
+import { native } from "../disk-traits.ts";
 import { hostPaths } from "../host.ts";
 
 /** The age at which `p4` takes a lock for the remains of a crash, and how long it tries. */

@@ -1,9 +1,10 @@
 // Whole-file access to the settings files that p4wire shares with `p4`.
 import { errorCode, fileError, randomName } from "../../files/whole-files.ts";
 import { decodeLossless } from "../../wire/bytes.ts";
-import { builtin } from "../../runtime/abilities.ts";
-import { despiteReadOnly, native } from "../disk-file-system.ts";
+import { builtin, isWindows } from "../../runtime/abilities.ts";
+import { native } from "../disk-traits.ts";
 import { hostPaths } from "../host.ts";
+import { despiteReadOnly } from "../windows/read-only.ts";
 
 /** Whether a path is a device or the like. People turn a settings file off by naming `/dev/null`. */
 export function isSpecialFile(path: string): boolean {
@@ -54,7 +55,9 @@ export function replaceSmallFile(path: string, bytes: Uint8Array, mode?: number)
       fs.closeSync(descriptor);
     }
     if (finalMode !== undefined) fs.chmodSync(native(temporary), finalMode);
-    despiteReadOnly(target, () => fs.renameSync(native(temporary), native(target)));
+    const rename = () => fs.renameSync(native(temporary), native(target));
+    if (isWindows()) despiteReadOnly(fs, target, rename);
+    else rename();
   } catch (thrown) {
     fs.rmSync(native(temporary), { force: true });
     throw thrown;

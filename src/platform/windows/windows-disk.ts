@@ -4,29 +4,10 @@ import type { FileSystem } from "../../files/file-system.ts";
 import { pathsFor } from "../../files/paths.ts";
 import { errorCode, fileError } from "../../files/whole-files.ts";
 import type { Fs } from "../node/fs-calls.ts";
+import { despiteReadOnly, READ_ONLY } from "./read-only.ts";
 
 const paths = pathsFor("windows");
 const MOST_LINKS = 63;
-const [READ_ONLY, WRITABLE] = [0o444, 0o666];
-
-/** Windows refuses most changes to a read-only file, so the step is tried again on a writable one. */
-export function despiteReadOnly(fs: Fs, path: string, step: () => unknown, fileStays = false): void {
-  try {
-    step();
-  } catch (thrown) {
-    const isRefusal = ["EPERM", "EACCES"].includes(errorCode(thrown) ?? "");
-    const stats = isRefusal ? fs.lstatSync(path, { throwIfNoEntry: false }) : undefined;
-    if (!stats?.isFile() || stats.mode & 0o200) throw thrown;
-    fs.chmodSync(path, WRITABLE);
-    try {
-      step();
-    } catch (again) {
-      fs.chmodSync(path, READ_ONLY);
-      throw again;
-    }
-    if (fileStays) fs.chmodSync(path, READ_ONLY);
-  }
-}
 
 /** Finds a real path name by name, for RAM disks and other drivers that cannot tell it. */
 function followLinks(fs: Fs, path: string, links = 0): string {

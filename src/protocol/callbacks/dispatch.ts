@@ -5,10 +5,10 @@ import { COMMANDS } from "../command-kinds.ts";
 import type { Callback, Callbacks } from "../command.ts";
 import { flowCallbacks } from "./flow.ts";
 import { outputCallbacks } from "./output.ts";
-import { progressCallbacks } from "./progress.ts";
 
 const importAuth = lazy(() => import("./auth.ts"));
 const importInput = lazy(() => import("./input.ts"));
+const importProgress = lazy(() => import("./progress.ts"));
 const importWorkspace = lazy(() => import("../workspace/callbacks.ts"));
 
 /** The callbacks that the server does not wait for. */
@@ -31,7 +31,7 @@ function register(callbacks: Callbacks): void {
   }
 }
 
-[flowCallbacks, outputCallbacks, progressCallbacks].forEach(register);
+[flowCallbacks, outputCallbacks].forEach(register);
 
 export function findCallback(func: string): Entry | undefined {
   return entries.get(func);
@@ -39,6 +39,7 @@ export function findCallback(func: string): Entry | undefined {
 
 const loadForAuth = async () => register((await importAuth()).authCallbacks);
 const loadForInput = async () => register((await importInput()).inputCallbacks);
+const loadForProgress = async () => register((await importProgress()).progressCallbacks);
 const loadForWorkspace = async () => register((await importWorkspace()).workspaceCallbacks);
 
 /** Starts to load what a command will need, while the server is at work on it. */
@@ -47,9 +48,9 @@ export function expectCallbacks(commandName: string): void {
   loadForWorkspace().catch(() => {/* The callback that needs it tries again, and reports. */});
 }
 
-/** Code for passwords, for input and for workspaces is loaded by the first command that needs it. */
+/** Code for passwords, input, workspaces and progress is loaded by the first command that needs it. */
 export async function loadCallback(func: string): Promise<Entry> {
-  for (const load of [loadForAuth, loadForInput, loadForWorkspace]) {
+  for (const load of func === "client-Progress" ? [loadForProgress] : [loadForAuth, loadForInput, loadForWorkspace]) {
     await load();
     const entry = entries.get(func);
     if (entry) return entry;
