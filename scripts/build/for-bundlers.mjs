@@ -16,6 +16,9 @@ const CHOICES = {
   "#stores": ["src/settings/stores.js", "src/settings/deferred-stores.js"],
 };
 
+const ALWAYS_FIRST = ["shared", "rolldown-runtime"];
+const IMPORT_SHARED = 'import "./shared.js";';
+
 /** For any platform. What every user loads makes one chunk, which compresses better than many. */
 export function buildForBundlers(compiled, entries, dir) {
   const inCompiled = (path) => join(compiled, path), main = inCompiled("mod.js");
@@ -26,6 +29,8 @@ export function buildForBundlers(compiled, entries, dir) {
       const id = Object.keys(CHOICES).find((name) => inCompiled(CHOICES[name][0]) === file);
       return id ? { id, external: true } : null;
     },
+    // esbuild gives its helpers a file of their own, unless every part that loads on demand leads to the shared one.
+    footer: ({ fileName, name }) => fileName.startsWith("chunks/") && !ALWAYS_FIRST.includes(name) ? IMPORT_SHARED : "",
   };
   const choices = Object.values(CHOICES).flat().map((path) => [basename(path, ".js"), inCompiled(path)]);
   const input = { ...inputFor(compiled, entries), mod: main + PRIVATE, ...Object.fromEntries(choices) };

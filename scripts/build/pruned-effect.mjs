@@ -48,6 +48,8 @@ export const EFFECT_CHANGES = {
       fiberStackAnnotations: NOTHING,
       deriveFiberContextCache: NOTHING,
       logLevelColors: "undefined",
+      fiberInterrupt: "(self) => withFiber((parent) => (self.interruptUnsafe(parent.id), asVoid(fiberAwait(self))))",
+      arrayValues: "undefined",
       // The user's Effect looks in a global for its current fiber, and must not find one of ours.
       getCurrentFiber: "() => running.fiber",
       makeFiberContextCache: `({ mapUnsafe }) => ({ ${[

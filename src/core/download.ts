@@ -5,17 +5,19 @@ import * as Scope from "npm:effect@4/Scope";
 import { P4Error, type P4Failure } from "../errors.ts";
 import type { P4Result } from "../protocol/results.ts";
 import { converterFor } from "../results/typed-records.ts";
+import { lazy } from "../runtime/lazy.ts";
 import type { Given } from "../settings/options.ts";
 import { loadEncoding, type TextCodec } from "../text/encodings.ts";
-import { type Bytes, concat } from "../wire/bytes.ts";
 import type { P4Message } from "../wire/server-message.ts";
 import { isRecord } from "./arguments.ts";
 import { type Caller, changing } from "./caller.ts";
-import { valueOf } from "./effects.ts";
+import { loading } from "./effects.ts";
 import { quoting } from "./outcome.ts";
 import { PieceJoiner } from "./print.ts";
 import type { Download } from "./report.ts";
-import { openStream, type Pull } from "./stream.ts";
+import { openStream } from "./stream.ts";
+
+const importBody = lazy(() => import("./download-body.ts"));
 
 const WHOLE_AND_TAGGED: Given = { tagged: true, handler: undefined };
 
@@ -42,9 +44,6 @@ export async function codecFor({ settings, session }: Caller, type: string | und
   return await loadEncoding(isUtf8 ? "utf8" : encoding);
 }
 
-/** The bodies that have been read from, or cancelled. */
-const used = new WeakSet<ReadableStream>();
-
 /** Waits for the header. The command then runs until the body is read or cancelled, or the scope closes. */
 export const download: (caller: Caller, path: unknown, scope: Scope.Closeable) => Effect.Effect<Download, P4Failure> =
   Effect.fnUntraced(function* (caller, path, scope) {
@@ -70,45 +69,7 @@ export const download: (caller: Caller, path: unknown, scope: Scope.Closeable) =
     if (/delete|purge|archive/.test(String(header.action))) {
       return yield* failed(`${header.depotFile}#${header.rev} has no content: its action is ${header.action}.`);
     }
+    const { bodyOf, readAll } = yield* loading(importBody, caller.settings.values.signal);
     const body = bodyOf(batch.slice(at + 1), pull, scope), bytes = () => readAll(body);
     return { header, body, bytes, text: async () => (await codecFor(caller, header.type)).decode(await bytes()) };
   }, (work, _caller, _path, scope) => Effect.onError(work, (cause) => Scope.close(scope, Exit.failCause(cause))));
-
-function bodyOf(first: P4Result[], pull: Pull, scope: Scope.Closeable): ReadableStream<Bytes> {
-  const close = () => Effect.runPromise(Scope.close(scope, Exit.void));
-  const piecesOf = (batch: P4Result[]) => {
-    if (batch.some(isRecord)) throw new P4Error("UsageError", "The path of a download stands for several files.");
-    return batch.filter((item): item is Bytes => item instanceof Uint8Array && item.length > 0);
-  };
-  const next = async () => {
-    const exit = await Effect.runPromiseExit(pull);
-    if (Exit.hasInterrupts(exit)) throw new P4Error("AbortError", "The download was ended before it was read.");
-    return valueOf(exit);
-  };
-  const body: ReadableStream<Bytes> = new ReadableStream<Bytes>({
-    async pull(controller) {
-      used.add(body);
-      try {
-        for (let batch: P4Result[] | undefined = first.splice(0); batch; batch = await next()) {
-          const pieces = piecesOf(batch);
-          for (const piece of pieces) controller.enqueue(piece);
-          if (pieces.length > 0) return;
-        }
-      } catch (thrown) {
-        await close();
-        throw thrown;
-      }
-      await close();
-      controller.close();
-    },
-    cancel: () => (used.add(body), close()),
-  }, { highWaterMark: 0 });
-  return body;
-}
-
-async function readAll(body: ReadableStream<Bytes>): Promise<Bytes> {
-  if (body.locked || used.has(body)) throw new P4Error("UsageError", "The download has been read already.");
-  const reader = body.getReader(), pieces: Bytes[] = [];
-  for (let read; !(read = await reader.read()).done;) pieces.push(read.value);
-  return concat(pieces);
-}

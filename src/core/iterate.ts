@@ -1,17 +1,14 @@
 // `iterateClients` and its like: a listing, and then each of its specs.
 import * as Effect from "npm:effect@4/Effect";
-import * as Fiber from "npm:effect@4/Fiber";
-import { clock } from "../clock.ts";
-import type { P4Failure } from "../errors.ts";
-import { BATCH_LENGTH } from "../protocol/pipeline.ts";
-import type { P4Result } from "../protocol/results.ts";
+import { lazy } from "../runtime/lazy.ts";
 import type { Given } from "../settings/options.ts";
 import { isRecord, snapshot } from "./arguments.ts";
 import { type Caller, changing } from "./caller.ts";
-import type { Report } from "./report.ts";
-import { abortable } from "./effects.ts";
-import { fetchSpec, run } from "./operations.ts";
-import type { Pull, Source } from "./stream.ts";
+import { loading } from "./effects.ts";
+import { run } from "./operations.ts";
+import type { Source } from "./stream.ts";
+
+const importFetchEach = lazy(() => import("./fetch-each.ts"));
 
 /** For each listing command: the type of its specs, and the fields that may hold a spec's name. */
 const LISTINGS = new Map([
@@ -28,11 +25,6 @@ const LISTINGS = new Map([
 ]);
 
 const AS_RECORDS: Given = { tagged: true, handler: undefined };
-const AHEAD: Given = { speculative: true };
-/** The window of specs that are fetched ahead starts small, as a loop may end early, and grows as they are taken. */
-const FIRST_WINDOW = 16;
-/** A spec that has waited this long for the loop is fetched again: someone else may have changed it. */
-const MAX_AGE_MS = 2000;
 
 export type Iteration = (caller: Caller, args: readonly unknown[]) => Source;
 
@@ -40,60 +32,11 @@ export function findIteration(listing: string): Iteration | undefined {
   const [type, ...keys] = LISTINGS.get(listing) ?? [];
   if (!type) return undefined;
   return (caller, args) =>
-    Effect.map(run(changing(caller, AS_RECORDS), [listing, snapshot(args)]), (output) => {
+    Effect.flatMap(run(changing(caller, AS_RECORDS), [listing, snapshot(args)]), (output) => {
       const names = output.filter(isRecord).map((record) => keys.map((key) => record[key]).find(Boolean));
       // `groups` has a record for each member. With the `raw` encoding names are bytes, which compare as text.
-      return fetchEach(caller, type, [...new Map(names.map((name) => [String(name), name])).values()]);
+      const distinct = [...new Map(names.map((name) => [String(name), name])).values()];
+      const loaded = loading(importFetchEach, caller.settings.values.signal);
+      return Effect.map(loaded, ({ fetchEach }) => fetchEach(caller, type, distinct));
     });
-}
-
-/** A spec that was asked for before the loop wanted it. */
-interface Prefetch {
-  fiber?: Fiber.Fiber<P4Result, P4Failure>;
-  /** The session's count of changes at the time. */
-  readonly changes: number;
-  ended?: { readonly report: Report; readonly time: number };
-}
-
-function fetchEach(caller: Caller, type: string, names: readonly unknown[]): Pull {
-  const { session, settings: { values: { pipeline, handler, signal } } } = caller;
-  const fetchesAhead = pipeline && !handler && !session.server.isRecorded;
-  let taken = 0, window = fetchesAhead ? FIRST_WINDOW : 1, ahead: Prefetch[] = [];
-
-  const isFresh = ({ changes, ended }: Prefetch) =>
-    changes === session.changes && (!ended || clock.now() - ended.time < MAX_AGE_MS);
-
-  // What is under way when a loop ends is left to finish: to stop it would cost the connection.
-  function prefetch(name: unknown): Effect.Effect<unknown> {
-    const spec: Prefetch = { changes: session.changes };
-    const onReport = (report: Report) => spec.ended = { report, time: clock.now() };
-    ahead.push(spec);
-    const started = Effect.forkDetach(fetchSpec({ ...changing(caller, AHEAD), onReport }, type, [name]), {
-      startImmediately: true,
-    });
-    return Effect.map(started, (fiber) => spec.fiber = fiber);
-  }
-
-  function next(): Effect.Effect<P4Result, P4Failure> {
-    if (ahead.length > 0 && !isFresh(ahead[0])) [ahead, window] = [[], 0];
-    if (ahead.length === 0 && window <= 1) {
-      const { changes } = session;
-      // Fetching ahead starts again once a turn of the loop has changed nothing.
-      if (fetchesAhead && changes === changesAtLastFetch) window++;
-      changesAtLastFetch = changes;
-      return fetchSpec(caller, type, [names[taken++]]);
-    }
-    const starting = names.slice(taken + ahead.length, taken + window).map(prefetch), spec = ahead.shift()!;
-    taken++;
-    window = Math.min(window + 1, BATCH_LENGTH);
-    const report = Effect.sync(() => spec.ended && caller.onReport?.(spec.ended.report));
-    const result = Effect.gen(function* () {
-      for (const start of starting) yield* start;
-      return yield* Fiber.join(spec.fiber!);
-    });
-    return abortable(Effect.ensuring(result, report), signal);
-  }
-
-  let changesAtLastFetch = -1;
-  return Effect.suspend(() => taken < names.length ? Effect.map(next(), (spec) => [spec]) : Effect.undefined);
 }
