@@ -20,6 +20,18 @@ function namesPerson(given: Given): boolean {
 
 const NO_INPUT: Given = { input: undefined };
 
+const MAX_SHARED = 64;
+const sharedGivens = new Map<string, Given>();
+
+/** Equal switches and numbers become one object, so that all blocks with them share the settings that follow. */
+function shared(given: Given): Given {
+  if (!Object.values(given).every((value) => typeof value === "boolean" || typeof value === "number")) return given;
+  const key = Object.entries(given).join();
+  if (sharedGivens.size === MAX_SHARED) sharedGivens.clear();
+  if (!sharedGivens.has(key)) sharedGivens.set(key, given);
+  return sharedGivens.get(key)!;
+}
+
 export class Overlay {
   /** Whether every assignment lands here, and not only those to settings that it already has. */
   readonly catchesAll: boolean;
@@ -38,7 +50,7 @@ export class Overlay {
 
   set given(given: Given) {
     const isPerson = namesPerson(given);
-    this.#given = isPerson ? { ...NO_INPUT, ...given } : given;
+    this.#given = isPerson ? { ...NO_INPUT, ...given } : shared(given);
     if (isPerson) this.#last ??= noReport();
     // Settings that change what can be proved get credentials of their own, as a new `P4` would.
     if (isPerson || "password" in given) this.#credentials ??= new Credentials();
