@@ -161,7 +161,7 @@ async function play({ level, callers, steps }, open) {
 liveTest("random logins, logouts, changes and commands on one pool end as on separate instances", "p4d", async () => {
   const world = fc.record({ level: fc.constantFrom(0, 1, 3), poolSize: fc.constantFrom(1, 3), callers, steps });
   const ends = new Set();
-  const property = fc.asyncProperty(world, async (world) => {
+  async function compare(world) {
     const onOnePool = async (port, settings, cleanup) => {
       const shared = cleanup.use(await client(port, { user: "nobody", poolSize: world.poolSize }).connect());
       return { instances: settings.map((one) => shared.with(one)), before() {} };
@@ -172,10 +172,12 @@ liveTest("random logins, logouts, changes and commands on one pool end as on sep
       before: (p4) => p4.disconnect().then(() => p4.connect()),
     });
     const [got, wanted] = await Promise.all([play(world, onOnePool), play(world, apart)]);
-    assert.deepEqual(got, wanted);
+    assert.deepEqual({ world, log: got }, { world, log: wanted });
     for (const [, name, end] of wanted) ends.add(`${name} ${[end].flat()[0] === "ran"}`);
-  });
-  await fc.assert(property, { seed: 1, numRuns: Number(process.env.P4WIRE_SEEDS ?? 6), endOnFailure: true });
+  }
+  // p4d answers a wrong password slowly, so several worlds play at once.
+  const worlds = fc.sample(world, { seed: 1, numRuns: Number(process.env.P4WIRE_SEEDS ?? 6) });
+  while (worlds.length > 0) await Promise.all(worlds.splice(0, 6).map(compare));
   for (const name of Object.keys(ACTIONS)) assert.ok(ends.has(`${name} true`) && ends.has(`${name} false`), name);
 });
 

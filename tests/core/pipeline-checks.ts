@@ -18,7 +18,7 @@ export async function withLabels(port: string, { compress = false, ...settings }
   const Options = compress ? "compress" : "nocompress";
   await p4.saveClient({ Client: name, Root: "/", Options, View: [`//depot/${name}/... //${name}/...`] });
   await p4.fileSystem.writeFile("/small.txt", "small\n");
-  await p4.fileSystem.writeFile("/large.bin", Uint8Array.from({ length: 3 << 20 }, (_, i) => i * i >> 7));
+  await p4.fileSystem.writeFile("/large.bin", new Uint8Array(3 << 20).map((_, i) => i * i >> 7));
   await p4.runAdd("small.txt", "large.bin");
   await p4.runSubmit("-d", "Add");
   if ((await p4.runLabels()).length === 0) await addLabels(p4);

@@ -1,11 +1,10 @@
 import assert from "node:assert/strict";
-import { existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
 import * as library from "../../mod.ts";
 import { referencePages } from "../../scripts/reference/pages.ts";
-import { run } from "../support/run.ts";
-import { scratch } from "../support/scratch.ts";
+import { typeErrors } from "../support/type-errors.ts";
 import { examplesIn, inRoot, read } from "./support.ts";
 
 const listed = (folder, ending) =>
@@ -34,22 +33,13 @@ function moduleOf(name, code) {
 }
 
 Deno.test("every example in the docs and in doc comments type-checks", async () => {
-  using folder = scratch();
   const comments = [...listed("src", ".ts"), ...listed("relay", ".ts")]
     .map((name) => [name, read(name).replace(/^ +\* ?/gm, "")]);
   const files = [...pages, ...comments].flatMap(([name, text]) =>
-    examplesIn(text).map((code, i) => folder.write(`${name.replaceAll("/", "-")}-${i + 1}.ts`, moduleOf(name, code)))
+    examplesIn(text).map((code, i) => [`${name.replaceAll("/", "-")}-${i + 1}.ts`, moduleOf(name, code)])
   );
-  assert.ok(files.some((file) => file.includes("docs-guide")) && files.some((file) => file.includes("src-promise")));
-  const { exports } = JSON.parse(readFileSync(inRoot("deno.json"), "utf8"));
-  const entries = Object.entries(exports).map((
-    [name, path],
-  ) => [`p4wire${name.slice(1)}`, pathToFileURL(inRoot(path))]);
-  const compilerOptions = { lib: ["deno.ns", "dom", "dom.asynciterable", "esnext"] };
-  folder.write("deno.json", JSON.stringify({ imports: Object.fromEntries(entries), compilerOptions, lock: false }));
-  folder.write("package.json", readFileSync(inRoot("package.json"), "utf8").replace('"p4wire"', '"docs"'));
-  symlinkSync(inRoot("node_modules"), folder.join("node_modules"), "junction");
-  await run(Deno.execPath(), ["check", ...files], { cwd: folder.path });
+  for (const part of ["docs-guide", "src-promise"]) assert.ok(files.some(([name]) => name.includes(part)));
+  assert.equal(await typeErrors(Object.fromEntries(files)), "");
 });
 
 Deno.test("every link in the docs leads somewhere, and the README lists every page", () => {

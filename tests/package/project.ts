@@ -1,12 +1,13 @@
 // A user's project outside the checkout, with the package installed from what `npm pack` makes. P4WIRE_PACKAGE names a
 // folder to pack instead, such as dnt's output. Dependencies are linked from the checkout, so no registry is needed.
-import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import process from "node:process";
 import config from "../../deno.json" with { type: "json" };
 import { projectRoot } from "../support/bundle.ts";
 import { run, type RunOptions, type RunResult } from "../support/run.ts";
 import { type Scratch, scratch } from "../support/scratch.ts";
+import { sharedFolder } from "../support/shared.ts";
 
 export interface Project extends Scratch {
   /** Makes one more of the checkout's packages visible. */
@@ -50,7 +51,7 @@ export function copySources(destination: string): void {
   }
 }
 
-/** Packs a copy, because `prepare` replaces dist/ and several test files pack at once. */
+/** Packs a copy, because `prepare` replaces dist/. */
 export async function pack(destination: string): Promise<string> {
   using copy = scratch();
   copySources(copy.path);
@@ -60,11 +61,17 @@ export async function pack(destination: string): Promise<string> {
   return join(destination, stdout.trim());
 }
 
+/** The archive that all tests of a run install. */
+export async function sharedArchive(): Promise<string> {
+  const folder = await sharedFolder("archive", pack);
+  return join(folder, readdirSync(folder)[0]);
+}
+
 export async function projectWithPackage(): Promise<Project> {
   const project = emptyProject(), installed = project.join("node_modules/p4wire");
   try {
     mkdirSync(installed, { recursive: true });
-    await run("tar", ["-xzf", await pack(project.path), "-C", installed, "--strip-components=1"]);
+    await run("tar", ["-xzf", await sharedArchive(), "-C", installed, "--strip-components=1"]);
     Object.keys(JSON.parse(readFileSync(join(installed, "package.json"), "utf8")).dependencies).forEach(project.link);
     return project;
   } catch (thrown) {

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { typeErrors } from "../results/support.ts";
+import { typeErrors } from "../support/type-errors.ts";
 
 Deno.test("in strict TypeScript, our bytes fit the web's APIs, and each callback gets its own API's view", async () => {
   const program = `

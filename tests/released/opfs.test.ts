@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { chromium } from "npm:playwright-core@1";
-import { chromiumPath } from "../runtimes/chromium.ts";
+import { CHROMIUM_FLAGS, chromiumPath } from "../runtimes/chromium.ts";
 import { bundleForNode } from "../support/bundle.ts";
 import { listen } from "../transport/peers.ts";
 import { releasedCheckout, releasedTest } from "./support.ts";
@@ -45,7 +45,7 @@ releasedTest("an OPFS workspace of the released commit opens whole, and can be c
     response.setHeader("content-type", isScript ? "text/javascript" : "text/html");
     response.end(isScript ? readFileSync(released.join(url)) : "");
   }));
-  const browser = await chromium.launch({ executablePath: chromiumPath, args: ["--no-proxy-server"] });
+  const browser = await chromium.launch({ executablePath: chromiumPath, args: CHROMIUM_FLAGS });
   try {
     const page = await browser.newPage();
     const inNewPage = async (version, work) => {

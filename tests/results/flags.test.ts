@@ -3,8 +3,9 @@ import type { P4 } from "../../mod.ts";
 import { converterFor } from "../../src/results/typed-records.ts";
 import { submit } from "../support/calls.ts";
 import { sessionTest } from "../support/session.ts";
+import { typeErrors } from "../support/type-errors.ts";
 import { COMMAND_LINES } from "./command-lines.ts";
-import { CLOSED, literal, typeErrors } from "./support.ts";
+import { CLOSED, literal } from "./support.ts";
 
 /** Two revisions, a shelf as change 3, two streams, and forms with as few fields as the server takes. */
 async function prepare(p4: P4): Promise<void> {
@@ -110,7 +111,8 @@ Deno.test("a type promises the fields that the flags leave, and no others", asyn
       "service.parseUser(path) satisfies Effect<{ Email: string }, P4Failure>",
     ].map((line) => `// @ts-expect-error: it can be missing.\n${line};`).join("\n")
   }
-    import ${JSON.stringify(import.meta.resolve("./review-daemon.ts"))};
   `;
-  assert.equal(await typeErrors(program), "");
+  const daemon = await Deno.readTextFile(new URL("review-daemon.ts", import.meta.url));
+  const files = { "program.ts": program, "review-daemon.ts": daemon.replace("../../mod.ts", "p4wire") };
+  assert.equal(await typeErrors(files), "");
 });

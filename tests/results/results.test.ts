@@ -2,9 +2,10 @@ import assert from "node:assert/strict";
 import { converterFor } from "../../src/results/typed-records.ts";
 import { ALIASES, TABLE } from "../../src/results/field-table.ts";
 import { sessionTest } from "../support/session.ts";
+import { typeErrors } from "../support/type-errors.ts";
 import { COMMAND_LINES } from "./command-lines.ts";
 import { gatherResults } from "./scenario.ts";
-import { CLOSED, literal, typeErrors } from "./support.ts";
+import { CLOSED, literal } from "./support.ts";
 
 const PRELUDE = `
 import type { AnyRecord, P4, RecordOf, ResultTypes } from "p4wire";

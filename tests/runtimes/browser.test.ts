@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { contract } from "../files/contract.ts";
 import { inModules, type Project } from "../package/project.ts";
 import { bundleForNode } from "../support/bundle.ts";
-import { chromiumPath, chromiumTest } from "./chromium.ts";
+import { CHROMIUM_FLAGS, chromiumPath, chromiumTest } from "./chromium.ts";
 import { onEachServer, runtimeProject, TEST_NAMES } from "./support.ts";
 
 /** playwright-test downloads a browser of its own, unless its folder says that it has one. */
@@ -12,7 +12,7 @@ async function useSystemChromium(project: Project): Promise<Record<string, strin
   });
   const { revision } = browsers.find(({ name }) => name === "chromium-headless-shell");
   project.write(`browsers/chromium_headless_shell-${revision}/INSTALLATION_COMPLETE`, "");
-  const config = { browserContextOptions: { executablePath: chromiumPath } };
+  const config = { browserContextOptions: { executablePath: chromiumPath, args: CHROMIUM_FLAGS } };
   project.write("playwright-test.config.js", `export default ${JSON.stringify(config)};`);
   return { PLAYWRIGHT_BROWSERS_PATH: project.join("browsers") };
 }

@@ -1,6 +1,9 @@
 import { build, type BuildOptions, type Plugin, stop } from "npm:esbuild@0.28";
-import { resolve } from "node:path";
+import { createHash } from "node:crypto";
+import { cp } from "node:fs/promises";
+import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { sharedFolder } from "./shared.ts";
 
 /** The repository's folder. */
 export const projectRoot: string = fileURLToPath(new URL("../..", import.meta.url));
@@ -20,22 +23,28 @@ export const npmSpecifiers: Plugin = {
  * Returns `outfile`, which should end in `.mjs`.
  */
 export async function bundleForNode(entry: string | URL, outfile: string, options: BuildOptions = {}): Promise<string> {
-  try {
-    await build({
-      entryPoints: [entry instanceof URL ? fileURLToPath(entry) : resolve(projectRoot, entry)],
-      outfile,
-      bundle: true,
-      format: "esm",
-      platform: "node",
-      target: "node20",
-      // Packages in CommonJS require Node's modules at run time.
-      banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
-      plugins: [npmSpecifiers],
-      logLevel: "silent",
-      ...options,
-    });
-    return outfile;
-  } finally {
-    await stop();
-  }
+  const path = entry instanceof URL ? fileURLToPath(entry) : resolve(projectRoot, entry);
+  const name = `bundle-${createHash("sha1").update(JSON.stringify([path, options])).digest("hex")}`;
+  // Only the repository's files stay the same throughout a run, and a plugin does not show in the name.
+  if (path.startsWith(projectRoot) && !options.plugins) {
+    const folder = await sharedFolder(name, (folder) => bundle(path, join(folder, "bundle.mjs"), options));
+    await cp(join(folder, "bundle.mjs"), outfile);
+  } else await bundle(path, outfile, options);
+  return outfile;
+}
+
+async function bundle(path: string, outfile: string, options: BuildOptions): Promise<void> {
+  await build({
+    entryPoints: [path],
+    outfile,
+    bundle: true,
+    format: "esm",
+    platform: "node",
+    target: "node20",
+    // Packages in CommonJS require Node's modules at run time.
+    banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
+    plugins: [npmSpecifiers],
+    logLevel: "silent",
+    ...options,
+  }).finally(stop);
 }

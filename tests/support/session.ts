@@ -11,6 +11,7 @@ import type { WorkspaceFileSystem } from "../../src/files/file-system.ts";
 import { memoryFileSystem } from "../../src/files/memory-file-system.ts";
 import { record, replay } from "../../testing.ts";
 import { scratch } from "./scratch.ts";
+import { testFile } from "./test-file.ts";
 
 type Settings = NonNullable<ConstructorParameters<typeof P4>[0]>;
 
@@ -69,7 +70,7 @@ export function sessionTest(name: string, ...rest: [Body] | [SessionOptions, Bod
 }
 
 function recordingPath(name: string): string {
-  const file = relative(testsFolder, fileURLToPath(Deno.mainModule)).replace(/\.test\.ts$/, "");
+  const file = relative(testsFolder, fileURLToPath(testFile.url)).replace(/\.test\.ts$/, "");
   const slug = name.toLowerCase().replace(/[^a-z0-9]+/g, "-").slice(0, 80).replace(/^-|-$/g, "");
   const path = join(testsFolder, "recordings", file, `${slug}.msgpack`);
   if (usedPaths.has(path)) throw new Error(`Two tests would share the recording ${path}. Rename one.`);

@@ -31,3 +31,10 @@ export async function onVirtualClock<T>(body: () => Promise<T>): Promise<T> {
     tasks.forEach(clock.soon);
   }
 }
+
+/** While this is held, no timer that the client starts ever runs out. */
+export function withoutTimers(): Disposable {
+  const { after } = clock;
+  clock.after = () => () => {};
+  return { [Symbol.dispose]: () => void (clock.after = after) };
+}

@@ -1,9 +1,12 @@
 // Certificates made with the `openssl` program.
+import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { createHash, generateKeyPairSync, X509Certificate } from "node:crypto";
+import { execFileSync } from "node:child_process";
+import { createHash, createPrivateKey, generateKeyPairSync, X509Certificate } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { run } from "../support/run.ts";
 import { scratch } from "../support/scratch.ts";
+import { sharedText } from "../support/shared.ts";
 
 export const AUTHORITY = ["basicConstraints=critical,CA:TRUE"];
 export const LOCALHOST = ["subjectAltName=DNS:localhost"];
@@ -26,8 +29,14 @@ export interface Request {
 }
 
 const PEM = { type: "pkcs8", format: "pem" } as const;
-export const rsaKey = (modulusLength = 2048) =>
-  generateKeyPairSync("rsa", { modulusLength }).privateKey.export(PEM) as string;
+let rsaKeys = 0;
+
+/** They are slow to find, so a name gives one key throughout a run. Without a name, each call gives another. */
+export function rsaKey(bits = 2048, name = `${rsaKeys++}`): string {
+  const find = () => execFileSync("openssl", ["genrsa", `${bits}`], { encoding: "utf8", stdio: "pipe" });
+  return sharedText(`rsa-${bits}-${name}`, find);
+}
+
 export const ecKey = (namedCurve = "P-256") =>
   generateKeyPairSync("ec", { namedCurve }).privateKey.export(PEM) as string;
 
@@ -75,7 +84,7 @@ export function inVersion4(pem: string): string {
 }
 
 /** Like the certificates of `p4d -Gc`, for tests that need no p4d: self-signed, RSA, and of "version 4". */
-export async function selfMade(key = rsaKey()) {
+export async function selfMade(key = rsaKey(2048, "self-made")) {
   const made = await issue("box", { key, extensions: LOCALHOST });
   return { ...made, cert: inVersion4(made.cert) };
 }
@@ -84,19 +93,18 @@ export async function selfMade(key = rsaKey()) {
 export async function companyChain() {
   const root = await issue("root", { extensions: AUTHORITY });
   const middle = await issue("middle", { issuer: root, extensions: AUTHORITY });
-  const leaf = await issue("server", { issuer: middle, extensions: LOCALHOST, key: rsaKey() });
+  const leaf = await issue("server", { issuer: middle, extensions: LOCALHOST, key: rsaKey(2048, "company") });
   return { root, middle, ...leaf, cert: leaf.cert + middle.cert };
 }
 
 // Deno refuses to make such a key.
 const WITHOUT_SECRET = `
-  const { createPrivateKey, generateKeyPairSync } = require("node:crypto");
-  const real = createPrivateKey(process.argv[1]), { n, e } = real.export({ format: "jwk" });
-  const { modulusLength } = real.asymmetricKeyDetails;
-  const other = generateKeyPairSync("rsa", { modulusLength }).privateKey.export({ format: "jwk" });
+  const { createPrivateKey } = require("node:crypto");
+  const [{ n, e }, other] = process.argv.slice(1).map((key) => createPrivateKey(key).export({ format: "jwk" }));
   console.log(createPrivateKey({ key: { ...other, n, e }, format: "jwk" }).export({ type: "pkcs1", format: "pem" }));`;
 
 /** The same certificate, with a key that has its public half but can neither sign nor decrypt for it. Needs `node`. */
 export async function impostorOf({ cert, key }: Credentials): Promise<Credentials> {
-  return { cert, key: (await run("node", ["-e", WITHOUT_SECRET, "--", key])).stdout };
+  assert.equal(createPrivateKey(key).asymmetricKeyDetails!.modulusLength, 2048);
+  return { cert, key: (await run("node", ["-e", WITHOUT_SECRET, "--", key, rsaKey(2048, "impostor")])).stdout };
 }

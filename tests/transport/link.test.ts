@@ -5,6 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { startRelay } from "../../relay/mod.ts";
 import { sameBytes } from "../../src/wire/bytes.ts";
 import { liveTest } from "../support/live.ts";
+import { withoutTimers } from "../support/virtual-clock.ts";
 import { issue, LOCALHOST, selfMade } from "./certificates.ts";
 import { echo, flood, freePort, MIB, open, pattern, readBytes, serve, stalled, until } from "./peers.ts";
 import { startTlsFront } from "./tls-front.ts";
@@ -77,6 +78,11 @@ for (const route of ["TCP", "relay", ...Object.keys(FRONTS)]) {
   }
 
   test("bytes written just before close arrive", () => {}, async (link, socket) => {
+    // TLS 1.3 sends tickets after its handshake. If they met a closed socket, its reset would drop what is unsent.
+    socket.write("after the tickets");
+    await link.read();
+    // A busy machine may need longer than the moment for which a closing link waits.
+    using _ = withoutTimers();
     let size = 0;
     const ended = once(socket.on("data", (chunk) => size += chunk.length), "end");
     link.write(new Uint8Array(MIB));

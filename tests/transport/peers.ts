@@ -52,7 +52,11 @@ export async function readBytes(link: Link, size = Infinity) {
 }
 
 /** Bytes whose pattern shows any piece that is lost, repeated or overwritten. */
-export const pattern = (size: number) => new Uint8Array(Uint32Array.from({ length: size / 4 }, (_, i) => i).buffer);
+export function pattern(size: number) {
+  const words = new Uint32Array(size / 4);
+  for (let i = 0; i < words.length; i++) words[i] = i;
+  return new Uint8Array(words.buffer);
+}
 
 /** Writes `total` bytes as fast as the peer takes them. */
 export function flood(write: (bytes: Uint8Array) => unknown, total: number) {

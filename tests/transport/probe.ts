@@ -6,7 +6,7 @@ const open = (port: string) => transportFor(port, { relayToken: "secret" }).open
 
 /** Sends more than a window to an echo, and tells whether the same bytes came back. */
 async function echoes(port: string) {
-  const sent = new Uint8Array(Uint32Array.from({ length: 3 * 1024 * 1024 }, (_, i) => i).buffer);
+  const sent = new Uint8Array(new Uint32Array(3 * 1024 * 1024).map((_, i) => i).buffer);
   const link = await open(port);
   const writing = link.write(sent);
   let same = true;

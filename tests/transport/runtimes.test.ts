@@ -6,6 +6,7 @@ import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { json } from "node:stream/consumers";
 import { startRelay } from "../../relay/mod.ts";
+import { CHROMIUM_FLAGS } from "../runtimes/chromium.ts";
 import { bundleForNode } from "../support/bundle.ts";
 import { liveTest } from "../support/live.ts";
 import { run } from "../support/run.ts";
@@ -86,7 +87,8 @@ test("Chromium, on a page and in a worker,", "chromium", NO_SOCKETS, async (fold
     response.end(name && readFileSync(folder.join(name)));
   }));
   const browser = spawn("chromium", [
-    ..."--headless --no-sandbox --disable-gpu --disable-background-networking --no-proxy-server".split(" "),
+    ..."--headless --no-sandbox --disable-background-networking".split(" "),
+    ...CHROMIUM_FLAGS,
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     `--user-data-dir=${folder.join("profile")}`,
     `http://${site.port}/page.html`,

@@ -1,10 +1,15 @@
 import assert from "node:assert/strict";
 import process from "node:process";
-import { chromium, type Page } from "npm:playwright-core@1";
+import { type Browser, chromium, type Page } from "npm:playwright-core@1";
+import { CHROMIUM_FLAGS } from "../../runtimes/chromium.ts";
 import { findProgram, liveTest } from "../../support/live.ts";
 
 /** Users have the cache that Playwright turns off. */
 const ignoreDefaultArgs = ["--disable-back-forward-cache"];
+
+/** The tests of a file share it. Each has a context of its own. */
+let browser: Browser | undefined;
+Deno.test.afterAll(() => browser?.close());
 
 /** A test with a page in Chromium. It is skipped without one, unless P4WIRE_REQUIRE_CHROMIUM is set. */
 export function browserTest(
@@ -16,16 +21,16 @@ export function browserTest(
   liveTest(name, required ? needs : ["chromium", ...needs], async (test) => {
     const executablePath = findProgram("chromium");
     assert.ok(executablePath, "P4WIRE_REQUIRE_CHROMIUM is set, but there is no chromium on the PATH.");
-    const browser = await chromium.launch({ executablePath, args: ["--no-proxy-server"], ignoreDefaultArgs });
+    browser ??= await chromium.launch({ executablePath, args: CHROMIUM_FLAGS, ignoreDefaultArgs });
+    const context = await browser.newContext({ locale: "en-GB", viewport: { width: 1120, height: 780 } });
     try {
-      const context = await browser.newContext({ locale: "en-GB", viewport: { width: 1120, height: 780 } });
       const page = await context.newPage();
       const errors = [];
       page.on("pageerror", (error) => errors.push(error));
       await body(page, test);
       assert.deepEqual(errors, []);
     } finally {
-      await browser.close();
+      await context.close();
     }
   });
 }

@@ -5,13 +5,17 @@ import { fillSampleDepot, SAMPLE_LOGIN } from "../../../examples/sample/depot.ts
 import { memoryFileSystem, memoryTicketStore, P4 } from "../../../mod.ts";
 import { buildPage } from "../../../scripts/build/console-page.mjs";
 import { projectRoot } from "../../support/bundle.ts";
+import { sharedFolder } from "../../support/shared.ts";
 import { launch } from "./launch.ts";
 
-let built;
+async function builtPage() {
+  const write = async (path) => Deno.writeTextFile(`${path}/files`, JSON.stringify([...(await buildPage()).files]));
+  return new Map(JSON.parse(await Deno.readTextFile(`${await sharedFolder("console-page", write)}/files`)));
+}
 
 /** `told` is more for the page's configuration, such as an `encoding`. */
 export async function consoleFor(port, ports = { site: 0, relay: 0 }, told = {}) {
-  const { files } = await (built ??= buildPage());
+  const files = await builtPage();
   return await startConsole({ target: { port }, note: "A test.", login: SAMPLE_LOGIN, ...told }, files, ports);
 }
 
@@ -53,10 +57,22 @@ export function go(page, hash) {
 }
 
 /** Opens a page, and gives its text once it has loaded. */
-export async function visit(page, hash) {
-  await go(page, hash);
-  await settled(page);
-  return await page.locator("main").innerText();
+export function visit(page, hash) {
+  // In one call, since tests make hundreds of visits and each call costs about as much as the page does.
+  return page.evaluate(async (hash) => {
+    if (location.hash !== hash) {
+      location.hash = hash;
+      await new Promise((resolve) => addEventListener("hashchange", resolve, { once: true }));
+    }
+    const deadline = performance.now() + 30_000;
+    do {
+      if (performance.now() > deadline) throw new Error(`${hash} does not finish loading.`);
+      await new Promise(requestAnimationFrame);
+    } while (document.querySelector("[aria-busy=true]") || !document.querySelector("main"));
+    // Rows have `content-visibility: auto`, so they have no text until the browser has seen them in a frame.
+    for (let frames = 0; frames < 2; frames++) await new Promise(requestAnimationFrame);
+    return document.querySelector("main").innerText;
+  }, hash);
 }
 
 export async function search(page, { user = "", path = "" }) {
