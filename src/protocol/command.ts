@@ -24,6 +24,20 @@ export interface CommandState {
   dispose?(): Awaitable<void>;
 }
 
+/** Files that callbacks have left to another thread to write, and the server's questions about them. */
+export interface Backlog {
+  /** Whether `advance` has to come before the next message. */
+  readonly isDue: boolean;
+  /** It keeps a `held` message, to answer it in its turn. A `dependent` one has to wait for `finish`. */
+  judge(message: RpcMessage): "held" | "independent" | "dependent";
+  /** Waits for the oldest files, and answers for them. */
+  advance(): Promise<void>;
+  /** The same for all. */
+  finish(): Promise<void>;
+  /** Gives a promise while the thread has any left to write. */
+  written(): Promise<void> | undefined;
+}
+
 const EV_CLIENT = 0x22;
 
 /** One command in progress: what its callbacks know, and how they answer. */
@@ -38,6 +52,8 @@ export class Command {
   readonly charset: Charset;
   /** Finds the time of the file that was just written, if an acknowledgement follows and needs it. */
   findSyncTime: (() => Awaitable<number | undefined>) | undefined;
+  /** Present while it holds any file. */
+  backlog: Backlog | undefined;
   /** Chosen by its first record. */
   records: RecordReader | undefined;
   failed = false;

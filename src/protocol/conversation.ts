@@ -5,7 +5,7 @@ import { type Cancel, clock, yieldIfDue } from "../clock.ts";
 import type { RpcMessage } from "../wire/rpc-message.ts";
 import { type Entry, findCallback, loadCallback } from "./callbacks/dispatch.ts";
 import { type Channel, WINDOW_BYTES } from "./channel.ts";
-import type { Command } from "./command.ts";
+import type { Backlog, Command } from "./command.ts";
 import type { Delivery } from "./delivery.ts";
 import type { Pipeline, Place } from "./pipeline.ts";
 import type { Request } from "./request.ts";
@@ -113,12 +113,30 @@ class Conversation {
   };
 
   #step(): Pause {
+    if (this.#command.backlog) return this.#stepBeside(this.#command.backlog);
     if (this.#delivery.stopped && !this.#owing) throw this.#delivery.stopped;
     if (this.#unpaced >= PACE_BYTES) return this.#pace();
     const message = this.#channel.next();
     if (!message) return this.#awaitInput();
     if (this.#heldDelete) return this.#deleteBefore(message.retain());
     return this.#take(message);
+  }
+
+  #stepBeside(backlog: Backlog): Pause {
+    if (this.#delivery.stopped) return backlog.finish();
+    if (backlog.isDue) return backlog.advance();
+    if (this.#unpaced >= PACE_BYTES) return this.#pace();
+    const message = this.#channel.next();
+    if (!message) {
+      // The server may be waiting for the backlog's answers, so its silence means nothing yet.
+      this.#channel.send();
+      this.#channel.listen();
+      return backlog.advance();
+    }
+    const verdict = backlog.judge(message);
+    if (verdict === "independent") return this.#take(message);
+    if (verdict === "dependent") return backlog.finish().then(this.#take.bind(this, message.retain()));
+    if (message.func === "client-Ack") this.#owing = false;
   }
 
   #take(message: RpcMessage): Pause {
@@ -202,7 +220,7 @@ class Conversation {
   }
 
   readonly #onStop = (reason: P4Error): void => {
-    if (this.#owing) this.#cancelGrace = clock.after(GRACE_MS, () => this.#hangUp(reason));
+    if (this.#owing || this.#command.backlog) this.#cancelGrace = clock.after(GRACE_MS, () => this.#hangUp(reason));
     else this.#hangUp(reason);
   };
 

@@ -13,6 +13,7 @@ import type * as os from "node:os";
 import type nodeProcess from "node:process";
 import type * as stream from "node:stream";
 import type * as tls from "node:tls";
+import type * as workerThreads from "node:worker_threads";
 import type * as zlib from "node:zlib";
 
 interface Builtins {
@@ -27,6 +28,7 @@ interface Builtins {
   process: typeof nodeProcess;
   stream: typeof stream;
   tls: typeof tls;
+  worker_threads: typeof workerThreads;
   zlib: typeof zlib;
 }
 

@@ -117,9 +117,10 @@ export class Settings {
     const privateFiles = [values.ticketFile, values.trustFile, ...usual.map(inHome)]
       .concat(environment.ticketFile, environment.trustFile, environment.enviroFile);
     return this.#command = {
+      // In Node 20, a literal that starts with a spread and then adds fields takes twenty times as long.
+      spelledCwd: this.cwd,
       ...values,
       cwd: this.cwd,
-      spelledCwd: this.cwd,
       otherCwds: this.#otherCwds(),
       initRoot: this.#initRoot,
       password: given.password || undefined,

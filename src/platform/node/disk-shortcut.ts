@@ -1,7 +1,7 @@
 import type { FileSystem, Permissions } from "../../files/file-system.ts";
 import { pathsFor } from "../../files/paths.ts";
 import { errorCode } from "../../files/whole-files.ts";
-import { hasSystem } from "../../runtime/abilities.ts";
+import { builtin, hasSystem } from "../../runtime/abilities.ts";
 import { systemsOfDisks } from "./disk.ts";
 import { type Fs, modeOf, setModified, stat, writeAll } from "./fs-calls.ts";
 import { LARGE_BYTES } from "../unix/unix-disk.ts";
@@ -9,10 +9,10 @@ import { despiteReadOnly } from "../windows/read-only.ts";
 
 /** What our own disk can do in one synchronous call, for paths in ASCII. */
 export interface DiskShortcut {
-  /** Whether a path has nothing, or a file that is read-only and not large. */
-  mayPut(path: string): boolean;
+  /** Who can put a file at a path. Nobody, unless it has nothing, or a file that is read-only and not large. */
+  writerOf(path: string): "any thread" | "this thread" | undefined;
   /** Writes a temporary file, and renames it. Where that fails, it leaves no file and gives `false`. */
-  put(temporary: string, file: NewFile, content: Iterable<Uint8Array>): boolean;
+  put(temporary: string, file: NewFile, content: Uint8Array): boolean;
 }
 
 export interface NewFile {
@@ -35,7 +35,12 @@ function discard(fs: Fs, path: string): void {
 }
 
 function shortcutOn(fs: Fs, isWindows: boolean): DiskShortcut {
-  const paths = pathsFor(isWindows ? "windows" : "posix"), newDirectories = new Set<string>();
+  const paths = pathsFor(isWindows ? "windows" : "posix"), wasMissing = new Map<string, boolean>();
+
+  function isNew(directory: string): boolean {
+    if (!wasMissing.has(directory)) wasMissing.set(directory, !stat(fs, directory));
+    return wasMissing.get(directory)!;
+  }
 
   function create(path: string, mode: number): number {
     try {
@@ -43,25 +48,25 @@ function shortcutOn(fs: Fs, isWindows: boolean): DiskShortcut {
     } catch (thrown) {
       if (errorCode(thrown) !== "ENOENT") throw thrown;
       fs.mkdirSync(paths.parent(path), { recursive: true });
-      newDirectories.add(paths.parent(path));
       return fs.openSync(path, "wx", mode);
     }
   }
 
   return {
-    mayPut(path) {
+    writerOf(path) {
       // In Deno, to stat a missing file costs as much as to write it. The quick look takes an error for a no, which is
       // safe enough only where none of the user's files can have been for long.
-      if (newDirectories.has(paths.parent(path)) && !fs.existsSync(path)) return true;
-      const info = stat(fs, path);
-      return !info || (info.kind === "file" && !info.writable && info.size < LARGE_BYTES);
+      const info = isNew(paths.parent(path)) && !fs.existsSync(path) ? undefined : stat(fs, path);
+      if (info && (info.kind !== "file" || info.writable || info.size >= LARGE_BYTES)) return undefined;
+      // Windows replaces no read-only file without more ado.
+      return fs === builtin("fs") && !(info && isWindows) ? "any thread" : "this thread";
     },
     put(temporary, { path, permissions, modified }, content) {
       let descriptor: number | undefined;
       try {
         descriptor = create(temporary, modeOf(permissions));
         try {
-          for (const piece of content) writeAll(fs, descriptor, piece);
+          writeAll(fs, descriptor, content);
         } finally {
           fs.closeSync(descriptor);
         }

@@ -59,6 +59,12 @@ export class IncomingFile implements Receiver {
     return new IncomingFile(workspace, file, staged, replaced, size);
   }
 
+  /** For a file that was meant to take a shortcut. The server may have changed a symlink since it was announced. */
+  static async openLate(workspace: Workspace, file: Announced): Promise<IncomingFile> {
+    await workspace.guard.entry(file.path);
+    return await IncomingFile.open(workspace, file);
+  }
+
   private constructor(workspace: Workspace, file: Announced, staged: StagedFile, replaced?: FileInfo, size?: number) {
     this.path = file.path;
     this.#workspace = workspace;
@@ -76,6 +82,11 @@ export class IncomingFile implements Receiver {
 
   async close(message: RpcMessage): Promise<void> {
     if (!message.has("commit")) return await this.abandon();
+    await this.commit();
+    noteArrival(this.#workspace.command, this.#file);
+  }
+
+  async commit(): Promise<void> {
     const workspace = this.#workspace, staged = this.#staged, { path, digest, modified } = this.#file;
     const actual = await staged.finish();
     if (this.#file.format.type.gzipped) this.#progress?.reach(staged.hashed);
@@ -86,7 +97,6 @@ export class IncomingFile implements Receiver {
     if (this.#replaced?.kind === "directory") await workspace.fileSystem.removeDirectory(path);
     await staged.commit();
     if (this.#replaced && this.#replaced.kind !== "file") workspace.guard.forget();
-    noteArrival(workspace.command, this.#file);
     this.#progress?.finish(false);
   }
 

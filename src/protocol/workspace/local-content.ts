@@ -41,7 +41,7 @@ async function fileAt(workspace: Workspace, local: string, format: ContentFormat
 }
 
 /** The same file, read without any translation. */
-export function asBinary(file: LocalFile): LocalFile {
+export function asBinary<File extends { readonly format: ContentFormat }>(file: File): File {
   const type = { ...file.format.type, kind: "binary", gzipped: false } as const;
   return { ...file, format: { ...file.format, type } };
 }

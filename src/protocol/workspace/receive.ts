@@ -11,6 +11,7 @@ import { hasDigest, type LocalFile, localFile } from "./local-content.ts";
 import { closeHandle, type Receiver, Receivers, writeToHandle } from "./receivers.ts";
 import { SmallFile } from "./small-file.ts";
 import { isSet, refusal, type Workspace } from "./workspace.ts";
+import { SYNC_HANDLE } from "./write-behind.ts";
 
 /** For `print -o -`, where `p4` writes to its standard output: the content becomes results, as without `-o`. */
 async function printTo({ command }: Workspace, { type }: ContentFormat): Promise<Receiver> {
@@ -52,11 +53,13 @@ async function receiveAny(
 ): Promise<Receiver> {
   if (name === "-") return await printTo(workspace, format);
   if ((format.windows ? /^nul:?$/i : /^\/dev\/null$/).test(name)) return { path: name, write() {}, close() {} };
-  const existing = await localFile(workspace, name, format);
-  const { path, info } = existing;
-  // The guard has now judged the directory, which may be all that kept its first file from the shortcut.
+  // The first file of a directory can take the shortcut too, once the guard has judged it.
+  await workspace.guard.entry(await workspace.names.toLocal(name));
   const small = SmallFile.open(workspace, message, name, format);
   if (small) return small;
+  await workspace.command.backlog?.written();
+  const existing = await localFile(workspace, name, format);
+  const { path, info } = existing;
   if (namesDirectory(workspace, name, existing)) {
     throw new P4Error("FileError", `open for write: ${name}: Is a directory`);
   }
@@ -76,7 +79,9 @@ export const receiveCallbacks: Callbacks = {
   "client-OpenFile"(command, message) {
     command.findSyncTime = undefined;
     // A refresh is never acknowledged, so its failure must not count against the next file.
-    if (command.failedHandles.size > 0 && message.text("handle") === "sync") command.failedHandles.delete("sync");
+    if (command.failedHandles.size > 0 && message.text("handle") === SYNC_HANDLE) {
+      command.failedHandles.delete(SYNC_HANDLE);
+    }
     return command.state(Receivers).open(message, receiveFile);
   },
   "client-WriteFile": writeToHandle,

@@ -1,21 +1,24 @@
 // Most of a sync is small, plain files that replace nothing of the user's. Such a file is kept in memory and written in
 // one step. Whatever else it turns out to need, and any failure, is left to an `IncomingFile`.
-import type { Awaitable } from "../../awaitable.ts";
+import { andThen, type Awaitable } from "../../awaitable.ts";
 import { md5Hex } from "../../files/digest.ts";
 import { type ContentFormat, toWorkspaceLines } from "../../files/translate.ts";
 import type { DiskShortcut } from "../../platform/node/disk-shortcut.ts";
 import { gunzipAtOnce } from "../../platform/node/gunzip.ts";
+import { concat } from "../../wire/bytes.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { isAscii } from "./file-names.ts";
 import { type Announced, announced, IncomingFile, noteArrival } from "./incoming-file.ts";
 import type { Receiver } from "./receivers.ts";
-import type { Workspace } from "./workspace.ts";
+import { isSet, type Workspace } from "./workspace.ts";
+import { SYNC_HANDLE, WriteBehind } from "./write-behind.ts";
 
 export class SmallFile implements Receiver {
   readonly path: string;
   readonly #workspace: Workspace;
   readonly #disk: DiskShortcut;
   readonly #file: Announced;
+  readonly #mayWriteBehind: boolean;
   readonly #generation: number;
   readonly #buffer: Uint8Array;
   #size = 0;
@@ -26,15 +29,21 @@ export class SmallFile implements Receiver {
     const { shortcut } = workspace, { kind } = format.type;
     if (!shortcut || (kind !== "text" && kind !== "binary") || workspace.command.settings.progress) return;
     if (message.has("digestType") || !isAscii(path) || !workspace.guard.passesAsItIs(path)) return;
-    if (!shortcut.mayPut(path)) return;
-    return new SmallFile(workspace, shortcut, announced(message, path, format));
+    const writer = shortcut.writerOf(path);
+    if (!writer) return;
+    const file = announced(message, path, format);
+    // After a kill, a file that the server has not heard of is replaced by the next sync, unless `noclobber` protects it.
+    const mayWriteBehind = writer === "any thread" && message.text("handle") === SYNC_HANDLE &&
+      !(file.permissions.writable && isSet(message, "noclobber"));
+    return new SmallFile(workspace, shortcut, file, mayWriteBehind);
   }
 
-  private constructor(workspace: Workspace, disk: DiskShortcut, file: Announced) {
+  private constructor(workspace: Workspace, disk: DiskShortcut, file: Announced, mayWriteBehind: boolean) {
     this.path = file.path;
     this.#workspace = workspace;
     this.#disk = disk;
     this.#file = file;
+    this.#mayWriteBehind = mayWriteBehind;
     this.#generation = workspace.guard.generation;
     this.#buffer = workspace.borrowBuffer();
   }
@@ -46,22 +55,34 @@ export class SmallFile implements Receiver {
   }
 
   close(message: RpcMessage): Awaitable<void> {
-    if (this.#successor || !message.has("commit") || !this.#put()) return this.#closeOn(message);
-    this.#workspace.returnBuffer(this.#buffer);
-    noteArrival(this.#workspace.command, this.#file);
+    const workspace = this.#workspace, behind = workspace.command.state(WriteBehind);
+    const content = this.#mayWriteBehind && behind.wantsFile() && this.#checkedContent(message);
+    if (!content) return andThen(behind.written(), () => this.#closeHere(message));
+    behind.add(this.#file, content);
+    workspace.returnBuffer(this.#buffer);
   }
 
   abandon(): Awaitable<void> {
     return this.#successor?.abandon();
   }
 
-  #put(): boolean {
-    const workspace = this.#workspace, file = this.#file, sent = this.#buffer.subarray(0, this.#size);
-    if (workspace.guard.generation !== this.#generation) return false;
-    const content = file.format.type.gzipped ? gunzipAtOnce(sent, this.#buffer.length) : sent;
-    if (!content || (file.digest && file.digest !== md5Hex(content))) return false;
-    const pieces = toWorkspaceLines(file.format)?.push(content) ?? [content];
-    return this.#disk.put(workspace.temporaryNames.beside(file.path), file, pieces);
+  #closeHere(message: RpcMessage): Awaitable<void> {
+    const workspace = this.#workspace, file = this.#file, content = this.#checkedContent(message);
+    if (!content || !this.#disk.put(workspace.temporaryNames.beside(file.path), file, content)) {
+      return this.#closeOn(message);
+    }
+    workspace.returnBuffer(this.#buffer);
+    noteArrival(workspace.command, file);
+  }
+
+  /** The content in the workspace's form, if it is all here, has its digest and may still be written. */
+  #checkedContent(closing: RpcMessage): Uint8Array | undefined {
+    if (this.#successor || !closing.has("commit") || this.#workspace.guard.generation !== this.#generation) return;
+    const { format, digest } = this.#file, sent = this.#buffer.subarray(0, this.#size);
+    const content = format.type.gzipped ? gunzipAtOnce(sent, this.#buffer.length) : sent;
+    if (!content || (digest && digest !== md5Hex(content))) return;
+    const lines = toWorkspaceLines(format);
+    return lines ? concat([...lines.push(content)]) : content;
   }
 
   #writeOn(data: Uint8Array): Awaitable<void> {
@@ -73,9 +94,7 @@ export class SmallFile implements Receiver {
   }
 
   async #handOver(): Promise<IncomingFile> {
-    // The server may have changed a symlink since the file was opened.
-    await this.#workspace.guard.entry(this.path);
-    const successor = this.#successor = await IncomingFile.open(this.#workspace, this.#file);
+    const successor = this.#successor = await IncomingFile.openLate(this.#workspace, this.#file);
     await successor.write(this.#buffer.subarray(0, this.#size));
     this.#workspace.returnBuffer(this.#buffer);
     return successor;

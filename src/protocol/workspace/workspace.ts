@@ -48,6 +48,12 @@ function isCleaning({ name, args }: Request): boolean {
   return name === "clean" || (/^(reconcile|rec|status)$/.test(name) && hasFlag);
 }
 
+/**
+ * The guard's verdict on a file that another thread has yet to write must hold until then, and any command could change
+ * a symlink. So a command writes behind only while it is alone, and one that comes later waits for its files.
+ */
+const atWork = { count: 0, writer: undefined as Command | undefined };
+
 /** One command's access to the workspace. */
 export class Workspace {
   readonly command: Command;
@@ -78,6 +84,12 @@ export class Workspace {
     this.guard = new Guard(command.settings);
     this.cleaning = isCleaning(command.request);
     this.#utf8Bom = this.tunable("filesys.utf8bom", 1);
+    atWork.count++;
+  }
+
+  mayWriteBehind(): boolean {
+    if (atWork.count === 1) atWork.writer = this.command;
+    return atWork.count === 1;
   }
 
   tunable(name: string, byDefault: number): number {
@@ -179,6 +191,9 @@ export class Workspace {
   }
 
   async dispose(): Promise<void> {
+    await this.command.backlog?.written();
+    if (atWork.writer === this.command) atWork.writer = undefined;
+    atWork.count--;
     for (const temporary of this.temporaries) await temporary.discard();
     if (!this.command.results.delivery.stopped) await this.temporaryNames.clearLeftovers();
   }
@@ -187,7 +202,7 @@ export class Workspace {
   pause(): Promise<void> | undefined {
     const { stopped } = this.command.results.delivery;
     if (stopped) throw stopped;
-    return yieldIfDue();
+    return (atWork.writer === this.command ? undefined : atWork.writer?.backlog?.written()) ?? yieldIfDue();
   }
 
   #rethrowFatal(thrown: unknown): void {
