@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import * as fs from "node:fs";
 import { diskFileSystem, memoryTicketStore, P4 } from "../../../mod.ts";
 import { WriterThread } from "../../../src/platform/node/writer-thread.ts";
+import { FrameWriter } from "../../../src/wire/frame-writer.ts";
 import { startP4d } from "../../../testing.ts";
 import { tick } from "../../support/calls.ts";
 import { liveTest } from "../../support/live.ts";
@@ -17,12 +18,26 @@ function watchThreads() {
   let turn = Promise.resolve();
   WriterThread.prototype.write = function (jobs, content) {
     watch.files += jobs.length;
-    return (turn = turn.then(() => watch.before(this))).then(() => write.call(this, jobs, content));
+    return (turn = turn.then(() => watch.before(this, jobs))).then(() => write.call(this, jobs, content));
   };
   return Object.assign(watch, { [Symbol.dispose]: () => WriterThread.prototype.write = write });
 }
 
 const slowly = () => new Promise((resolve) => setTimeout(resolve, 30));
+
+/** Sends all that the script says in one go as one chunk, as a server does. */
+function buffered(peer) {
+  const out = new FrameWriter();
+  const send = (func, fields = {}) => {
+    if (out.size === 0) queueMicrotask(() => peer.sendBytes(out.take()));
+    out.fields(fields).end(func);
+  };
+  return { ...peer, send, ask: (func, fields) => (send(func, fields), peer.receive()) };
+}
+
+/** Puts a directory in a file's way, after the file has been checked. */
+const block = (folder) => (_, jobs) =>
+  jobs.some(([, path]) => path.endsWith("blocked")) && folder.write("ws/blocked/inside", "mine");
 
 /** The script runs once the thread is at work. Its `send` delivers a file to `ws`, and asks whether it arrived. */
 function threadTest(name, body) {
@@ -30,7 +45,8 @@ function threadTest(name, body) {
     using folder = scratch(), watch = watchThreads();
     const options = { fileSystem: diskFileSystem(), cwd: folder.path };
     const connect = (script, settings) =>
-      connectScripted(async (peer) => {
+      connectScripted(async (unbuffered) => {
+        const peer = buffered(unbuffered);
         for (let n = 0; watch.files === 0; n++) {
           deliver(peer, folder.join(`warm-up/${n}`), "x");
           await answers(peer);
@@ -65,7 +81,7 @@ threadTest(
   async ({ connect, folder, watch, files }) => {
     let heard;
     await using p4 = await connect(async (peer, send) => {
-      watch.before = () => void folder.write("ws/blocked/inside", "mine");
+      watch.before = block(folder);
       for (const name of ["a", "blocked", "b"]) send(name);
       send("damaged", "x", { digest: md5("y") });
       send("c");
@@ -86,14 +102,14 @@ threadTest(
 threadTest("an acknowledgement that comes late still tells the truth", async ({ connect, folder, watch }) => {
   const heard = [];
   await using p4 = await connect(async (peer) => {
-    watch.before = () => void folder.write("ws/blocked/inside", "mine");
+    watch.before = block(folder);
     for (const name of ["a", "blocked", "b"]) {
       deliver(peer, folder.join("ws", name), name);
       await answers(peer);
       heard.push((await peer.ask("client-Ack", { handle: "sync", ...ANSWERS })).func);
     }
   });
-  await refused(p4.runSync(), /blocked/);
+  await refused(p4.runSync(), /blocked - EISDIR/);
   assert.deepEqual(heard, ["dm-Confirmed", "dm-Declined", "dm-Confirmed"]);
 });
 
