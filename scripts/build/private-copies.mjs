@@ -31,8 +31,7 @@ function idsWithCode(output) {
 /** A plugin that also copies what is imported from `packages`. Every other package stays an import. */
 export function privateCopies(compiled, packages = []) {
   const isOurs = (id) => id.startsWith(compiled);
-  const isCopied = (specifier) =>
-    specifier === "msgpackr/pack" || packages.some((name) => specifier.startsWith(`${name}/`));
+  const isCopied = (specifier) => ["msgpackr", ...packages].some((name) => specifier.startsWith(`${name}/`));
   return {
     name: "private-copies",
     resolveId(specifier, importer) {

@@ -1,7 +1,9 @@
 // What a client and a relay say to each other. docs/relay-protocol.md describes it for other implementations.
+import type * as MessagePack from "npm:msgpackr@2";
+// @ts-ignore: this entry point, which neither evaluates code nor reads the environment, ships no types.
+import noEval from "npm:msgpackr@2/unpack-no-eval";
 import { P4Error } from "../errors.ts";
 import { encodeUtf8, toHex } from "../wire/bytes.ts";
-import { packMap, unpackMap } from "./message-pack.ts";
 
 export const SUBPROTOCOL = "p4wire.v1";
 /** The token travels as a second subprotocol, the only header that a browser lets a page set. */
@@ -33,6 +35,9 @@ export type Control =
 
 export type Frame = Control | { type: "data"; bytes: Uint8Array };
 
+const { Unpackr } = noEval as unknown as typeof MessagePack;
+const PLAIN = { useRecords: false, structuredClone: false };
+
 export function tokenProtocol(token: string): string {
   return TOKEN_PREFIX + toHex(encodeUtf8(token));
 }
@@ -45,7 +50,16 @@ export function encodeFrame(frame: Frame, scratch?: Uint8Array): Uint8Array {
     message.set(frame.bytes, 1);
     return message;
   }
-  return Uint8Array.of(CONTROL, ...packMap(frame));
+  const given = Object.entries(frame).filter(([, value]) => value !== undefined);
+  return Uint8Array.of(CONTROL, 0x80 | given.length, ...given.flat().flatMap(pack));
+}
+
+/** MessagePack for the three kinds of value in a control frame. The library's packer would add 8 kB to every page. */
+function pack(value: string | number | boolean): number[] {
+  if (typeof value === "boolean") return [value ? 0xc3 : 0xc2];
+  if (typeof value === "number") return [0xce, value >>> 24, value >>> 16, value >>> 8, value];
+  const text = encodeUtf8(value);
+  return text.length < 32 ? [0xa0 | text.length, ...text] : [0xda, text.length >>> 8, text.length, ...text];
 }
 
 /** Reads and checks one WebSocket message. The bytes of a data frame are a view of it. */
@@ -53,7 +67,7 @@ export function decodeFrame(message: Uint8Array): Frame {
   const payload = new Uint8Array(message.buffer, message.byteOffset, message.length).subarray(1);
   if (message[0] === DATA && within(payload.length, 1, MAX_DATA_BYTES)) return { type: "data", bytes: payload };
   if (message[0] === CONTROL && payload.length <= MAX_CONTROL_BYTES) {
-    const { type, window, address, fingerprint, pong, end, bytes, code, message } = unpackMap(payload) ?? {};
+    const { type, window, address, fingerprint, pong, end, bytes, code, message } = unpack(payload);
     if (type === "ping" || type === "pong" || type === "end") return { type };
     if (type === "credit" && within(bytes, 1, MAX_WINDOW_BYTES)) return { type, bytes };
     if (type === "error" && typeof code === "string" && typeof message === "string") return { type, code, message };
@@ -69,6 +83,15 @@ export function decodeFrame(message: Uint8Array): Frame {
 /** The error for a peer that broke the rules. */
 export function violation(what: string): P4Error {
   return new P4Error("ProtocolError", `The peer does not follow the relay protocol ${SUBPROTOCOL}: it sent ${what}.`);
+}
+
+function unpack(payload: Uint8Array): Record<string, unknown> {
+  try {
+    // An unpacker remembers the structures that a message defines, so peers must not share one.
+    return new Unpackr(PLAIN).unpack(payload) ?? {};
+  } catch {
+    return {};
+  }
 }
 
 function within(value: unknown, least: number, most: number): value is number {

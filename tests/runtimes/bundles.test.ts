@@ -10,7 +10,7 @@ import { chromiumPath, chromiumTest } from "./chromium.ts";
 import { isLoopbackOrigin, onEachServer, runtimeProject, serveFolder, TEST_NAMES } from "./support.ts";
 
 const MAX_GZIPPED_BYTES = 65_000;
-const MAX_BYTES_FOR_INFO = 70_000;
+const MAX_BYTES_FOR_INFO = 77_000;
 const INFO = `import { P4 } from "p4wire";
 globalThis.versionAt = async (port) => (await (await new P4({ port }).connect()).runInfo())[0].serverVersion;`;
 const html = (script: string) => `<!doctype html><script type="module" src="${script}"></script>`;
@@ -53,7 +53,7 @@ for (const [bundler, bundle] of Object.entries(BUNDLERS)) {
   });
 
   Deno.test({
-    name: `with ${bundler}, a page has loaded at most 70 kB gzipped when info answers (needs Chromium and a p4d)`,
+    name: `with ${bundler}, a page has loaded at most 77 kB gzipped when info answers (needs Chromium and a p4d)`,
     ignore: !chromiumPath || !hasP4d(),
   }, async () => {
     const project = await runtimeProject(), out = `info-${bundler}`;
@@ -95,7 +95,7 @@ for (const [bundler, bundle] of Object.entries(BUNDLERS)) {
 }
 
 // A bundle for a browser keeps the code for Node, since Electron runs it too.
-for (const [target, flags, limit] of [["a worker", ["--conditions=workerd,worker"], 151], ["a page", [], 163]]) {
+for (const [target, flags, limit] of [["a worker", ["--conditions=workerd,worker"], 151], ["a page", [], 165]]) {
   Deno.test(`in one file, ${target} is at most ${limit} kB gzipped`, async () => {
     const project = await runtimeProject();
     project.write("whole.js", 'import { P4 } from "p4wire";\nexport default { fetch: () => new P4().connect() };');
