@@ -87,7 +87,7 @@ threadTest(
       send("c");
       heard = (await answers(peer)).map(({ name, func }) => `${name} ${func}`).sort();
     });
-    await refused(p4.runSync(), /blocked - EISDIR[^]*damaged corrupted|damaged corrupted[^]*blocked - EISDIR/);
+    await refused(p4.runSync(), /EISDIR.*blocked[^]*damaged corrupted|damaged corrupted[^]*EISDIR.*blocked/);
     const verdicts = [
       "a dm-Confirmed",
       "b dm-Confirmed",
@@ -109,7 +109,7 @@ threadTest("an acknowledgement that comes late still tells the truth", async ({ 
       heard.push((await peer.ask("client-Ack", { handle: "sync", ...ANSWERS })).func);
     }
   });
-  await refused(p4.runSync(), /blocked - EISDIR/);
+  await refused(p4.runSync(), /EISDIR.*blocked/);
   assert.deepEqual(heard, ["dm-Confirmed", "dm-Declined", "dm-Confirmed"]);
 });
 
