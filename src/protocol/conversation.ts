@@ -104,10 +104,10 @@ class Conversation {
     try {
       while (this.#ending === undefined) {
         const pause = this.#step();
-        if (pause) return void pause.then(this.#proceed, this.#leave);
+        if (pause) return void pause.then(this.#proceed, this.#fail);
       }
     } catch (thrown) {
-      return this.#leave(thrown);
+      return this.#fail(thrown);
     }
     this.#leave();
   };
@@ -222,6 +222,13 @@ class Conversation {
   readonly #onStop = (reason: P4Error): void => {
     if (this.#owing || this.#command.backlog) this.#cancelGrace = clock.after(GRACE_MS, () => this.#hangUp(reason));
     else this.#hangUp(reason);
+  };
+
+  /** Files that wait for the thread get written however the command ends, so the server has to hear of them. */
+  readonly #fail = (thrown: unknown): void => {
+    const { backlog } = this.#command, leave = () => this.#leave(thrown);
+    if (backlog) backlog.finish().then(leave, leave);
+    else leave();
   };
 
   readonly #leave = (thrown?: unknown): void => {

@@ -141,9 +141,8 @@ export class WriteBehind implements Backlog {
 
   /** The long way waits for a busy file, and says what is wrong. Gives the file's time, as the thread does. */
   async #retry({ file, content }: Entry): Promise<number | null> {
-    const workspace = this.#workspace;
+    const workspace = this.#workspace, { delivery } = this.#command.results;
     let time: number | null = null;
-    if (this.#command.results.delivery.stopped) return time;
     await workspace.attempt(file.path, undefined, async () => {
       const incoming = await IncomingFile.openLate(workspace, { ...asBinary(file), digest: undefined });
       try {
@@ -154,6 +153,9 @@ export class WriteBehind implements Backlog {
         throw thrown;
       }
       time = (await workspace.fileSystem.stat(file.path))?.modified ?? null;
+    }).catch((thrown) => {
+      // A stop must not keep the files after this one from being confirmed.
+      if (!delivery.stopped) throw thrown;
     });
     return time;
   }

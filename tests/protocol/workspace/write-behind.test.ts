@@ -139,6 +139,33 @@ threadTest("a later change to a file comes after the file", async ({ connect, fo
   assert.deepEqual(await files(), { large: "x".repeat(300_000), replaced: "later" });
 });
 
+for (const moment of ["a large file", "a second try"]) {
+  threadTest(`an abort during ${moment} leaves no written file unconfirmed`, async (t) => {
+    const { connect, folder, watch } = t, stop = new AbortController(), disk = diskFileSystem(), { create } = disk;
+    const heard = [];
+    await using p4 = await connect(async (peer, send) => {
+      watch.before = (...batch) => (block(folder)(...batch), slowly());
+      // Only a file that takes the long way comes by here.
+      disk.create = (...args) => (stop.abort(), create(...args));
+      if (moment === "a second try") send("blocked");
+      for (let n = 0; n < 40; n++) send(`f${n}`);
+      if (moment === "a large file") send("large", "x".repeat(600_000));
+      while (heard.length < 40) {
+        const answer = await peer.receive();
+        if (answer.func === "dm-Confirmed") heard.push(answer.text("name"));
+      }
+    });
+    try {
+      await assert.rejects(p4.with({ signal: stop.signal }).runSync(), { _tag: "AbortError" });
+    } finally {
+      disk.create = create;
+    }
+    await slowly();
+    const written = Object.keys(await t.files()).filter((name) => name !== "blocked/inside");
+    assert.deepEqual([heard.sort(), written.length], [written.sort(), 40]);
+  });
+}
+
 for (const maker of ["the same", "another"]) {
   threadTest(`a symlink from ${maker} command cannot redirect a file that waits`, async (t) => {
     const { connect, folder, watch, options } = t, ticketFile = folder.write("outside/tickets", "kept");
