@@ -3,8 +3,9 @@
 import { readFileSync } from "node:fs";
 import { posix } from "node:path";
 
-/** `npm run test:matrix`: the same checks on other runtimes, browsers and systems, through bundlers and installers. */
+/** `npm run test:matrix`: what runs in browsers, other runtimes and other systems, or through bundlers and installers. */
 const MATRIX = [
+  "console/",
   "package/package",
   "runtimes/oldest",
   "runtimes/firefox",
@@ -26,10 +27,6 @@ const WAITING = ["core/identity", "relay/silence", "released/relay"];
 const APART = [
   ...MATRIX,
   ...WAITING,
-  "console/crawl",
-  "console/pages",
-  "console/session",
-  "console/truth",
   "core/model",
   "promise/blocks-without-context",
   "protocol/topologies",
@@ -40,7 +37,7 @@ const APART = [
 ];
 
 /** Jobs start in this order, so that no long one is left to run alone at the end. */
-const LONGEST = [...MATRIX, "console/", "protocol/", "transport/", "relay/", "core/", "released/", "runtimes/", ""];
+const LONGEST = [...MATRIX, "protocol/", "transport/", "relay/", "core/", "released/", "runtimes/", ""];
 
 /** The files for one process. Loading the client takes longer than most files' tests, so a folder's files share one. */
 export interface Job {
