@@ -4,11 +4,12 @@ import { P4Error, toP4Error } from "../errors.ts";
 import { builtin, hasSystem, isWindows } from "./abilities.ts";
 import { canRead } from "./permissions.ts";
 
-/** An import reads several files at once. */
+/** An import reads several files at once, and a new thread takes about a dozen descriptors. */
 const DESCRIPTORS_NEEDED = 16;
 const ALWAYS_THERE = "/dev/null";
 
-function checkDescriptors(): void {
+/** Throws while the process is short of file descriptors. */
+export function checkDescriptors(): void {
   if (!hasSystem() || isWindows() || !canRead(ALWAYS_THERE)) return;
   const fs = builtin("fs"), opened: number[] = [];
   try {

@@ -1,6 +1,7 @@
 // A thread that puts small files in place, while the main one reads the next from the server.
 import type { Worker } from "node:worker_threads";
 import { attempt, builtin } from "../../runtime/abilities.ts";
+import { checkDescriptors } from "../../runtime/lazy.ts";
 
 /** A file to write, whose content follows that of the one before it. */
 export type Job = readonly [temporary: string, path: string, mode: number, size: number, modified: number];
@@ -75,9 +76,11 @@ export class WriterThread {
   readonly #waiters: ((times?: Times) => void)[] = [(greeting) => this.ready = greeting !== undefined];
 
   constructor() {
-    this.#worker = attempt(() =>
-      new (builtin("worker_threads").Worker)(PROGRAM, { eval: true, execArgv: [], env: {} })
-    );
+    this.#worker = attempt(() => {
+      // A thread would take the last ones from the sync, and Deno ends the process if they do not suffice.
+      checkDescriptors();
+      return new (builtin("worker_threads").Worker)(PROGRAM, { eval: true, execArgv: [], env: {} });
+    });
     this.#worker?.on("message", (answer) => this.#waiters.shift()?.(JSON.parse(answer)));
     for (const ending of ["error", "exit"]) this.#worker?.on(ending, () => this.#end());
   }

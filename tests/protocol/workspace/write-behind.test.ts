@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import * as fs from "node:fs";
 import { diskFileSystem, memoryTicketStore, P4 } from "../../../mod.ts";
 import { WriterThread } from "../../../src/platform/node/writer-thread.ts";
+import { builtin } from "../../../src/runtime/abilities.ts";
 import { FrameWriter } from "../../../src/wire/frame-writer.ts";
 import { startP4d } from "../../../testing.ts";
 import { tick } from "../../support/calls.ts";
@@ -122,6 +123,26 @@ threadTest("the files of a thread that has ended are written all the same", asyn
   });
   await p4.runSync();
   assert.deepEqual([heard, await files()], [Array(3).fill("dm-Confirmed"), { a: "a", b: "b", c: "c" }]);
+});
+
+Deno.test("no thread starts while descriptors are short", { ignore: Deno.build.os === "windows" }, () => {
+  const files = builtin("fs"), threads = builtin("worker_threads"), { openSync } = files, { Worker } = threads;
+  let started = 0;
+  threads.Worker = class {
+    on() {}
+    number = ++started;
+  };
+  try {
+    new WriterThread();
+    files.openSync = () => {
+      throw Object.assign(new Error("too many open files"), { code: "EMFILE" });
+    };
+    new WriterThread();
+  } finally {
+    files.openSync = openSync;
+    threads.Worker = Worker;
+  }
+  assert.equal(started, 1);
 });
 
 threadTest("a later change to a file comes after the file", async ({ connect, folder, watch, files }) => {
