@@ -1,5 +1,6 @@
 // Two revisions, and where they differ.
 import * as Effect from "npm:effect@4/Effect";
+import * as Fiber from "npm:effect@4/Fiber";
 import { P4Error, toP4Error } from "../errors.ts";
 import { lazy } from "../runtime/lazy.ts";
 import { type Caller, changing, mustAnswer } from "./caller.ts";
@@ -28,7 +29,10 @@ export function compare(given: Caller, left: unknown, right: unknown): Work<Comp
   }
   const caller = mustAnswer(given);
   return Effect.gen(function* () {
-    const sides = [yield* sideOf(caller, left), yield* sideOf(caller, right)];
+    // Both are queued at once, so that no later call comes between them.
+    const first = yield* Effect.forkChild(sideOf(caller, left), { startImmediately: true });
+    const second = yield* Effect.exit(sideOf(caller, right));
+    const sides = [yield* Fiber.join(first), yield* second];
     const described = Effect.tryPromise({
       try: async (signal) => (await importRevisions()).comparisonOf(sides, (type) => codecFor(caller, type), signal),
       catch: (thrown) => toP4Error(thrown, "FileError", "Cannot compare the files"),

@@ -46,6 +46,14 @@ sessionTest("compare gives both sides and their hunks, for edits, shelves, adds,
   await failure(p4.compare("a", "..."), "UsageError");
 });
 
+sessionTest("compare reads both sides before a later write, and before a disconnect", async (t) => {
+  const p4 = await t.connect();
+  await submit(p4, { a: "1\n" });
+  await edit(p4, "a", "2\n");
+  const [{ identical }] = await Promise.all([p4.compare("a#1", "a"), p4.runSubmit("-d", "Later"), p4.disconnect()]);
+  assert.equal(identical, true);
+});
+
 liveTest("text gives what p4 prints", ["p4d", "p4"], async () => {
   await using server = await startP4d();
   using home = scratch();
