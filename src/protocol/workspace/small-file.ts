@@ -5,7 +5,7 @@ import { md5Hex } from "../../files/digest.ts";
 import { type ContentFormat, toWorkspaceLines } from "../../files/translate.ts";
 import type { DiskShortcut } from "../../platform/node/disk-shortcut.ts";
 import { gunzipAtOnce } from "../../platform/node/gunzip.ts";
-import { concat } from "../../wire/bytes.ts";
+import { concat, copy } from "../../wire/bytes.ts";
 import type { RpcMessage } from "../../wire/rpc-message.ts";
 import { isAscii } from "./file-names.ts";
 import { type Announced, announced, IncomingFile, noteArrival } from "./incoming-file.ts";
@@ -82,7 +82,8 @@ export class SmallFile implements Receiver {
     const content = format.type.gzipped ? gunzipAtOnce(sent, this.#buffer.length) : sent;
     if (!content || (digest && digest !== md5Hex(content))) return;
     const lines = toWorkspaceLines(format);
-    return lines ? concat([...lines.push(content)]) : content;
+    // A filter uses its memory again for each piece.
+    return lines ? concat(Array.from(lines.push(content), copy)) : content;
   }
 
   #writeOn(data: Uint8Array): Awaitable<void> {

@@ -119,6 +119,14 @@ Deno.test("a file that turns out to be large arrives whole, as do those that com
   assert.deepEqual(await tree(p4.fileSystem, folder.join("ws")), { first: "1", large, ...between });
 });
 
+Deno.test("a file of many pieces gets its line ends translated whole", async () => {
+  using folder = scratch();
+  const text = Array.from({ length: 30_000 }, (_, n) => `${n}\n`).join("");
+  await using p4 = await syncAfterFirst(folder, (peer) => deliver(peer, folder.join("ws/crlf"), text, { type: "03" }));
+  await p4.runSync();
+  assert.ok(fs.readFileSync(folder.join("ws/crlf"), "utf8") === text.replaceAll("\n", "\r\n"));
+});
+
 for (const [ending, end] of Object.entries({ "is not committed": "client-CloseFile", "is cut off": undefined })) {
   Deno.test(`a small file that ${ending} leaves nothing`, async () => {
     using folder = scratch();
