@@ -62,7 +62,8 @@ export async function open<A>(resource: Effect.Effect<A, P4Failure, Scope.Scope>
 export async function* pullAll<Item>(source: Source<Item>, site: CallSite): AsyncGenerator<Item, void> {
   const { value: pull, close } = await open(source, site);
   try {
-    for (let batch; (batch = await settle(pull, site));) for (const item of batch) yield item;
+    // Left full, a batch outlives the quick collections, and a long stream takes twice the memory.
+    for (let batch; (batch = await settle(pull, site));) for (const item of batch.splice(0)) yield item;
   } finally {
     await close();
   }
